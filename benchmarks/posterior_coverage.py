@@ -19,10 +19,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from endemica.study.calibration.read import read_calibration
-from endemica.study.calibration.step import fit_study
+from endemica.study.core.sample import draw
 from endemica.study.load import load_study
-from endemica.study.sample import draw
+from endemica.study.sections.calibrate.fit import fit_study
+from endemica.study.sections.calibrate.read import read_calibration
 
 LEAST, MOST = 0.90, 0.99
 PEOPLE, CAMPAIGN = 1000, 300

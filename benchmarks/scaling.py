@@ -16,9 +16,9 @@ from problems.systems import DYE
 from timing import in_turn
 
 import endemica
-from endemica.engine.dopri import dormand_prince
-from endemica.engine.kernels import _register, own_kernel
-from endemica.engine.program import Dynamics
+from endemica.engine.compile.kernels import _register, own_kernel
+from endemica.engine.ode.dopri import dormand_prince
+from endemica.engine.ode.program import Dynamics
 from endemica.model.load import load_model
 
 GROUPED = """

@@ -17,10 +17,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from endemica.study.calibration.read import read_calibration
-from endemica.study.calibration.step import fit_study
+from endemica.study.core.sample import draw
 from endemica.study.load import load_study
-from endemica.study.sample import draw
+from endemica.study.sections.calibrate.fit import fit_study
+from endemica.study.sections.calibrate.read import read_calibration
 
 MANUAL = Path(__file__).parent.parent / "docs" / "calibration.md"
 LAST_FITTED, COUNTRIES = 2018, 30

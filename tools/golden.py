@@ -57,7 +57,7 @@ def transcript(case: dict[str, Any], *, exact: bool = False) -> str:
             mock.patch.dict(os.environ, COLUMNS="100"),
             # A run that resumes from an earlier one says so.
             tempfile.TemporaryDirectory() as cache,
-            mock.patch("endemica.engine.blocks.cache_folder", lambda: Path(cache)),
+            mock.patch("endemica.runtime.blocks.cache_folder", lambda: Path(cache)),
         ):
             status = execute(["--lang", case["lang"], *shlex.split(case["run"])])
         parts = {f"endemica {case['run']}: status {status}": out.getvalue()}

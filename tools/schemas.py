@@ -11,8 +11,8 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from endemica.model.schema import ModelFile
-from endemica.study.schema.file import StudyFile
-from endemica.study.schema.surveillance import BulletinFile, WatchFile
+from endemica.study.core.schema.file import StudyFile
+from endemica.study.surveillance_schema import BulletinFile, WatchFile
 
 FOLDER = Path(__file__).resolve().parent.parent / "schemas"
 FORMATS = {"model": ModelFile, "study": StudyFile | WatchFile | BulletinFile}

@@ -10,8 +10,8 @@ from scipy import integrate, optimize, stats
 
 import endemica
 from endemica import EndemicaError
-from endemica.analysis.elimination import elimination, wilson
-from endemica.analysis.reintroduction import restart_chances
+from endemica.analysis.elimination.extinction import elimination, wilson
+from endemica.analysis.elimination.reintroduction import restart_chances
 from endemica.common.notes import collecting
 from endemica.engine.stochastic.run import run_stochastic
 from endemica.model.expr import constant

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from endemica.analysis.sensitivity import sobol, tornado
+from endemica.analysis.sensitivity.indices import sobol, tornado
 
 
 def evenly(low, high, count=4000):

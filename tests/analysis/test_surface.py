@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from endemica import EndemicaError
-from endemica.analysis.surface import fit_surface, jackknife
+from endemica.analysis.sensitivity.surface import fit_surface, jackknife
 
 RANGES = {"a": (1.0, 3.0), "b": (-2.0, 2.0), "idle": (0.0, 1.0)}
 

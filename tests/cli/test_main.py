@@ -14,7 +14,7 @@ from endemica.cli import main, options, terminal
 from endemica.cli.printing import say
 from endemica.common.language import language
 from endemica.common.notes import note
-from endemica.common.progress import progress
+from endemica.runtime.job import progress
 
 
 @pytest.fixture

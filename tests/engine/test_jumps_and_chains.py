@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from endemica.engine.one_run import OneRun
-from endemica.engine.solve import solve
+from endemica.engine.ode.lsoda import OneRun
+from endemica.engine.ode.solve import solve
 from endemica.model.expr import constant, flow, parameter, state
 from endemica.model.extend import with_totals
 from endemica.model.load import load_model

@@ -10,11 +10,11 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 from scipy.stats import gamma
 
-from endemica.engine import program
-from endemica.engine.dopri import dormand_prince
-from endemica.engine.one_run import OneRun
-from endemica.engine.rosenbrock import rodas
-from endemica.engine.solve import _Job, _side_by_side, solve
+from endemica.engine.ode import program
+from endemica.engine.ode.dopri import dormand_prince
+from endemica.engine.ode.lsoda import OneRun
+from endemica.engine.ode.rosenbrock import rodas
+from endemica.engine.ode.solve import _Job, _side_by_side, solve
 from endemica.model.expr import state
 from endemica.model.load import load_model
 

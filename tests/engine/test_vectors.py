@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from endemica.engine.collect import collected
+from endemica.engine.compile.collect import collected
+from endemica.engine.compile.frames import Filler, memory_for
+from endemica.engine.compile.kernels import interpreter, own_kernel
+from endemica.engine.compile.lanes import SLOT
+from endemica.engine.compile.tape import Layout
 from endemica.engine.evaluate import _evaluate
-from endemica.engine.frames import Filler, memory_for
-from endemica.engine.kernels import interpreter, own_kernel
-from endemica.engine.lanes import SLOT
-from endemica.engine.tape import Layout
 from endemica.model.algebra import derivative
 from endemica.model.expr import OPERATIONS, apply, constant, parameter, state, walk
 

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 from endemica import EndemicaError
-from endemica.field.ages import close_bands, parse_band
+from endemica.field.age_prevalence.ages import close_bands, parse_band
 from endemica.field.fit import fit_field
 
 KIND = "age-prevalence"

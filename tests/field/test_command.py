@@ -7,8 +7,8 @@ import pytest
 import endemica
 from endemica.cli.estimate import command
 from endemica.common.language import speaking
+from endemica.field.charts import fit_charts
 from endemica.field.fit import KINDS, fit_field, option_names
-from endemica.report.field_charts import fit_charts
 from endemica.report.page import Page, Section, write_page
 
 

@@ -11,7 +11,7 @@ from scipy.linalg import expm
 
 from endemica import EndemicaError
 from endemica.engine.evaluate import evaluate
-from endemica.engine.solve import solve
+from endemica.engine.ode.solve import solve
 from endemica.model.document import parse_document
 from endemica.model.extend import expression
 from endemica.model.load import BUNDLED, load_model, parse_model

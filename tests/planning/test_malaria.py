@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy.optimize import minimize_scalar
 
-from endemica.analysis.equilibrium import endemic_equilibrium
-from endemica.analysis.reproduction import reproduction_number
-from endemica.engine.solve import solve
+from endemica.analysis.steady.equilibrium import endemic_equilibrium
+from endemica.analysis.steady.reproduction import reproduction_number
+from endemica.engine.ode.solve import solve
 from endemica.model.load import load_model
 from endemica.planning.matching import match
 

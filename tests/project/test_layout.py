@@ -12,8 +12,8 @@ import endemica
 
 SOURCE = Path(endemica.__file__).parent
 ORDER = [
-    "common", "tables", "model", "engine", "field", "surveillance", "analysis", "planning",
-    "study", "report", "sources", "api", "cli",
+    "common", "runtime", "tables", "model", "report", "engine", "field", "surveillance",
+    "analysis", "planning", "study", "sources", "api", "cli",
 ]  # fmt: skip
 ONLY_IN = {"matplotlib": "report", "jinja2": "report", "typer": "cli", "rich": "cli"}
 

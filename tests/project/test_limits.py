@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 
 from endemica.common import limits
-from endemica.study.schema.areas import BudgetEntry
-from endemica.study.schema.calibrate import CalibrateEntry
-from endemica.study.schema.compare import SensitivityEntry, SurfaceEntry
-from endemica.study.schema.file import StudyFile
-from endemica.study.schema.period import EliminationEntry
+from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.period import EliminationEntry
+from endemica.study.sections.areas.schema import BudgetEntry
+from endemica.study.sections.calibrate.schema import CalibrateEntry
+from endemica.study.sections.compare.schema import SensitivityEntry, SurfaceEntry
 
 PAGE = Path(__file__).parents[2] / "docs" / "limits.md"
 

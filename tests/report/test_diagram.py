@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from endemica.model.load import bundled_models, load_model
-from endemica.report import layers
-from endemica.report.diagram import diagram, ways
+from endemica.study.sections.parameters import layers
+from endemica.study.sections.parameters.diagram import diagram, ways
 
 NAMES = list("ABCDEFGHIJKL")
 

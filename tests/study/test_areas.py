@@ -11,14 +11,15 @@ import pytest
 import endemica
 from endemica.common.errors import EndemicaError
 from endemica.common.notes import collecting
-from endemica.common.progress import display
-from endemica.engine import blocks, cluster
-from endemica.engine.workers import map_blocks, using
-from endemica.report.areas_part import areas_part
-from endemica.report.budget_part import budget_part
-from endemica.study import budget, country
+from endemica.runtime import blocks, cluster
+from endemica.runtime.job import display
+from endemica.runtime.workers import map_blocks, using
 from endemica.study.load import load_study
 from endemica.study.pipeline import run_study
+from endemica.study.sections.areas import country
+from endemica.study.sections.areas.part import areas_part
+from endemica.study.sections.budget import plans as budget
+from endemica.study.sections.budget.part import budget_part
 
 MODEL = """
 format = 1

@@ -9,12 +9,12 @@ import pytest
 from scipy.stats import spearmanr
 
 import endemica
-from endemica.engine.workers import using
-from endemica.study.calibration.read import read_calibration
-from endemica.study.calibration.step import fit_study
+from endemica.runtime.workers import using
+from endemica.study.core.sample import draw
 from endemica.study.load import load_study
 from endemica.study.pipeline import run_study
-from endemica.study.sample import draw
+from endemica.study.sections.calibrate.fit import fit_study
+from endemica.study.sections.calibrate.read import read_calibration
 
 ALPHA, TAU = 0.025, 0.005
 RANGE = "transmissibility = { low = 0.01, high = 0.05 }"

@@ -7,13 +7,13 @@ import pytest
 
 import endemica
 from endemica import EndemicaError
-from endemica.report.choices_parts import decision_parts
-from endemica.report.recommendation import recommendation
 from endemica.study.choices import read_questions
-from endemica.study.compare import compare_programmes
+from endemica.study.choices_parts import decision_parts
+from endemica.study.core.sample import draw
 from endemica.study.load import load_study
 from endemica.study.pipeline import run_study
-from endemica.study.sample import draw
+from endemica.study.sections.compare.comparison import compare_programmes
+from endemica.study.sections.compare.recommendation import recommendation
 
 # Each year a share of the sick die.
 MODEL = """format = 1

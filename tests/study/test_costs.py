@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from endemica import EndemicaError
-from endemica.planning.ledger import appraise
-from endemica.study.accounts import read_ledger
+from endemica.planning.cost_model import appraise
+from endemica.study.core.costs import read_ledger
+from endemica.study.core.sample import draw
 from endemica.study.load import load_study
-from endemica.study.sample import draw
 
 # 1,000 sick people who die at 0.2 a year, in a model that counts days.
 MODEL = """format = 1

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from endemica.report.elimination_part import elimination_part
+from endemica.study.sections.elimination.part import elimination_part
 
 CAMPAIGNS = """[period]
 length = "20 years"

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from endemica.report.programmes_part import programmes_part
-from endemica.study import courses
+from endemica.study.sections.trajectories import simulate as courses
+from endemica.study.sections.trajectories.part import programmes_part
 
 DECAY = """format = 1
 time_unit = "day"

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from endemica.common.errors import EndemicaError
 from endemica.common.notes import collecting
-from endemica.study.calibration.moments import day_of, year_of
-from endemica.study.calibration.read import read_calibration
 from endemica.study.load import load_study
+from endemica.study.sections.calibrate.observation_times import day_of, year_of
+from endemica.study.sections.calibrate.read import read_calibration
 
 # People arrive at `inflow` a day, so every count is a length of time.
 MODEL = """format = 1

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from endemica.common.notes import collecting
-from endemica.study import priors
+from endemica.study.core import priors
+from endemica.study.core.sample import draw
 from endemica.study.load import load_study
-from endemica.study.sample import draw
 
 LEVELS = np.array([0.001, 0.025, 0.5, 0.975, 0.999])
 

@@ -2,13 +2,13 @@
 
 import pytest
 
-from endemica.report.basis_part import basis_part
-from endemica.report.measures_table import measures_table
 from endemica.report.page import Section, Text
 from endemica.report.part import Part
-from endemica.report.study_page import study_page
-from endemica.report.study_words import quantity
+from endemica.study.core.words import quantity
 from endemica.study.load import load_study
+from endemica.study.page import study_page
+from endemica.study.sections.parameters.part import basis_part
+from endemica.study.sections.trajectories.measures_table import measures_table
 
 CHOICE = """draws = 20
 period.length = "1 year"

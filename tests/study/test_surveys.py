@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from endemica.study.core.sample import draw
 from endemica.study.load import load_study
-from endemica.study.sample import draw
 
 COUNTS = "days,negative,turned_positive,positive,turned_negative\n30,400,80,300,120\n"
 COHORT = '[estimate.cohort]\nkind = "transitions"\nfile = "counts.csv"\n'

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from endemica.report.threshold_part import threshold_part
+from endemica.study.sections.threshold.part import threshold_part
 
 SEIR = """format = 1
 time_unit = "day"

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import endemica
-from endemica.surveillance.false_alarms import chance_in_run
-from endemica.surveillance.methods import METHODS
+from endemica.surveillance.methods.false_alarms import chance_in_run
+from endemica.surveillance.methods.registry import METHODS
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import endemica
-from endemica.surveillance.farrington import negative_binomial_quantile
-from endemica.surveillance.methods import METHODS
+from endemica.surveillance.methods.farrington import negative_binomial_quantile
+from endemica.surveillance.methods.registry import METHODS
 
 LIMITS = ["expected", "threshold"]
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import endemica
-from endemica.report.watch_charts import regional_chart
-from endemica.surveillance.watch import Request, watch_areas
-from endemica.tables.counts import read_counts
+from endemica.surveillance.watch.areas import Request, watch_areas
+from endemica.surveillance.watch.charts import regional_chart
+from endemica.tables.counts.read import read_counts
 
 NAMES = {"Area 0": "<script>", "Area 1": "$x_1$"}
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import endemica
-from endemica.surveillance import watch as watch_module
-from endemica.surveillance.methods import METHODS
+from endemica.surveillance.methods.registry import METHODS
+from endemica.surveillance.watch import areas as watch_module
 
 
 def ending(data, rises):

@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 import endemica
 from endemica.common.errors import EndemicaError
 from endemica.common.notes import collecting
-from endemica.tables import extent
+from endemica.tables.files import extent
+from endemica.tables.files.text import read_text
 from endemica.tables.read import read_table
-from endemica.tables.text import read_text
 
 TEXT = 'title = "Dépistage à Ségou"\nseed = 1\n'
 

@@ -244,7 +244,7 @@ def test_layout(file, counts, expected, text):
 
 @pytest.mark.parametrize("text", [text for _expected, text in LAYOUTS.values()], ids=LAYOUTS)
 def test_own_output_reads_back_unchanged(file, text):
-    from endemica.tables.write import to_csv_text
+    from endemica.tables.files.write import to_csv_text
 
     first = endemica.tidy(file(text))
     pd.testing.assert_frame_equal(endemica.tidy(file(to_csv_text(first), "again.csv")), first)
@@ -290,7 +290,7 @@ def test_where_picks_a_wide_tables_area(file, counts):
 
 
 def test_an_unknown_week_is_reported_and_in_no_series(file, notes):
-    from endemica.tables.counts import read_counts
+    from endemica.tables.counts.read import read_counts
 
     path = file("district,2020-W01,2020-W02,Unknown week\nKayes,5,7,3\nMopti,1,2,1\n")
     assert [each.undated for each in read_counts(path).series] == [3, 1]

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import endemica
-from endemica.tables.periods import Calendar
-from endemica.tables.stamps import parse_stamp
+from endemica.tables.time.periods import Calendar
+from endemica.tables.time.stamps import parse_stamp
 
 SUBTOTALS = """
     Région;District;2021;2022

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from endemica.common.errors import EndemicaError
-from endemica.tables.periods import FREQUENCIES, Calendar
 from endemica.tables.read import read_table
-from endemica.tables.stamps import parse_stamp
+from endemica.tables.time.periods import FREQUENCIES, Calendar
+from endemica.tables.time.stamps import parse_stamp
 
 DAYS = st.dates(datetime.date(1600, 1, 1), datetime.date(2190, 1, 1))
 

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import endemica
-from endemica.tables import write as writing
-from endemica.tables.write import to_csv_text, to_json_text, write_csv, write_workbook
+from endemica.tables.files import write as writing
+from endemica.tables.files.write import to_csv_text, to_json_text, write_csv, write_workbook
 
 FRAME = pd.DataFrame(
     {

@@ -8,9 +8,9 @@ import pandas as pd
 
 from endemica.common.language import speaking
 from endemica.common.notes import collecting
-from endemica.surveillance.bulletin_options import Waits, read_bulletin
-from endemica.surveillance.bulletin_words import summary
-from endemica.surveillance.notifications import Columns
+from endemica.surveillance.bulletin.notifications import Columns
+from endemica.surveillance.bulletin.options import Waits, read_bulletin
+from endemica.surveillance.bulletin.words import summary
 from endemica.tables.read import Source, Where, choice, read_table
 
 
@@ -64,8 +64,8 @@ def bulletin(
         columns = Columns(disease, by, time, cases or count, deaths, mark, received)
         made = read_bulletin(read, columns, calendar, on, remove_after)
         if out is not None:
-            from endemica.report.bulletin_page import bulletin_page
             from endemica.report.results_folder import write_folder
+            from endemica.surveillance.bulletin.page import bulletin_page
 
             write_folder(bulletin_page(made, notes, title), made.tables, out)
         frame = made.tables[wanted or "areas"]

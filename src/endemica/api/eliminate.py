@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from endemica.analysis.elimination import RUNS, elimination
-from endemica.analysis.reintroduction import restart_chances, restart_sentence
+from endemica.analysis.elimination.extinction import RUNS, elimination
+from endemica.analysis.elimination.reintroduction import restart_chances, restart_sentence
 from endemica.common.language import speaking
 from endemica.common.notes import collecting
 from endemica.engine.times import output_times

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from endemica.analysis.campaign import persistence_remark, persists
-from endemica.analysis.equilibrium import endemic_equilibrium
-from endemica.analysis.formula import r0_formula
-from endemica.analysis.reproduction import reproduction_number
-from endemica.analysis.single import checked, one_set
-from endemica.analysis.targets import R0
+from endemica.analysis.steady.equilibrium import endemic_equilibrium
+from endemica.analysis.steady.formula import r0_formula
+from endemica.analysis.steady.reproduction import reproduction_number
+from endemica.analysis.steady.single import checked, one_set
+from endemica.analysis.thresholds.campaign import persistence_remark, persists
+from endemica.analysis.thresholds.targets import R0
 from endemica.common.language import _, speaking
 from endemica.common.notes import collecting, note
 from endemica.model.load import ModelSource, load_model

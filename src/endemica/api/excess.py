@@ -7,7 +7,7 @@ import pandas as pd
 
 from endemica.common.language import speaking
 from endemica.common.notes import collecting
-from endemica.surveillance.excess import METHODS, Question, excess_by_area, excess_table
+from endemica.surveillance.excess.estimate import METHODS, Question, excess_by_area, excess_table
 from endemica.surveillance.reading import Reading, read_periods
 from endemica.tables.names import as_list
 from endemica.tables.read import Source, Where, choice
@@ -73,8 +73,8 @@ def excess(
         areas = excess_by_area(counts, question)
         frame = excess_table(areas)
         if out is not None:
-            from endemica.report.excess_page import excess_page
             from endemica.report.results_folder import write_folder
+            from endemica.surveillance.excess.page import excess_page
 
             page = excess_page(counts, method, areas, frame, notes, title)
             write_folder(page, {"excess": frame}, out)

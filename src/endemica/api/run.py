@@ -10,10 +10,10 @@ import pandas as pd
 from endemica.common.folder import REPORT, check
 from endemica.common.language import speaking
 from endemica.common.notes import collecting, note
-from endemica.engine.workers import using
 from endemica.report.results_folder import write_folder
+from endemica.runtime.workers import using
+from endemica.study.core.record import record, record_without_model
 from endemica.study.examples import locate, read_study, study_name
-from endemica.study.record import record, record_without_model
 
 WORKBOOK, RECORD = "results.xlsx", "run.json"
 _MOST_SHEET_ROWS = 100_000
@@ -63,8 +63,8 @@ def run(
             page, tables = run_surveillance(document, path.parent, notes, scheduler)
             write_folder(page, tables, folder, {RECORD: record_without_model(path, document)})
         else:
-            from endemica.report.study_page import study_page
             from endemica.study.load import load_study
+            from endemica.study.page import study_page
             from endemica.study.pipeline import run_study
 
             loaded = load_study(path)

@@ -13,17 +13,17 @@ from endemica.common.language import file_text
 from endemica.common.notes import note
 from endemica.model.document import Document
 from endemica.model.validation import validate
-from endemica.report.bulletin_page import bulletin_page
 from endemica.report.page import Page
-from endemica.report.watch_page import watch_page
-from endemica.study.schema.surveillance import BulletinFile, WatchFile
-from endemica.surveillance.bulletin_options import read_bulletin
-from endemica.surveillance.notifications import Columns
+from endemica.study.surveillance_schema import BulletinFile, WatchFile
+from endemica.surveillance.bulletin.notifications import Columns
+from endemica.surveillance.bulletin.options import read_bulletin
+from endemica.surveillance.bulletin.page import bulletin_page
 from endemica.surveillance.reading import Reading, read_periods
-from endemica.surveillance.watch import watch_areas
-from endemica.surveillance.watch_options import read_request
-from endemica.surveillance.watch_tables import TABLES
-from endemica.surveillance.watch_words import remarks
+from endemica.surveillance.watch.areas import watch_areas
+from endemica.surveillance.watch.options import read_request
+from endemica.surveillance.watch.page import watch_page
+from endemica.surveillance.watch.tables import TABLES
+from endemica.surveillance.watch.words import remarks
 from endemica.tables.read import read_table
 
 Made = tuple[Page, dict[str, pd.DataFrame]]

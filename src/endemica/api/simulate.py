@@ -7,8 +7,8 @@ from typing import Any
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _, speaking
 from endemica.engine.ensemble import Ensemble
+from endemica.engine.ode.solve import TOLERANCE, solve
 from endemica.engine.outputs import solve_all
-from endemica.engine.solve import TOLERANCE, solve
 from endemica.engine.times import output_times
 from endemica.model.load import ModelSource, load_model
 from endemica.model.values import read_values

@@ -6,18 +6,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from endemica.analysis import thresholds
-from endemica.analysis.campaign import (
+from endemica.analysis.steady.equilibrium import endemic_equilibrium
+from endemica.analysis.steady.reproduction import reproduction_number
+from endemica.analysis.steady.single import checked, one_set
+from endemica.analysis.thresholds import critical as thresholds
+from endemica.analysis.thresholds.campaign import (
     YEARS,
     persistence_remark,
     persists,
     safety_margin,
     time_to_level,
 )
-from endemica.analysis.equilibrium import endemic_equilibrium
-from endemica.analysis.reproduction import reproduction_number
-from endemica.analysis.single import checked, one_set
-from endemica.analysis.targets import R0, Target, read_target
+from endemica.analysis.thresholds.targets import R0, Target, read_target
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _, speaking

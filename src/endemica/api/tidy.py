@@ -6,7 +6,7 @@ import pandas as pd
 
 from endemica.common.language import speaking
 from endemica.common.notes import collecting
-from endemica.tables.counts import read_counts
+from endemica.tables.counts.read import read_counts
 from endemica.tables.read import Source, Where
 
 

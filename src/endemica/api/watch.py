@@ -9,11 +9,11 @@ import pandas as pd
 from endemica.common.folder import check
 from endemica.common.language import speaking
 from endemica.common.notes import collecting, note
-from endemica.surveillance import watch_words
 from endemica.surveillance.reading import Reading, read_periods
-from endemica.surveillance.watch import watch_areas
-from endemica.surveillance.watch_options import read_request
-from endemica.surveillance.watch_tables import TABLES
+from endemica.surveillance.watch import words as watch_words
+from endemica.surveillance.watch.areas import watch_areas
+from endemica.surveillance.watch.options import read_request
+from endemica.surveillance.watch.tables import TABLES
 from endemica.tables.read import Source, Where, choice
 
 
@@ -106,7 +106,7 @@ def watch(
         frame = TABLES[wanted](judged)
         if out is not None:
             from endemica.report.results_folder import write_folder
-            from endemica.report.watch_page import watch_page
+            from endemica.surveillance.watch.page import watch_page
 
             tables = {
                 name: frame if name == wanted else make(judged) for name, make in TABLES.items()

@@ -71,7 +71,7 @@ def command(
     format: options.Format = "table",
 ) -> None:
     from endemica.api.bulletin import bulletin
-    from endemica.surveillance.bulletin_words import key_to_marks
+    from endemica.surveillance.bulletin.words import key_to_marks
 
     frame = bulletin(
         file,

@@ -30,7 +30,7 @@ def show(frame: "pd.DataFrame", format: str = "table", *, most: int | None = MOS
     if format == "table":
         _show_table(frame, most)
         return
-    from endemica.tables.write import to_csv_text, to_json_text
+    from endemica.tables.files.write import to_csv_text, to_json_text
 
     text = to_csv_text(frame) if format == "csv" else to_json_text(frame)
     write_utf8(text if text.endswith("\n") else text + "\n")

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from endemica.common.notes import LOGGER
-from endemica.common.progress import Advance, display
+from endemica.runtime.job import Advance, display
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -6,15 +6,15 @@ from functools import lru_cache
 import numpy as np
 
 from endemica.common.arrays import Floats, Ints
-from endemica.engine.frames import BLOCK, FRAMES, Filler, lay_out, memory_for, put, take
-from endemica.engine.jit import cached
-from endemica.engine.kernels import interpreter
-from endemica.engine.lanes import SLOT, address_of, call, peek, store
-from endemica.engine.tape import Layout
-from endemica.engine.vectors import WIDTH
+from endemica.engine.compile.frames import BLOCK, FRAMES, Filler, lay_out, memory_for, put, take
+from endemica.engine.compile.kernels import interpreter
+from endemica.engine.compile.lanes import SLOT, address_of, call, peek, store
+from endemica.engine.compile.tape import Layout
+from endemica.engine.compile.vectors import WIDTH
 from endemica.model.definition import Model
 from endemica.model.expr import STATES, ZERO, Expr
 from endemica.model.values import Values, count_runs
+from endemica.runtime.jit import cached
 
 
 class Evaluator:

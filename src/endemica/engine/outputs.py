@@ -10,7 +10,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.engine.ensemble import Ensemble, check_size
 from endemica.engine.evaluate import evaluate
-from endemica.engine.solve import solve
+from endemica.engine.ode.solve import solve
 from endemica.model.definition import Model
 from endemica.model.expr import state
 from endemica.model.values import Values, count_runs

@@ -11,9 +11,12 @@ import pandas as pd
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.common.notes import note
-from endemica.common.progress import progress
-from endemica.field import read_ages, read_catches, read_pathway, read_transitions
+from endemica.field.age_prevalence import read as read_ages
+from endemica.field.entomology import read as read_catches
+from endemica.field.pathway import read as read_pathway
 from endemica.field.result import Fit
+from endemica.field.transitions import read as read_transitions
+from endemica.runtime.job import progress
 from endemica.tables.read import Source, Where, read_table
 
 KINDS: dict[str, Callable[..., Iterator[Fit]]] = {

@@ -12,7 +12,7 @@ from typing import Any
 from endemica.common import limits
 from endemica.common.errors import EndemicaError, Place
 from endemica.common.language import _
-from endemica.tables.text import read_text
+from endemica.tables.files.text import read_text
 
 Key = tuple[str | int, ...]
 

@@ -10,7 +10,7 @@ from endemica.common.notes import muted, note
 from endemica.model.build import build_model
 from endemica.model.definition import Model
 from endemica.model.document import parse_document
-from endemica.tables.text import read_text
+from endemica.tables.files.text import read_text
 
 BUNDLED = Path(__file__).parent.parent / "bundled"
 

@@ -4,7 +4,7 @@
 each unit, less the cost.
 """
 
-from endemica.analysis.regression import expected_given
+from endemica.analysis.sensitivity.regression import expected_given
 from endemica.common.arrays import Floats
 
 

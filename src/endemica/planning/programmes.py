@@ -8,7 +8,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.language import _, file_text
 from endemica.engine.ensemble import Ensemble
-from endemica.engine.solve import solve
+from endemica.engine.ode.solve import solve
 from endemica.model.definition import Model
 from endemica.model.expr import Expr
 from endemica.model.measures import Jump, Measure, at_full_strength, jumps_of

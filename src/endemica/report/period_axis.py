@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from endemica.tables.periods import Calendar
+from endemica.tables.time.periods import Calendar
 
 _YEARS_APART = (1, 2, 5, 10, 20, 50, 100)
 

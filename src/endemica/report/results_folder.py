@@ -10,7 +10,7 @@ from endemica.common.folder import writing
 from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.report.page import Page, write_page
-from endemica.tables.write import write_csv, write_workbook
+from endemica.tables.files.write import write_csv, write_workbook
 
 # A longer sheet would take more time to write than all the rest.
 MOST_SHEET_ROWS = 5_000

@@ -12,7 +12,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _, file_text, plural
 from endemica.common.notes import muted
-from endemica.common.progress import progress
+from endemica.runtime.job import progress
 from endemica.sources import published
 from endemica.sources.asking import Asker, Interface
 from endemica.sources.published import Figure, Printed

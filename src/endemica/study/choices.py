@@ -7,14 +7,19 @@ import pandas as pd
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.notes import note
-from endemica.planning.ledger import Appraisal, Ledger
-from endemica.study.compare import Comparison, compare_programmes, comparison_of, read_compare
-from endemica.study.definition import Study
-from endemica.study.goal import Goal, Reach, read_goal, seek_goal
-from endemica.study.result import Result, read_result
-from endemica.study.sample import Sample
-from endemica.study.schema.compare import SensitivityEntry
-from endemica.study.sensitivity import (
+from endemica.planning.cost_model import Appraisal, Ledger
+from endemica.study.core.definition import Study
+from endemica.study.core.sample import Sample
+from endemica.study.sections.compare.comparison import (
+    Comparison,
+    compare_programmes,
+    comparison_of,
+    read_compare,
+)
+from endemica.study.sections.compare.result import Result, read_result
+from endemica.study.sections.compare.schema import SensitivityEntry
+from endemica.study.sections.goal.search import Goal, Reach, read_goal, seek_goal
+from endemica.study.sections.sensitivity.indices import (
     Experiment,
     Sensitivity,
     Shortcut,
@@ -22,7 +27,12 @@ from endemica.study.sensitivity import (
     find_shortcut,
     read_experiment,
 )
-from endemica.study.spacing import Spacing, Timetables, read_spacing, try_spacings
+from endemica.study.sections.spacing.timetables import (
+    Spacing,
+    Timetables,
+    read_spacing,
+    try_spacings,
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,15 +5,15 @@ from endemica.common.notes import note
 from endemica.model.load import load_model
 from endemica.model.measures import with_measures
 from endemica.model.validation import validate
-from endemica.study.amounts import with_uncertain_amounts
-from endemica.study.definition import Study
+from endemica.study.core.amounts import with_uncertain_amounts
+from endemica.study.core.definition import Study
+from endemica.study.core.own_parameters import with_own_parameters
+from endemica.study.core.period import read_period
+from endemica.study.core.read_measures import read_measures, read_programmes
+from endemica.study.core.read_parameters import read_inputs
+from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.surveys import fit_surveys, given_units, tie_surveys
 from endemica.study.examples import StudySource, locate, read_study, study_name
-from endemica.study.own_parameters import with_own_parameters
-from endemica.study.period import read_period
-from endemica.study.read_measures import read_measures, read_programmes
-from endemica.study.read_parameters import read_inputs
-from endemica.study.schema.file import StudyFile
-from endemica.study.surveys import fit_surveys, given_units, tie_surveys
 
 
 def load_study(source: StudySource) -> Study:

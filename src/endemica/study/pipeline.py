@@ -2,23 +2,23 @@
 
 from dataclasses import replace
 
-from endemica.study.alternatives import try_alternatives
-from endemica.study.area_table import read_areas
-from endemica.study.bounds import check_measures
-from endemica.study.budget import plan_budgets
-from endemica.study.budget_rules import area_ledger, read_rules
-from endemica.study.calibration.read import read_calibration
-from endemica.study.calibration.step import fit_study
 from endemica.study.choices import answer_questions, read_questions
-from endemica.study.country import run_country
-from endemica.study.courses import follow_programmes, shown
-from endemica.study.definition import Study
-from endemica.study.elimination import look_ahead, read_levels
-from endemica.study.estimates import estimate_all
-from endemica.study.nomograms import check_nomograms, draw_nomograms
+from endemica.study.core.bounds import check_measures
+from endemica.study.core.definition import Study
+from endemica.study.core.sample import draw
 from endemica.study.results import Results
-from endemica.study.sample import draw
-from endemica.study.thresholds import find_thresholds, read_targets
+from endemica.study.sections.areas.country import run_country
+from endemica.study.sections.areas.table import read_areas
+from endemica.study.sections.budget.plans import plan_budgets
+from endemica.study.sections.budget.rules import area_ledger, read_rules
+from endemica.study.sections.calibrate.fit import fit_study
+from endemica.study.sections.calibrate.read import read_calibration
+from endemica.study.sections.elimination.outlook import look_ahead, read_levels
+from endemica.study.sections.parameters.estimates import estimate_all
+from endemica.study.sections.threshold.alternatives import try_alternatives
+from endemica.study.sections.threshold.nomograms import check_nomograms, draw_nomograms
+from endemica.study.sections.threshold.thresholds import find_thresholds, read_targets
+from endemica.study.sections.trajectories.simulate import follow_programmes, shown
 
 
 def run_study(study: Study, *, scheduler: str | None = None) -> Results:

@@ -4,18 +4,18 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from endemica.study.alternatives import Alternative, alternatives_table
-from endemica.study.budget import Plans
-from endemica.study.calibration.step import Fitted
 from endemica.study.choices import Choices
-from endemica.study.country import Country
-from endemica.study.courses import Courses
-from endemica.study.definition import Study
-from endemica.study.elimination import Outlooks
-from endemica.study.estimates import Estimates
-from endemica.study.nomograms import Nomogram
-from endemica.study.sample import Sample
-from endemica.study.thresholds import Thresholds
+from endemica.study.core.definition import Study
+from endemica.study.core.sample import Sample
+from endemica.study.sections.areas.country import Country
+from endemica.study.sections.budget.plans import Plans
+from endemica.study.sections.calibrate.fit import Fitted
+from endemica.study.sections.elimination.outlook import Outlooks
+from endemica.study.sections.parameters.estimates import Estimates
+from endemica.study.sections.threshold.alternatives import Alternative, alternatives_table
+from endemica.study.sections.threshold.nomograms import Nomogram
+from endemica.study.sections.threshold.thresholds import Thresholds
+from endemica.study.sections.trajectories.simulate import Courses
 
 
 @dataclass(frozen=True, eq=False)

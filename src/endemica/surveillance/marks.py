@@ -8,7 +8,7 @@ from enum import IntFlag
 import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.surveillance.baseline import History, unknown
+from endemica.surveillance.methods.baseline import History, unknown
 
 # How far a figure must fall, in standard deviations of the series' own noise.
 HOLIDAY_FALL, OTHER_FALL, INCOMPLETE_FALL = 1.0, 3.0, 3.0

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from endemica.tables.counts.series import Counts
 from endemica.tables.names import words_of
-from endemica.tables.series import Counts
 from endemica.tables.vocabulary import RATE_WORDS
 
 _DEATH_STEMS = ("death", "deces", "mort", "died", "dead", "fatal")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from endemica.common.errors import EndemicaError, Place
 from endemica.common.language import _
-from endemica.tables.counts import read_counts
+from endemica.tables.counts.read import read_counts
+from endemica.tables.counts.series import Counts
 from endemica.tables.read import Source, Where
-from endemica.tables.series import Counts
 
 
 @dataclass(frozen=True)

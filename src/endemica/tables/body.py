@@ -6,7 +6,7 @@ from endemica.common.arrays import Bools, Ints
 from endemica.common.errors import EndemicaError, Place
 from endemica.common.language import _, plural
 from endemica.common.notes import note
-from endemica.tables.grid import Grid
+from endemica.tables.files.grid import Grid
 from endemica.tables.heading import (
     NOTHING,
     NUMBER,
@@ -16,8 +16,8 @@ from endemica.tables.heading import (
     kind_of,
     kinds_of,
 )
-from endemica.tables.stamps import parse_stamp
 from endemica.tables.table import Table
+from endemica.tables.time.stamps import parse_stamp
 from endemica.tables.vocabulary import is_total, opens_note
 
 # The heading is looked for among this many first rows, and the notes among this many last.

@@ -12,10 +12,10 @@ from endemica.common.arrays import Bools, Ints
 from endemica.common.errors import EndemicaError, Place
 from endemica.common.language import _
 from endemica.tables import vocabulary as known
-from endemica.tables.dates import is_serial
-from endemica.tables.grid import Codes, Grid
+from endemica.tables.files.grid import Codes, Grid
 from endemica.tables.numbers import parse_number
-from endemica.tables.stamps import parse_stamp
+from endemica.tables.time.dates import is_serial
+from endemica.tables.time.stamps import parse_stamp
 
 NOTHING, TEXT, NUMBER, TIME = range(4)
 

@@ -18,15 +18,15 @@ from endemica.common.errors import EndemicaError, Place
 from endemica.common.language import _
 from endemica.common.limits import TABLE_BYTES, TABLE_CELLS, UNPACKED_BYTES
 from endemica.tables.body import find_table, no_rows
-from endemica.tables.dates import ORDERS
-from endemica.tables.delimited import read_delimited
-from endemica.tables.extent import check_unpacked
-from endemica.tables.grid import Grid, GridBuilder, cell_text, check_size, clean
+from endemica.tables.files.delimited import read_delimited
+from endemica.tables.files.extent import check_unpacked
+from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size, clean
+from endemica.tables.files.text import decode, read_bytes, too_large
 from endemica.tables.heading import column_names
 from endemica.tables.names import quoted
 from endemica.tables.rows import Where, conditions, keep_where, without_totals
 from endemica.tables.table import Table
-from endemica.tables.text import decode, read_bytes, too_large
+from endemica.tables.time.dates import ORDERS
 
 Source = str | os.PathLike[str] | pd.DataFrame
 Choice = TypeVar("Choice", bound=str)
@@ -102,7 +102,7 @@ def _grid(source: str | os.PathLike[str], sheet: str | None, labels: Sequence[st
         name, data = Path(source).name, read_bytes(source, TABLE_BYTES)
     data = _unpacked(data, name)
     if data.startswith((b"PK\x03\x04", _XLS)):
-        from endemica.tables.workbook import read_sheet
+        from endemica.tables.files.workbook import read_sheet
 
         return read_sheet(data, name, sheet, labels)
     if sheet is not None:

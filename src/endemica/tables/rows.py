@@ -9,7 +9,7 @@ from endemica.common.arrays import Bools
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, plural
 from endemica.common.notes import note
-from endemica.tables.grid import cell_text, clean
+from endemica.tables.files.grid import cell_text, clean
 from endemica.tables.names import as_list
 from endemica.tables.table import Table
 from endemica.tables.vocabulary import is_bare_total, is_code, is_place_heading, is_total

@@ -13,11 +13,11 @@ from endemica.common.errors import EndemicaError, Place, suggest
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.notes import note
-from endemica.tables.dates import parse_dates
-from endemica.tables.grid import Codes, Texts
+from endemica.tables.files.grid import Codes, Texts
 from endemica.tables.names import as_list, fold, plain, quoted
 from endemica.tables.numbers import Figure, decimal_marks, is_missing, parse_number
-from endemica.tables.periods import Dates
+from endemica.tables.time.dates import parse_dates
+from endemica.tables.time.periods import Dates
 
 
 @dataclass(frozen=True, eq=False)

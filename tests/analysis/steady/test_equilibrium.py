@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from endemica.analysis.campaign import persists
-from endemica.analysis.equilibrium import endemic_equilibrium
-from endemica.analysis.failures import Failure
-from endemica.analysis.reproduction import reproduction_number
+from endemica.analysis.steady.equilibrium import endemic_equilibrium
+from endemica.analysis.steady.failures import Failure
+from endemica.analysis.steady.reproduction import reproduction_number
+from endemica.analysis.thresholds.campaign import persists
 from endemica.engine.evaluate import initial_states
-from endemica.engine.solve import solve
+from endemica.engine.ode.solve import solve
 
 STEADY = [
     "seir", "sirs", "vaccination", "two groups", "vector", "proportions", "density", "regulated",

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from endemica.analysis.disease_free import disease_free_state
-from endemica.analysis.failures import Failure
-from endemica.analysis.formula import r0_formula
-from endemica.analysis.reproduction import reproduction_number
+from endemica.analysis.steady.disease_free import disease_free_state
+from endemica.analysis.steady.failures import Failure
+from endemica.analysis.steady.formula import r0_formula
+from endemica.analysis.steady.reproduction import reproduction_number
 from endemica.common.errors import EndemicaError
 from endemica.model.expr import constant
 from endemica.model.measures import Measure, at_full_strength, with_measures

@@ -3,11 +3,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from endemica.analysis.campaign import safety_margin, time_to_level
-from endemica.analysis.equilibrium import endemic_equilibrium
-from endemica.analysis.targets import Target, measure
-from endemica.analysis.thresholds import Verdict, critical_value, critical_values, trade_off
-from endemica.engine.solve import solve
+from endemica.analysis.steady.equilibrium import endemic_equilibrium
+from endemica.analysis.thresholds.campaign import safety_margin, time_to_level
+from endemica.analysis.thresholds.critical import (
+    Verdict,
+    critical_value,
+    critical_values,
+    trade_off,
+)
+from endemica.analysis.thresholds.targets import Target, measure
+from endemica.engine.ode.solve import solve
 from endemica.model.expr import constant
 from endemica.model.measures import Measure, jumps_of, with_measures
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from endemica.engine.solve import solve
+from endemica.engine.ode.solve import solve
 from endemica.engine.stochastic.run import run_stochastic
 from endemica.model.expr import constant, flow
 from endemica.model.extend import with_totals

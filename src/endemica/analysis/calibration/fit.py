@@ -13,7 +13,7 @@ from endemica.analysis.calibration.sampler import converge, count_walkers, tempe
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.progress import progress
+from endemica.runtime.job import progress
 
 _SURVEY = 1024
 _FEWEST_RUNS = 32

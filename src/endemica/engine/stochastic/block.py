@@ -13,7 +13,8 @@ from endemica.common.errors import EndemicaError, Place
 from endemica.common.formats import number
 from endemica.common.language import N_, _
 from endemica.engine import checks
-from endemica.engine.frames import aligned
+from endemica.engine.compile.frames import aligned
+from endemica.engine.compile.vectors import WIDTH
 from endemica.engine.stochastic import slots
 from endemica.engine.stochastic.chain import draw_steps
 from endemica.engine.stochastic.exact import fire_events
@@ -22,12 +23,11 @@ from endemica.engine.stochastic.people import whole
 from endemica.engine.stochastic.program import Program, Results
 from endemica.engine.stochastic.slots import DONE, EXACT, FAILED, LEAPING, STATUS, Stretch
 from endemica.engine.stochastic.variates import make_streams
-from endemica.engine.vectors import WIDTH
-from endemica.engine.workers import abandoned
 from endemica.model.definition import Model
 from endemica.model.expr import apply, state
 from endemica.model.measures import Jump
 from endemica.model.values import Values, select_runs
+from endemica.runtime.workers import abandoned
 
 
 class Method(NamedTuple):

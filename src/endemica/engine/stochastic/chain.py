@@ -3,7 +3,6 @@
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.engine.jit import inner
 from endemica.engine.stochastic.slots import (
     ELAPSED,
     EXACT,
@@ -27,6 +26,7 @@ from endemica.engine.stochastic.steps import (
     run_at,
 )
 from endemica.engine.stochastic.variates import binomial, poisson
+from endemica.runtime.jit import inner
 
 # Far past the limit on a count, and far short of overflow.
 _MOST = 1e18

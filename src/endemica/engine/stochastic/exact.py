@@ -7,8 +7,7 @@ ratio of the two. The window only sets the cost: the law of the run is exact wha
 import numpy as np
 
 from endemica.common.arrays import Ints
-from endemica.engine.jit import inner
-from endemica.engine.lanes import SLOT, Lanes, least, load, most, spread, store, where
+from endemica.engine.compile.lanes import SLOT, Lanes, least, load, most, spread, store, where
 from endemica.engine.stochastic.slots import (
     ARRIVAL,
     ELAPSED,
@@ -40,6 +39,7 @@ from endemica.engine.stochastic.steps import (
     run_at,
 )
 from endemica.engine.stochastic.variates import draw_wait_and_pick
+from endemica.runtime.jit import inner
 
 
 @outer

@@ -10,8 +10,7 @@ import math
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.engine.jit import inner
-from endemica.engine.lanes import SLOT, store
+from endemica.engine.compile.lanes import SLOT, store
 from endemica.engine.stochastic.slots import (
     ARRIVAL,
     ELAPSED,
@@ -44,6 +43,7 @@ from endemica.engine.stochastic.steps import (
     run_at,
 )
 from endemica.engine.stochastic.variates import poisson, uniform
+from endemica.runtime.jit import inner
 
 _SMALL_COUNT = 50
 # In one leap, at most this share of a compartment is expected to leave,

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from endemica.engine import checks
-from endemica.engine.frames import Filler
-from endemica.engine.kernels import compiled, interpreter
-from endemica.engine.lanes import SLOT
+from endemica.engine.compile.frames import Filler
+from endemica.engine.compile.kernels import compiled, interpreter
+from endemica.engine.compile.lanes import SLOT
+from endemica.engine.compile.tape import Layout, Tape
 from endemica.engine.stochastic.bounds import over_window
 from endemica.engine.stochastic.slots import (
     ELAPSED,
@@ -25,7 +26,6 @@ from endemica.engine.stochastic.slots import (
     Table,
 )
 from endemica.engine.stochastic.stiffness import stiffness_of
-from endemica.engine.tape import Layout, Tape
 from endemica.model.algebra import substitute
 from endemica.model.definition import Flow, Model, Move
 from endemica.model.expr import (

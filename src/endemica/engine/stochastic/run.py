@@ -14,21 +14,21 @@ from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.notes import note
-from endemica.common.progress import progress
+from endemica.engine.compile.lanes import SLOT
+from endemica.engine.compile.vectors import WIDTH
 from endemica.engine.ensemble import Ensemble, check_size
 from endemica.engine.evaluate import initial_states, runs_of
-from endemica.engine.lanes import SLOT
-from endemica.engine.solve import Keep, kept_expressions
+from endemica.engine.ode.solve import Keep, kept_expressions
 from endemica.engine.stochastic.block import METHODS, Job, Outcome
 from endemica.engine.stochastic.people import note_rounding, refuse_proportions
 from endemica.engine.stochastic.program import Wanted, program_for
 from endemica.engine.times import timetable
-from endemica.engine.vectors import WIDTH
-from endemica.engine.workers import map_blocks, thread_count
 from endemica.model.definition import Model
 from endemica.model.expr import TIME, names_in
 from endemica.model.measures import Jump
 from endemica.model.values import Values
+from endemica.runtime.job import progress
+from endemica.runtime.workers import map_blocks, thread_count
 
 # The frames in a lone thread's block. It has fewer if they or its records would be too large.
 _FRAMES, _FRAME_BYTES, _RECORDS = 48, 1_000_000, 2_000_000

@@ -6,8 +6,8 @@ import numba
 import numpy as np
 
 from endemica.common.arrays import Floats, Ints
-from endemica.engine.jit import Function, cached, inner
-from endemica.engine.lanes import SLOT, Lanes, call, least, load, size, some, store, where
+from endemica.engine.compile.lanes import SLOT, Lanes, call, least, load, size, some, store, where
+from endemica.engine.compile.vectors import WIDTH
 from endemica.engine.stochastic.slots import (
     DONE,
     ELAPSED,
@@ -25,7 +25,7 @@ from endemica.engine.stochastic.slots import (
     Stretch,
     Table,
 )
-from endemica.engine.vectors import WIDTH
+from endemica.runtime.jit import Function, cached, inner
 
 # Within a window, a counter's gain may vary by this share, or bring this share of error.
 _VARIATION, _NEGLIGIBLE = 0.02, 1e-6

@@ -12,10 +12,10 @@ from numba import types
 from numba.extending import intrinsic
 
 from endemica.common.arrays import Floats
-from endemica.engine.jit import inner
-from endemica.engine.lanes import SLOT, WORD, pointer
+from endemica.engine.compile.lanes import SLOT, WORD, pointer
+from endemica.engine.compile.vectors import INSTRUCTIONS, Vector
 from endemica.engine.stochastic.slots import EXACT, PICK, STATUS, STREAM, WAIT
-from endemica.engine.vectors import INSTRUCTIONS, Vector
+from endemica.runtime.jit import inner
 
 # With these bits set, any 52 others make a number from 1 to 2.
 _ONE = 0x3FF0000000000000

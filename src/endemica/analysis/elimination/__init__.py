@@ -1,0 +1,1 @@
+"""The chance that infection ends, and that it comes back."""

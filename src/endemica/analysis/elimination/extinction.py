@@ -1,0 +1,175 @@
+"""The chance that no one is infected by each time, from runs with whole people."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from endemica.analysis.elimination.importation import is_closed, ways_back
+from endemica.analysis.steady.infection import infection_of, short_names
+from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError, Place
+from endemica.common.formats import number, percent
+from endemica.common.language import _, plural
+from endemica.common.notes import note
+from endemica.engine.stochastic.program import Wanted
+from endemica.engine.stochastic.run import outcomes, prepare
+from endemica.model.definition import Model
+from endemica.model.expr import state, total
+from endemica.model.measures import Jump
+from endemica.model.units import Clock
+from endemica.model.values import Values
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RUNS = 1000
+
+_Z = 1.959963984540054
+# Runs that fail are no random sample, so more than this share of them leaves no answer.
+_MOST_FAILED = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Elimination:
+    """The share of runs with no one infected at each time, and Wilson's 95% interval for it.
+
+    `ends` is when each run lost its last infection: infinite if it had some at the last time.
+    Elimination is `lasting` unless infection can still come back at the last time.
+    """
+
+    times: Floats
+    probability: Floats
+    low: Floats
+    high: Floats
+    ends: Floats
+    lasting: bool
+
+    def time_to(self, chance: float) -> float:
+        """The first time by which this share of the runs has ended; infinite if it never has."""
+        return float(np.quantile(self.ends, chance, method="inverted_cdf"))
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns = {"probability": self.probability, "low": self.low, "high": self.high}
+        return pd.DataFrame({"time": self.times, **columns})
+
+    def sentences(self, clock: Clock) -> list[str]:
+        said = [
+            _(
+                "After {time}, the chance that no one is infected is {chance} (95% interval {low} "
+                "to {high}, from {runs}).",
+                time=_length(self.times[-1], clock),
+                chance=percent(self.probability[-1], 3),
+                low=percent(self.low[-1], 3),
+                high=percent(self.high[-1], 3),
+                runs=plural("{n} run", "{n} runs", len(self.ends)),
+            )
+        ]
+        half, most = self.time_to(0.5), self.time_to(0.95)
+        if not self.lasting or not 0 < half < math.inf:
+            return said
+        if most == math.inf:
+            return [*said, _("Half the runs eliminate within {half}.", half=_length(half, clock))]
+        both = {"half": _length(half, clock), "most": _length(most, clock)}
+        return [*said, _("Half the runs eliminate within {half}, and 95% within {most}.", **both)]
+
+
+def elimination(
+    model: Model,
+    times: Floats,
+    values: Values | None = None,
+    *,
+    runs: int = RUNS,
+    seed: int | None = None,
+    method: str = "auto",
+    start: Floats | None = None,
+    jumps: Iterable[Jump] = (),
+    workers: int | None = None,
+) -> Elimination:
+    """Draws in `values` or `start` are used in turn, each at least once."""
+    values, jumps = values or {}, tuple(jumps)
+    infected = total(map(state, _infected(model)))
+    wanted = Wanted((infected,), infected, halts=is_closed(model, values, jumps))
+    job = prepare(_uncounted(model), wanted, times, values, runs, seed, method, start, jumps)
+    free, ends, problem = np.zeros(len(job.times)), np.empty(job.runs), None
+    for place, outcome in outcomes(job, workers):
+        free += (outcome.record[0] == 0).sum(axis=1)
+        ends[place] = np.where(outcome.record[0, -1] == 0, outcome.last_infected, np.inf)
+        ends[place][outcome.failed], problem = np.nan, problem or outcome.problem
+    ends = ends[~np.isnan(ends)]
+    failed = job.runs - len(ends)
+    if problem is not None:
+        _excuse(problem, failed, job.runs)
+    switches = {name: value for jump in job.jumps for name, value in jump.switches.items()}
+    still_open = ways_back(model, {**job.values, **switches}, job.times[-1])
+    if still_open:
+        note(
+            _(
+                "Infection can return when no one is infected, through {flows}: a reservoir, an "
+                "importation or a relapse. Lasting elimination is impossible, and the chance given "
+                "is only that of having no one infected at that moment.",
+                flows=short_names(still_open),
+            )
+        )
+    elif not ends.any():
+        note(_("No one is infected at the start, so there is nothing to eliminate."))
+    low, high = wilson(free, job.runs)[0], wilson(free + failed, job.runs)[1]
+    return Elimination(job.times, free / len(ends), low, high, ends, lasting=not still_open)
+
+
+def wilson(successes: Floats, trials: int) -> tuple[Floats, Floats]:
+    """The 95% score interval, which keeps its width when no run, or every run, succeeds."""
+    centre = (successes + _Z**2 / 2) / (trials + _Z**2)
+    reach = _Z * np.sqrt(successes * (1 - successes / trials) + _Z**2 / 4) / (trials + _Z**2)
+    low = np.where(successes == 0, 0.0, centre - reach)
+    return low, np.where(successes == trials, 1.0, centre + reach)
+
+
+def _infected(model: Model) -> tuple[str, ...]:
+    infection = infection_of(model)
+    if not infection.infected:
+        raise EndemicaError(
+            _("No compartment is marked as infected, so there is nothing to eliminate."),
+            _("Add infected = true to each compartment that carries the infection."),
+            Place(model.name),
+        )
+    for remark in replace(infection, guessed=False).remarks():
+        note(remark)
+    return infection.infected
+
+
+@lru_cache(maxsize=16)
+def _uncounted(model: Model) -> Model:
+    return replace(model, counters=())
+
+
+def _excuse(problem: EndemicaError, failed: int, runs: int) -> None:
+    if failed > _MOST_FAILED * runs:
+        raise problem
+    note(
+        _(
+            "Runs that failed: {failed} of {runs}. The interval allows for their ending either "
+            "way. {problem}",
+            failed=number(failed),
+            runs=number(runs),
+            problem=" ".join(str(problem).splitlines()),
+        )
+    )
+
+
+def _length(time: float, clock: Clock) -> str:
+    """In the model's unit, as the table has it; from two years up, in years."""
+    if time >= 2 * clock.length("year"):
+        return plural("{n} year", "{n} years", time / clock.length("year"))
+    return {
+        "hour": plural("{n} hour", "{n} hours", time),
+        "day": plural("{n} day", "{n} days", time),
+        "week": plural("{n} week", "{n} weeks", time),
+        "month": plural("{n} month", "{n} months", time),
+        "year": plural("{n} year", "{n} years", time),
+    }[clock.unit]

@@ -1,0 +1,1 @@
+"""Steady states and R0, with or without seasons."""

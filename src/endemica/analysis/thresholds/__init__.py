@@ -1,0 +1,1 @@
+"""The value at which a parameter meets a target."""

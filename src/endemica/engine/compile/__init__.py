@@ -1,0 +1,1 @@
+"""Expressions to tapes, and tapes to machine code that works on frames."""

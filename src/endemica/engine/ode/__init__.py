@@ -1,0 +1,1 @@
+"""The solvers of differential equations, for runs without chance."""

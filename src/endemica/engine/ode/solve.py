@@ -1,0 +1,188 @@
+"""A model and many parameter sets to their trajectories, without chance.
+
+All runs are tried with an explicit method. Those that need too many steps, as stiff ones do, are
+tried again with an implicit one. What is still left goes to SciPy, one run at a time.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from endemica.common.arrays import Bools, Floats
+from endemica.common.errors import EndemicaError
+from endemica.common.language import _
+from endemica.engine.compile.frames import BLOCK, aligned, memory_for
+from endemica.engine.ensemble import Ensemble, check_size
+from endemica.engine.evaluate import runs_of
+from endemica.engine.ode import control
+from endemica.engine.ode.dopri import dormand_prince
+from endemica.engine.ode.driver import drive
+from endemica.engine.ode.lsoda import OneRun
+from endemica.engine.ode.program import program_for
+from endemica.engine.ode.rosenbrock import MOST_COMPARTMENTS, rodas
+from endemica.engine.times import timetable
+from endemica.model.definition import Model
+from endemica.model.expr import Expr, names_in, state
+from endemica.model.measures import Jump
+from endemica.model.values import Values
+from endemica.runtime.workers import map_blocks, thread_count
+
+TOLERANCE = 1e-6
+TOLERANCES = (1e-13, 0.1)
+
+Keep = Sequence[str] | Mapping[str, Expr] | None
+
+# The steps that a run may take at the usual tolerance: in reserve, and spread over its span.
+_BEFORE_IMPLICIT, _BEFORE_SCIPY = (500, 10_000), (3_000, 200_000)
+_USUAL_STEPS = 40
+# Runs × steps × instructions in one piece of work: worth a thread, and short enough for Ctrl-C.
+_LEAST_WORK, _MOST_WORK = 1e7, 1e9
+
+
+@dataclass(frozen=True)
+class _Job:
+    model: Model
+    times: Floats
+    jumps: Sequence[Jump]
+    kept: tuple[Expr, ...]
+    tolerance: float
+    workers: int | None
+
+
+def solve(
+    model: Model,
+    times: Floats,
+    values: Values | None = None,
+    *,
+    start: Floats | None = None,
+    jumps: Iterable[Jump] = (),
+    keep: Keep = None,
+    tolerance: float = TOLERANCE,
+    workers: int | None = None,
+) -> Ensemble:
+    """Run from time 0 and record at `times`: for a chain, at the nearest steps.
+
+    `start` replaces the initial state: one state, or states by runs. The value recorded at a jump
+    is the one just before it. A run that fails holds NaN and spoils no other.
+    """
+    _check_tolerance(tolerance)
+    values = values or {}
+    start = None if start is None else np.asarray(start, dtype=np.float64)
+    times, jumps = timetable(model.clock, times, jumps)
+    kept, runs = kept_expressions(model, keep), runs_of(values, start)
+    check_size(len(kept), len(times), runs)
+    model, rows = _needed(model, tuple(kept.values()))
+    start = None if start is None else start[[row for row in rows if row < len(start)]]
+    job = _Job(model, times, jumps, tuple(kept.values()), tolerance, workers)
+    implicit = model.clock.step is None and len(model.compartments) <= MOST_COMPARTMENTS
+    patience = _BEFORE_IMPLICIT if implicit else _BEFORE_SCIPY
+    data, failed = _side_by_side(job, dormand_prince, patience, values, start, runs)
+    if implicit and len(again := np.flatnonzero(failed)):
+        own = _chosen(values, start, again)
+        data[:, :, again], failed[again] = _side_by_side(
+            job, rodas, _BEFORE_SCIPY, *own, len(again)
+        )
+    problem = _one_by_one(job, values, start, data, failed) if failed.any() else None
+    return Ensemble(times, tuple(kept), data, failed, problem)
+
+
+def kept_expressions(model: Model, keep: Keep) -> Mapping[str, Expr]:
+    if isinstance(keep, Mapping):
+        return keep
+    counters = {each.name for each in model.counters} - set(model.columns)
+    return {
+        name: state(name) if name in counters else model.quantity(name)
+        for name in (model.columns if keep is None else keep)
+    }
+
+
+@lru_cache(maxsize=64)
+def _needed(model: Model, kept: tuple[Expr, ...]) -> tuple[Model, list[int]]:
+    """The model without the plain counters that are not kept, and the rows of its states."""
+    unused = frozenset(control.plain_counters(model) - set(names_in(kept, "state")))
+    return _without(model, unused), [i for i, x in enumerate(model.states) if x not in unused]
+
+
+@lru_cache(maxsize=32)
+def _without(model: Model, counters: frozenset[str]) -> Model:
+    return replace(model, counters=tuple(x for x in model.counters if x.name not in counters))
+
+
+def _side_by_side(
+    job: _Job,
+    method: control.Method,
+    patience: tuple[int, int],
+    values: Values,
+    start: Floats | None,
+    runs: int,
+) -> tuple[Floats, Bools]:
+    """The recorded values, and which runs were given up."""
+    program, times, step = program_for(job.model, method, job.kept), job.times, job.model.clock.step
+    reserve, spread = np.multiply(patience, max(1.0, TOLERANCE / job.tolerance) ** 0.25)
+    settings = {
+        control.TOLERANCE.name: job.tolerance,
+        control.RESERVE.name: reserve,
+        control.EARNING.name: spread / (times[-1] or 1.0),
+    }
+    steps = max(len(times), round(times[-1] / step) if step else _USUAL_STEPS)
+    code, events = program.code(runs * steps), program.events(job.jumps, from_initial=start is None)
+    inputs = program.inputs({**values, **settings}, runs, start)
+    data, sound = aligned(len(job.kept), len(times), runs), np.empty(runs)
+
+    def solve_piece(piece: range) -> None:
+        memory = memory_for(len(inputs.shared), runs)
+        drive(
+            code, step or 0.0, times, events, memory, *inputs, piece.start, piece.stop, data, sound
+        )
+
+    pieces = _pieces(runs, steps * len(program.dynamics.step), thread_count(job.workers))
+    for _done in map_blocks(solve_piece, pieces, workers=job.workers if len(pieces) > 1 else 1):
+        pass
+    return data, sound != 1
+
+
+def _one_by_one(
+    job: _Job, values: Values, start: Floats | None, data: Floats, failed: Bools
+) -> EndemicaError | None:
+    """Mend the runs that SciPy can solve, blank the rest, and say why the first one failed."""
+    one_run, problem = OneRun(job.model, job.times, job.jumps, job.kept, job.tolerance), None
+    for run in np.flatnonzero(failed):
+        data[:, :, run] = np.nan
+        # A chain is never stiff, so only its first failure is worth a second look.
+        if problem is None or job.model.clock.step is None:
+            try:
+                data[:, :, run], failed[run] = one_run(*_chosen(values, start, run)), False
+            except EndemicaError as error:
+                problem = problem or error
+    return problem
+
+
+def _chosen(values: Values, start: Floats | None, runs: Any) -> tuple[Values, Floats | None]:
+    """The inputs of one run or of several. What is given once serves them all."""
+
+    def of(array: Floats) -> Floats:
+        taken: Floats = np.take(array, runs, axis=-1, mode="clip")
+        return taken
+
+    own = {name: of(np.asarray(x)) if np.ndim(x) else x for name, x in values.items()}
+    return own, of(start) if start is not None and start.ndim == 2 else start
+
+
+def _check_tolerance(tolerance: float) -> None:
+    low, high = TOLERANCES
+    if not low <= tolerance <= high:
+        raise EndemicaError(
+            _("The tolerance is {value}.", value=f"{tolerance:g}"),
+            _("Give one between {low} and {high}.", low=f"{low:g}", high=f"{high:g}"),
+        )
+
+
+def _pieces(runs: int, work_a_run: int, threads: int) -> list[range]:
+    """Many for each thread, so that one on a slower core does not keep the others waiting."""
+    wanted = 1 if threads == 1 else 16 * threads
+    work = min(max(runs * work_a_run / wanted, _LEAST_WORK), _MOST_WORK)
+    size = BLOCK * max(1, int(work / work_a_run / BLOCK))
+    return [range(first, min(first + size, runs)) for first in range(0, runs, size)]

@@ -1,0 +1,1 @@
+"""Incidence and recovery from prevalence by age."""

@@ -1,0 +1,1 @@
+"""Transmission from mosquito catches and dissections."""

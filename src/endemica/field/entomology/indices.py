@@ -1,0 +1,192 @@
+"""From catches and dissections to the rates of transmission (Macdonald; Garrett-Jones)."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from endemica.common.arrays import Floats
+from endemica.common.language import _
+from endemica.field.entomology.pooling import Measure, Tally, measure
+from endemica.field.result import (
+    DAYS_A_YEAR,
+    NO_UNIT,
+    PER_DAY,
+    PER_YEAR,
+    Estimate,
+    Fit,
+    Panel,
+    Series,
+    central,
+    failed,
+)
+
+_DRAWS = 10_000
+
+
+def _capacity(biting: Floats, feeding: Floats, survival: Floats, sporogony: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return biting * feeding * survival**sporogony / np.abs(np.log(survival))
+
+
+# What each quantity is worked out from, unless the table gives it.
+_FORMULAS: dict[str, tuple[tuple[str, ...], Callable[..., Floats]]] = {
+    "survival": (("parous_rate", "cycle"), lambda parous, cycle: parous ** (1 / cycle)),
+    "feeding_rate": (("human_blood_index", "cycle"), np.divide),
+    "inoculation_rate": (("biting_rate", "sporozoite_rate"), np.multiply),
+    "annual_inoculation_rate": (("inoculation_rate",), lambda daily: DAYS_A_YEAR * daily),
+    "vectorial_capacity": (("biting_rate", "feeding_rate", "survival", "sporogony"), _capacity),
+}
+
+
+@dataclass(frozen=True)
+class Vector:
+    """What catches do not tell, and is taken as exact: the days of the gonotrophic cycle and of
+    sporogony (n), an assumed share of meals on people, and the bites that the people studied get
+    for each bite on a collector."""
+
+    cycle: float | None = None
+    sporogony: float | None = None
+    human_blood_index: float | None = None
+    exposure: float = 1.0
+
+    @property
+    def given(self) -> dict[str, float]:
+        names = ("cycle", "sporogony", "human_blood_index")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+
+def fit_entomology(tallies: Mapping[str, Tally], vector: Vector) -> Fit:
+    """Every rate that the tallies allow. Their keys are the names of the rates they measure."""
+    method = _(
+        "Totals over the rows of catches, with intervals widened where the rows differ by more "
+        "than chance."
+    )
+    measured = {
+        name: found
+        for name, tally in tallies.items()
+        if (found := measure(tally, share=name != "biting_rate"))
+    }
+    if "parous_rate" in measured and vector.cycle:
+        measured.pop("survival", None)
+    rows = {name: row for name, row in _rows().items() if _allowed(name, {*tallies, *vector.given})}
+    if not measured:
+        return failed(method, rows, _("No estimate: the rows hold no usable count."))
+    estimates = tuple(_estimates(rows, measured, vector))
+    warnings = tuple(
+        _("{quantity}: {remark}", quantity=e.label[0].upper() + e.label[1:], remark=e.note)
+        for e in estimates
+        if e.note and e.name in measured
+    )
+    sampler = partial(_draws, measured, vector)
+    return Fit(method, estimates, sampler, warnings, partial(_panels, tallies, measured))
+
+
+def _derived(values: dict[str, Floats], vector: Vector) -> dict[str, Floats]:
+    """The measured `values`, and all that follows from them."""
+    shape = next(iter(values.values())).shape
+    values = values | {name: np.full(shape, value) for name, value in vector.given.items()}
+    if "biting_rate" in values:
+        values["biting_rate"] = values["biting_rate"] * vector.exposure
+    for name, (parts, formula) in _FORMULAS.items():
+        if name not in values and all(part in values for part in parts):
+            values[name] = formula(*(values[part] for part in parts))
+    return values
+
+
+def _draws(
+    measured: Mapping[str, Measure], vector: Vector, n: int, rng: np.random.Generator
+) -> dict[str, Floats]:
+    def draw(found: Measure) -> Floats:
+        if found.quantile is None:
+            return np.full(n, found.value)
+        # One draw in each of n equal slices: steadier limits for the same work.
+        return found.quantile((rng.permutation(n) + rng.uniform(1e-9, 1, n)) / n)
+
+    return _derived({name: draw(found) for name, found in measured.items()}, vector)
+
+
+def _estimates(
+    rows: Mapping[str, tuple[str, str]], measured: Mapping[str, Measure], vector: Vector
+) -> Iterator[Estimate]:
+    best = _derived({n: np.array([m.value, *m.interval]) for n, m in measured.items()}, vector)
+    # Only the products of the biting rate have several sources of error.
+    rng = np.random.default_rng(0)
+    drawn = _draws(measured, vector, _DRAWS, rng) if "biting_rate" in measured else {}
+    for name, row in rows.items():
+        blank, sources = Estimate(name, *row), _sources(name, {*measured})
+        if name not in best:
+            yield replace(blank, note=_lacking(sources - {*best}))
+            continue
+        value, low, high = best[name].tolist()
+        parts = [measured[source] for source in sources & {*measured}]
+        if not math.isfinite(value):
+            remark = _("No estimate: a survival of 1 would mean that mosquitoes never die.")
+            yield replace(blank, note=remark)
+        elif not parts:
+            yield replace(blank, value=value, note=_("Assumed, and taken as exact."))
+        elif len(parts) == 1:
+            yield Estimate(name, *row, value, low, high, parts[0].note)
+        elif all(part.quantile for part in parts):
+            yield Estimate(name, *row, value, *central(drawn[name], value))
+        else:
+            remark = _("It rests on a figure given without counts: its interval is unknown.")
+            yield replace(blank, value=value, note=remark)
+
+
+def _rows() -> dict[str, tuple[str, str]]:
+    return {
+        "biting_rate": (_("bites per person"), PER_DAY),
+        "parous_rate": (_("share of mosquitoes that are parous"), NO_UNIT),
+        "survival": (_("daily survival of mosquitoes"), NO_UNIT),
+        "sporozoite_rate": (_("share of mosquitoes with sporozoites"), NO_UNIT),
+        "human_blood_index": (_("share of blood meals taken on people"), NO_UNIT),
+        "feeding_rate": (_("meals on people per mosquito"), PER_DAY),
+        "inoculation_rate": (_("infective bites per person"), PER_DAY),
+        "annual_inoculation_rate": (_("infective bites per person in a year"), PER_YEAR),
+        "vectorial_capacity": (_("vectorial capacity"), PER_DAY),
+    }
+
+
+def _sources(name: str, given: set[str]) -> set[str]:
+    """The measurements and durations on which `name` rests."""
+    if name in given or name not in _FORMULAS:
+        return {name}
+    return {source for part in _FORMULAS[name][0] for source in _sources(part, given)}
+
+
+def _allowed(name: str, columns: set[str]) -> bool:
+    return _sources(name, columns) <= columns | {"cycle", "sporogony"}
+
+
+def _lacking(sources: set[str]) -> str:
+    if sources - {"cycle", "sporogony"}:
+        return _("No estimate: the rows hold no usable count.")
+    if "cycle" in sources:
+        return _("Give the days between two blood meals with --cycle.")
+    return _("Give the days that the parasite takes to mature in the mosquito with --sporogony.")
+
+
+def _panels(tallies: Mapping[str, Tally], measured: Mapping[str, Measure]) -> tuple[Panel, ...]:
+    panels = []
+    for name, found in measured.items():
+        ratios = tallies[name].ratio[~np.isnan(tallies[name].ratio)]
+        if len(ratios) > 1:
+            x = np.arange(1.0, len(ratios) + 1)
+            level = (np.full(len(x), value) for value in (found.value, *found.interval))
+            label = _rows()[name][0]
+            share = name != "biting_rate"
+            panels.append(
+                Panel(
+                    name,
+                    _("Each catch: {quantity}", quantity=label),
+                    _("Catch, in the order of the table"),
+                    _("Share") if share else _("Bites per collector per night"),
+                    (Series(_("observed"), x, ratios),),
+                    (Series(_("mean"), x, *level),),
+                    shares=share,
+                )
+            )
+    return tuple(panels)

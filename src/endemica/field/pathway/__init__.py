@@ -1,0 +1,1 @@
+"""Delays to diagnosis, from the doctors that patients saw."""

@@ -1,0 +1,1 @@
+"""Incidence and recovery from repeated visits."""

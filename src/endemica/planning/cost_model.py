@@ -1,0 +1,174 @@
+"""Each programme's discounted cost and criteria, for a batch of parameter values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from endemica.common.arrays import Bools, Floats
+from endemica.engine.ode.solve import solve
+from endemica.model.definition import Model
+from endemica.model.expr import PARAMETERS, Expr, state
+from endemica.model.measures import Measure, round_starts
+from endemica.model.values import Values
+from endemica.planning.costs import Accrual, Cost, discounting
+from endemica.planning.programmes import Programme
+from endemica.runtime.job import Advance
+
+# Programmes are told apart by small differences of large totals, so the solver is held tighter
+# than usual. Totals closer than `_NOISE` differ only by where it put its steps.
+_TOLERANCE, _NOISE, _CHAIN_NOISE = 1e-8, 1e-6, 1e-12
+_RUNNING = "cost:running"
+
+
+@dataclass(frozen=True, eq=False)
+class Criterion:
+    """Something to have less of: a total over the period, or else a level at its end."""
+
+    name: str
+    label: str
+    unit: str
+    value: Accrual | Expr
+
+    @property
+    def summed(self) -> bool:
+        return isinstance(self.value, Accrual)
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    """`model` has a counter for the running costs, and one for each criterion that is a total."""
+
+    model: Model
+    criteria: tuple[Criterion, ...]
+    costs: Mapping[str, Cost]
+    discount: float
+    health_discount: float
+    recorded: Mapping[str, Expr]
+    currency: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Appraisal:
+    """`cost[programme, run]` and `criteria[criterion, programme, run]`; NaN in a failed run.
+
+    The first programme is the one that the others are set against.
+    """
+
+    cost: Floats
+    criteria: Floats
+
+    @property
+    def extra_cost(self) -> Floats:
+        return self.cost - self.cost[:1]
+
+    @property
+    def averted(self) -> Floats:
+        return self.criteria[:, :1] - self.criteria
+
+    @property
+    def sound(self) -> Bools:
+        """The runs in which every programme has its results."""
+        return np.asarray(np.isfinite([self.cost, *self.criteria]).all(axis=(0, 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Watcher:
+    """Spares a second run: `courses` gets each programme's `names` × `times` × runs."""
+
+    names: Sequence[str]
+    times: Floats
+    courses: list[Floats] = field(default_factory=list)
+
+
+def open_ledger(
+    model: Model,
+    criteria: Sequence[Criterion],
+    costs: Mapping[str, Cost],
+    running: Accrual,
+    *,
+    discount: float,
+    health_discount: float,
+    currency: str = "",
+) -> Ledger:
+    """`costs` are by measure, `running` is all that accrues over time, and the rates are yearly."""
+    counters = [(running * discounting(model, discount)).counter(_RUNNING)]
+    recorded = {_RUNNING: state(_RUNNING)}
+    for each in criteria:
+        key = f"criterion:{each.name}"
+        if isinstance(each.value, Accrual):
+            counters.append((each.value * discounting(model, health_discount)).counter(key))
+            recorded[key] = state(key)
+        else:
+            recorded[key] = each.value
+    for name, cost in costs.items():
+        recorded |= {f"once:{name}": cost.once, f"round:{name}": cost.per_round}
+    counted = replace(model, counters=(*model.counters, *counters))
+    return Ledger(counted, tuple(criteria), costs, discount, health_discount, recorded, currency)
+
+
+def appraise(
+    ledger: Ledger,
+    programmes: Sequence[Sequence[Measure]],
+    until: float,
+    values: Values,
+    start: Floats | None = None,
+    advance: Advance = lambda done: None,
+    watcher: Watcher | None = None,
+) -> Appraisal:
+    """Run each programme to `until`. `start` may lack the ledger's own counters."""
+    if start is not None:
+        missing = len(ledger.model.states) - len(start)
+        start = np.concatenate([start, np.zeros((missing, *start.shape[1:]))])
+    each = []
+    for measures in programmes:
+        each.append(_totals(ledger, tuple(measures), until, values, start, watcher))
+        advance(1)
+    totals = np.stack(each, axis=1)
+    noise = _NOISE if ledger.model.clock.step is None else _CHAIN_NOISE
+    solved = totals[1:]
+    for later in range(1, len(programmes)):
+        for earlier in range(later):
+            same = np.isclose(solved[:, later], solved[:, earlier], rtol=noise, atol=0)
+            np.copyto(solved[:, later], solved[:, earlier], where=same)
+    return Appraisal(totals[0] + totals[1], totals[2:])
+
+
+def _totals(
+    ledger: Ledger,
+    measures: tuple[Measure, ...],
+    until: float,
+    values: Values,
+    start: Floats | None,
+    watcher: Watcher | None,
+) -> Floats:
+    """By run: the cost of the rounds, the running costs, then each criterion."""
+    clock = ledger.model.clock
+    payments = [
+        (f"{kind}:{measure.name}", time)
+        for measure in measures
+        if measure.name in ledger.costs
+        for kind, count in (("once", 1), ("round", None))
+        for time in round_starts(measure, clock, until)[:count]
+        if time >= 0
+    ]
+    # An amount that depends on the state, such as a price for each inhabitant, is read when due.
+    due = [time for key, time in payments if ledger.recorded[key].uses & ~PARAMETERS]
+    times = np.unique([*due, until, *(watcher.times if watcher else ())])
+    watched = {f"watched:{x}": ledger.model.quantity(x) for x in watcher.names} if watcher else {}
+    runs = solve(
+        ledger.model,
+        times,
+        values,
+        start=start,
+        jumps=Programme("", measures).jumps(clock, until),
+        keep={**ledger.recorded, **watched},
+        tolerance=_TOLERANCE,
+    )
+    if watcher:
+        watcher.courses.append(runs.data[len(ledger.recorded) :, times.searchsorted(watcher.times)])
+    paid = np.zeros(runs.runs)
+    for key, time in payments:
+        worth = (1 + ledger.discount) ** (-time / clock.length("year"))
+        paid += worth * runs[key][:, np.searchsorted(times, time)]
+    return np.vstack([paid, runs.data[: 1 + len(ledger.criteria), -1]])

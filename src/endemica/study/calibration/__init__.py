@@ -1,1 +1,0 @@
-"""`[calibrate]`: users' observations, tied to the model's outputs and time."""

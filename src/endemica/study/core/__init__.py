@@ -1,0 +1,1 @@
+"""What every section shares: the checked study, its draws and its costs."""

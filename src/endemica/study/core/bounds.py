@@ -1,0 +1,78 @@
+"""Measures must keep every parameter within its bounds, in every draw and at every time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError, Place
+from endemica.common.formats import between, number
+from endemica.common.language import _
+from endemica.engine.evaluate import Evaluator, evaluate
+from endemica.model.definition import Parameter
+from endemica.model.measures import Measure
+from endemica.model.scope import base_name
+from endemica.model.values import Values
+from endemica.planning.programmes import Programme
+from endemica.study.core.definition import Study
+
+_ROUNDING = 1e-12
+
+
+def check_measures(study: Study, values: Values) -> None:
+    model = study.model
+    for measure in study.measures.values():
+        limited = [(Parameter("multiply", 1, min=0), x) for x in measure.multiply.values()]
+        limited += [(Parameter("share", 0, min=0, max=1), x.share) for x in measure.moves]
+        limited += [(Parameter("half_life", 1, min=0), x) for x in [measure.half_life] if x]
+        for name, plan in measure.schedule.items():
+            limited += [(model.parameters_named(name)[0], x) for x in plan.values]
+        for parameter, amount in limited:
+            _check(parameter, evaluate(model, [amount], values)[0], measure.name, measure.place)
+    if not model.changed:
+        return
+    in_force = Evaluator(model, list(model.changed.values()))
+    for programme in study.programmes.values():
+        for time, switches in _settings(study, programme):
+            found = in_force({**values, **switches}, None, time)
+            for name, row in zip(model.changed, found, strict=True):
+                if culprit := _changing(programme, name):
+                    _check(model.parameters_named(name)[0], row, programme.name, culprit.place)
+
+
+def _settings(study: Study, programme: Programme) -> Iterator[tuple[float, dict[str, float]]]:
+    """The switches when each new combination of measures first comes into force."""
+    switches: dict[str, float] = {}
+    seen = set()
+    for jump in programme.jumps(study.model.clock, study.period.length):
+        switches = {**switches, **jump.switches}
+        combination = frozenset(x for x in switches.items() if not x[0].endswith(":since"))
+        if combination not in seen:
+            seen.add(combination)
+            yield jump.time, switches
+
+
+def _changing(programme: Programme, name: str) -> Measure | None:
+    for each in reversed(programme.measures):
+        if {name, base_name(name)} & {*each.multiply, *each.set, *each.schedule}:
+            return each
+    return None
+
+
+def _check(parameter: Parameter, found: Floats, owner: str, place: Place | None) -> None:
+    excess = np.maximum(parameter.min - found, found - parameter.max)
+    outside = excess > _ROUNDING * np.abs(found)
+    if outside.any():
+        fields = {
+            "owner": owner,
+            "name": parameter.name,
+            "value": number(found[np.nanargmax(excess)], 4),
+            "bounds": between(number(parameter.min), number(parameter.max)),
+        }
+        problem = _('Under "{owner}", {name} reaches {value}. Its bounds are {bounds}.', **fields)
+        cure = (
+            _("Weaken the measure, or cap its value with min(…) or max(…).")
+            if outside.all()
+            else _("It happens in some draws: narrow the ranges, or cap it with min(…) or max(…).")
+        )
+        raise EndemicaError(problem, cure, place)

@@ -1,0 +1,114 @@
+"""Costs and effects in words, rounded as far as a model's figures deserve."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from endemica.common.arrays import Floats
+from endemica.common.formats import number, percent
+from endemica.common.language import _, file_text
+from endemica.model.definition import Model
+from endemica.model.units import read_unit
+from endemica.planning.cost_model import Criterion, Ledger
+from endemica.study.core.sample import Interval
+from endemica.study.core.words import capital, cell, unit_words, with_interval
+from endemica.study.sections.compare.comparison import summary
+
+
+def rounded(value: float) -> str:
+    """Three significant figures, even of a large number; two between 10 and 100."""
+    return number(float(f"{value:.{2 if 10 <= abs(value) < 100 else 3}g}"))
+
+
+def chance(share: float) -> str:
+    return percent(round(share, 3) if 0.001 < share < 0.999 else share)
+
+
+def mean_cell(draws: Floats, write: Callable[[float], str] = rounded) -> str:
+    return cell(Interval(*summary(draws)), write)
+
+
+def quoted(text: str) -> str:
+    return _("“{text}”", text=text)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """How to write a criterion. A share is in percent, and its differences in points."""
+
+    criterion: Criterion
+    scale: float
+    unit: str
+
+    @classmethod
+    def of(cls, model: Model, criterion: Criterion) -> "Effect":
+        if read_unit(criterion.unit, model.clock).share:
+            return cls(criterion, 100.0, _("percentage points"))
+        counts_people = criterion.unit in ("", "people") or (
+            file_text(criterion.unit) in criterion.label.split()
+        )
+        return cls(criterion, 1.0, "" if counts_people else unit_words(criterion.unit))
+
+    @property
+    def is_count(self) -> bool:
+        return self.criterion.summed and not self.unit
+
+    @property
+    def averted(self) -> str:
+        """A heading for what is averted."""
+        name = self.criterion.label
+        if self.is_count:
+            return capital(_("{name} averted", name=name))
+        return _("Fall in {name}", name=name) + (f" ({self.unit})" if self.unit else "")
+
+    @property
+    def level(self) -> str:
+        """A heading for the criterion itself."""
+        unit = "%" if self.scale != 1 else self.unit
+        return capital(self.criterion.label) + (f" ({unit})" if unit else "")
+
+    def number(self, value: float) -> str:
+        return rounded(value * self.scale)
+
+    def amount(self, draws: Floats) -> str:
+        """`215 deaths (180 to 250)`, or `3.1 percentage points (2 to 4)`."""
+        noun = self.criterion.label if self.is_count else self.unit
+        return with_interval(
+            Interval(*summary(draws)), self.number, lambda x: f"{self.number(x)} {noun}".strip()
+        )
+
+
+@dataclass(frozen=True)
+class Money:
+    """How to write costs, and prices for a unit of `effect`."""
+
+    currency: str
+    effect: Effect
+
+    @classmethod
+    def of(cls, ledger: Ledger) -> "Money":
+        return cls(file_text(ledger.currency), Effect.of(ledger.model, ledger.criteria[0]))
+
+    def heading(self, text: str) -> str:
+        return f"{text} ({self.currency})" if self.currency else text
+
+    def amount(self, value: float) -> str:
+        return f"{rounded(value)} {self.currency}".strip()
+
+    def spent(self, draws: Floats) -> str:
+        return with_interval(Interval(*summary(draws)), rounded, self.amount)
+
+    def ratio(self, price: float) -> str:
+        return "" if math.isnan(price) else rounded(price / self.effect.scale)
+
+    def price(self, price: float) -> str:
+        return self.amount(price / self.effect.scale)
+
+    @property
+    def each(self) -> str:
+        """What a price buys."""
+        if self.effect.is_count:
+            return _("for each one averted")
+        if self.effect.scale != 1:
+            return _("for each point less")
+        return _("for each unit less")

@@ -1,0 +1,112 @@
+"""A study's period: its length, the times of its tables, and its dates."""
+
+import math
+from dataclasses import dataclass
+from itertools import count
+
+from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError
+from endemica.common.formats import ungrouped
+from endemica.common.language import _
+from endemica.common.notes import note
+from endemica.engine.times import output_times
+from endemica.model.declarations import time_name
+from endemica.model.document import Document
+from endemica.model.units import Clock, duration
+from endemica.study.core.schema.period import PeriodEntry
+
+DEFAULT_LENGTH = "10 years"
+# In a dated period, a bare number this close to its first year is read as a year.
+_YEARS_AROUND = 200
+_LIKELY_YEARS = range(1950, 2051)
+_MOST_ROWS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """`times` are in the model's unit, from 0. `year` is the date of time 0, if it has one."""
+
+    clock: Clock
+    times: Floats
+    from_equilibrium: bool = False
+    year: float | None = None
+
+    @property
+    def length(self) -> float:
+        return float(self.times[-1])
+
+    def axis(self, times: Floats) -> Floats:
+        """Times as the tables give them: years if the period is dated, else the model's unit."""
+        return times if self.year is None else self.year + times / self.clock.length("year")
+
+    def is_date(self, typed: float | str) -> bool:
+        """Whether this time is a calendar year, not a time since the start."""
+        if isinstance(typed, str) or self.year is None:
+            return False
+        return abs(typed - self.year) <= min(_YEARS_AROUND, self.year / 2)
+
+    def moment(self, typed: float | str) -> float:
+        """A time since the start, or in a dated period a calendar year, as the model's time."""
+        if self.year is None and typed in _LIKELY_YEARS and float(typed) < self.length:
+            note(
+                _(
+                    "The time {year} is counted from the start, not read as a calendar year."
+                    " To write dates, give [period] a start.",
+                    year=ungrouped(float(typed)),
+                )
+            )
+        if self.year is None or not self.is_date(typed):
+            return duration(typed, self.clock)
+        if float(typed) <= self.length:
+            note(
+                _(
+                    "The time {year} is read as a calendar year. For a time since the start,"
+                    " write it with its unit.",
+                    year=ungrouped(float(typed)),
+                )
+            )
+        return (float(typed) - self.year) * self.clock.length("year")
+
+
+def read_period(entry: PeriodEntry | None, clock: Clock, document: Document) -> Period:
+    entry = entry or PeriodEntry()
+    length = DEFAULT_LENGTH if entry.length is None else entry.length
+    with document.at("period", "length"):
+        end = span(length, clock)
+    if entry.start is not None and not isinstance(length, str) and end < clock.length("year") / 4:
+        note(
+            _(
+                "The period's length of {length} is read in the model's unit of time ({unit})."
+                ' For years, write it like "8 years".',
+                length=ungrouped(length),
+                unit=time_name(clock.unit),
+            )
+        )
+    with document.at("period", "every"):
+        if entry.every is not None:
+            span(entry.every, clock)
+        every = entry.every or _usual_gap(end, clock, dated=entry.start is not None)
+        times = output_times(clock, length, every)
+    return Period(clock, times, entry.origin == "equilibrium", entry.start)
+
+
+def _usual_gap(length: float, clock: Clock, *, dated: bool) -> float:
+    """The least round number of steps, months, years or units that gives few enough rows."""
+    month = clock.length("month")
+    if dated and clock.step is None and clock.unit != "year" and 12 <= length / month <= _MOST_ROWS:
+        return month
+    unit = clock.step or (clock.length("year") if dated and length > 12 * month else 1.0)
+    finest = 0 if clock.step or length >= 20 * unit else math.floor(math.log10(length / unit / 20))
+    gaps = (unit * digit * 10.0**power for power in count(finest) for digit in (1, 2, 5))
+    return next(gap for gap in gaps if length / gap <= _MOST_ROWS)
+
+
+def span(typed: float | str, clock: Clock) -> float:
+    """A length of time above 0, in the model's unit."""
+    length = duration(typed, clock)
+    if length <= 0:
+        raise EndemicaError(
+            _("This length of time must be above 0."),
+            _('Write a length of time, such as "3 weeks".'),
+        )
+    return length

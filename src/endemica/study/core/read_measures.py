@@ -1,0 +1,179 @@
+"""`[measures.NAME]` and `[programmes]`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from endemica.common.errors import EndemicaError, suggest
+from endemica.common.language import _
+from endemica.common.notes import note
+from endemica.model.definition import Model, Move, Parameter
+from endemica.model.document import Document
+from endemica.model.expr import Expr
+from endemica.model.measures import Measure, Schedule, make_moves
+from endemica.model.values import check_bounds, note_unit
+from endemica.planning.programmes import BASELINE, Programme
+from endemica.study.core.inputs import read_amount
+from endemica.study.core.measure_slips import note_slips
+from endemica.study.core.period import Period, span
+from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.measures import MeasureEntry, ProgrammeEntry
+
+
+def read_measures(
+    model: Model, file: StudyFile, period: Period, document: Document
+) -> dict[str, Measure]:
+    measures = {}
+    for name, entry in file.measures.items():
+        with document.at("measures", name):
+            timed = _timing(model, name, entry, period, document)
+            measures[name] = _effects(model, timed, entry, period, document)
+        note_slips(model, name, file, period)
+    return measures
+
+
+def read_programmes(
+    file: StudyFile, measures: Mapping[str, Measure], period: Period, document: Document
+) -> dict[str, Programme]:
+    """The baseline, then the others."""
+    past = [measures[name] for name, entry in file.measures.items() if entry.always]
+    entries = dict(file.programmes)
+    if not entries:
+        entries = {x: ProgrammeEntry(measures=[x]) for x in measures if measures[x] not in past}
+        if entries:
+            note(_("The study lists no programmes, so each measure is run alone."))
+    programmes = {}
+    for name, entry in ({BASELINE: ProgrammeEntry()} | entries).items():
+        with document.at("programmes", name):
+            chosen = dict.fromkeys([*past, *_named(entry.measures, measures)])
+            programmes[name] = Programme(name, tuple(chosen), entry.label)
+            programmes[name].jumps(period.clock, period.length)
+    for name, measure in measures.items():
+        if not any(measure in each.measures for each in programmes.values()):
+            note(_('The measure "{name}" is in no programme.', name=name))
+    return programmes
+
+
+def _named(names: Sequence[str], measures: Mapping[str, Measure]) -> list[Measure]:
+    for name in names:
+        if name not in measures:
+            raise EndemicaError(
+                _('There is no measure "{name}".', name=name),
+                suggest(name, measures) or _("Describe it under [measures.{name}].", name=name),
+            )
+        if names.count(name) > 1:
+            raise EndemicaError(
+                _('The measure "{name}" is listed twice.', name=name),
+                _("List it once. To repeat it, give it every and rounds."),
+            )
+    return [measures[name] for name in names]
+
+
+def _timing(
+    model: Model, name: str, entry: MeasureEntry, period: Period, document: Document
+) -> Measure:
+    if not name.strip() or ":" in name:
+        raise EndemicaError(_('"{name}" cannot be a name.', name=name), _("Choose another name."))
+    lengths: dict[str, float | None] = {}
+    for key, typed in (("duration", entry.duration), ("every", entry.every)):
+        with document.at("measures", name, key):
+            lengths[key] = None if typed is None else span(typed, model.clock)
+    if (entry.rounds or 1) > 1 and entry.every is None:
+        raise EndemicaError(
+            _("There are several rounds, but no time between them."),
+            _('Add a line such as every = "1 year".'),
+            document.place("measures", name, "rounds"),
+        )
+    half_life = None
+    if entry.half_life is not None:
+        with document.at("measures", name, "half_life"):
+            half_life = read_amount(model, entry.half_life, model.clock.unit)
+            if half_life.op == "constant":
+                span(half_life.number, model.clock)
+    with document.at("measures", name, "start"):
+        start = 0.0 if entry.start is None else period.moment(entry.start)
+    if start >= period.length:
+        note(
+            _(
+                'The measure "{name}" starts after the period ends, so it has no effect on it.'
+                " To write dates, give [period] a start.",
+                name=name,
+            )
+        )
+    return Measure(
+        name,
+        start=start,
+        duration=lengths["duration"],
+        half_life=half_life,
+        every=lengths["every"],
+        rounds=entry.rounds,
+        place=document.place("measures", name),
+    )
+
+
+def _effects(
+    model: Model, measure: Measure, entry: MeasureEntry, period: Period, document: Document
+) -> Measure:
+    name = measure.name
+    if not (entry.multiply or entry.set or entry.move or entry.schedule or entry.cost):
+        raise EndemicaError(
+            _('The measure "{name}" changes nothing.', name=name),
+            _("Add multiply, set, move or schedule."),
+        )
+    multiply, settings, schedules = {}, {}, {}
+    for key, typed in entry.multiply.items():
+        with document.at("measures", name, "multiply", key):
+            model.parameters_named(key)
+            multiply[key] = _bounded(model, Parameter("multiply", 1, min=0), typed)
+    for key, typed in entry.set.items():
+        with document.at("measures", name, "set", key):
+            settings[key] = _bounded(model, model.parameters_named(key)[0], typed)
+    for key, points in entry.schedule.items():
+        with document.at("measures", name, "schedule", key):
+            if key in settings:
+                raise EndemicaError(
+                    _("{name} is both set and scheduled.", name=key), _("Keep one of them.")
+                )
+            schedules[key] = _schedule(model, measure, key, points, entry.linear, period)
+    with document.at("measures", name, "move"):
+        moves = _moves(model, name, entry)
+    return replace(measure, multiply=multiply, set=settings, schedule=schedules, moves=moves)
+
+
+def _moves(model: Model, name: str, entry: MeasureEntry) -> tuple[Move, ...]:
+    moves: list[Move] = []
+    for each in entry.move:
+        share = _bounded(model, Parameter("share", 0, min=0, max=1), each.share)
+        moves += make_moves(model, name, each.source, each.to, share)
+    if len({move.name for move in moves}) < len(moves) or any(x.source == x.target for x in moves):
+        raise EndemicaError(
+            _("A move is given twice, or ends where it starts."), _("Check its from and its to.")
+        )
+    return tuple(moves)
+
+
+def _schedule(
+    model: Model,
+    measure: Measure,
+    name: str,
+    points: Sequence[Sequence[float | str]],
+    linear: bool,
+    period: Period,
+) -> Schedule:
+    """A length of time counts from the start of the round; a calendar year is that year."""
+    times = [period.moment(t) - measure.start * period.is_date(t) for t, _value in points]
+    if times[0] < 0 or times != sorted(set(times)):
+        raise EndemicaError(
+            _("The times of the schedule must rise, from the measure's start onwards."),
+            _("Write each point as [time, value], in order of time."),
+        )
+    parameter = model.parameters_named(name)[0]
+    values = tuple(_bounded(model, parameter, typed) for _time, typed in points)
+    return Schedule(tuple(times), values, linear)
+
+
+def _bounded(model: Model, parameter: Parameter, typed: float | str) -> Expr:
+    note_unit(parameter, typed)
+    value = read_amount(model, typed, parameter.unit)
+    if value.op == "constant":
+        check_bounds(parameter, value.number)
+    return value

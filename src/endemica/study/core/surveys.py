@@ -1,0 +1,242 @@
+"""`[estimate.NAME]`: field data to parameters, with their joint uncertainty."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError, suggest
+from endemica.common.language import _, file_text
+from endemica.common.notes import muted, note
+from endemica.field.fit import KINDS, fit_field, option_names
+from endemica.field.result import Fit
+from endemica.model.declarations import time_name
+from endemica.model.definition import Model, Parameter
+from endemica.model.document import Document
+from endemica.model.scope import base_name
+from endemica.model.units import kind, read_unit
+from endemica.model.values import check_bounds
+from endemica.study.core.priors import Measured, Prior
+from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.parameters import EstimateEntry
+from endemica.study.options import respelt
+
+_LAW_DRAWS = 20_000
+_FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
+_QUOTED = re.compile(r'["«]\s?(\w+)\s?["»]')
+
+
+@dataclass(frozen=True, eq=False)
+class Gift:
+    """The estimate that sets a parameter, and the factor that puts it in the parameter's unit."""
+
+    estimate: str
+    parameter: Parameter
+    factor: float
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """One `[estimate.NAME]`, fitted."""
+
+    name: str
+    entry: EstimateEntry
+    fits: tuple[Fit, ...]
+    gives: Mapping[str, Gift]
+
+    @property
+    def caption(self) -> str:
+        return file_text(self.entry.label) or self.name
+
+    @property
+    def feeds(self) -> bool:
+        """Whether the study's own figures rest on it."""
+        return bool(self.entry.gives) and not self.entry.alternative
+
+    @property
+    def warnings(self) -> list[str]:
+        """The estimator's warnings, less those that only repeat an estimate's own note."""
+        notes = tuple(each.note for fit in self.fits for each in fit.estimates if each.note)
+        found = (each for fit in self.fits for each in fit.warnings)
+        return [respelt(each) for each in dict.fromkeys(found) if not each.endswith(notes)]
+
+    def central(self) -> dict[str, float]:
+        return {name: self.fits[0][x.estimate].value * x.factor for name, x in self.gives.items()}
+
+    def draws(self, count: int, rng: np.random.Generator) -> dict[str, Floats]:
+        """Joint draws of the parameters that it gives."""
+        drawn = self.fits[0].draws(count, rng) if self.gives else {}
+        return {
+            name: np.clip(drawn[x.estimate] * x.factor, x.parameter.min, x.parameter.max)
+            for name, x in self.gives.items()
+        }
+
+    def known(self) -> dict[str, float | Prior]:
+        """Each parameter's law taken alone, or its value if its error was not measured."""
+        drawn = self.draws(_LAW_DRAWS, np.random.default_rng(0))
+        return {
+            name: Measured(drawn[name], value) if np.ptp(drawn[name]) > 0 else float(value)
+            for name, value in self.central().items()
+        }
+
+
+def fit_surveys(model: Model, file: StudyFile, document: Document, folder: Path) -> list[Survey]:
+    """Each estimate's fit, not yet tied to any parameter."""
+    surveys = (_fit(name, entry, document, folder) for name, entry in file.estimate.items())
+    return [_right_way_round(each, model) for each in surveys]
+
+
+def _right_way_round(survey: Survey, model: Model) -> Survey:
+    """`gives` puts the parameter first. The other order is accepted where it has one meaning."""
+    estimates, gives = survey.fits[0].names, {}
+    for one, other in survey.entry.gives.items():
+        if one in estimates and other not in estimates and other in model.defaults:
+            note(
+                _(
+                    "The estimate {one} is taken to give the parameter {other}.",
+                    one=one,
+                    other=other,
+                )
+            )
+            one, other = other, one
+        gives[one] = other
+    return replace(survey, entry=survey.entry.model_copy(update={"gives": gives}))
+
+
+def _fit(name: str, entry: EstimateEntry, document: Document, folder: Path) -> Survey:
+    options = _options(entry, document, name)
+    if not (folder / entry.file).exists():
+        raise EndemicaError(
+            _('There is no file "{name}".', name=entry.file),
+            _("Give its path from the folder of the study."),
+            document.place("estimate", name, "file"),
+        )
+    try:
+        with muted() as remarks:
+            fits = fit_field(entry.kind, folder / entry.file, **options)
+    except EndemicaError as error:
+        place = error.place or document.place("estimate", name)
+        if place.file.startswith("--"):
+            place = document.place("estimate", name, respelt(place.file))
+        raise EndemicaError(respelt(error.problem), respelt(error.cure), place) from None
+    if entry.gives and len(fits) > 1:
+        raise EndemicaError(
+            _("The data are split into groups, but a parameter takes one value."),
+            _("Keep one group with where, or leave out by."),
+            document.place("estimate", name, "by"),
+        )
+    survey = Survey(name, entry, fits, {})
+    warnings = tuple(each for fit in fits for each in fit.warnings)
+    guesses = [x for x in remarks if not x.endswith(warnings) and not _is_plain_guess(x)]
+    for remark in (*map(respelt, guesses), *(survey.warnings if survey.feeds else ())):
+        note(_("{place}: {problem}", place=entry.file, problem=remark))
+    return survey
+
+
+def _is_plain_guess(remark: str) -> bool:
+    """Whether it says only that a column was taken for the key of the same name."""
+    keys = [flag.replace("-", "_") for flag in _FLAG.findall(remark)]
+    return len(keys) == 1 and keys == _QUOTED.findall(remark)
+
+
+def given_units(surveys: Iterable[Survey], document: Document) -> dict[str, tuple[str, str]]:
+    """The unit and label of the estimate that each named parameter takes."""
+    units: dict[str, tuple[str, str]] = {}
+    for survey in surveys:
+        fit = survey.fits[0]
+        for name, estimate in survey.entry.gives.items():
+            with document.at("estimate", survey.name, "gives", name):
+                if estimate not in fit.names:
+                    raise EndemicaError(
+                        _('These data give no estimate "{name}".', name=estimate),
+                        suggest(estimate, fit.names),
+                    )
+                if not fit[estimate].known:
+                    raise EndemicaError(
+                        _("{name} could not be estimated from these data.", name=estimate),
+                        fit[estimate].note,
+                    )
+            units.setdefault(name, (fit[estimate].unit, fit[estimate].label))
+    return units
+
+
+def tie_surveys(
+    surveys: Sequence[Survey], model: Model, file: StudyFile, document: Document
+) -> tuple[Survey, ...]:
+    """The surveys with the parameters they give. Each parameter has one source."""
+    taken = {name for name, entry in file.parameters.items() if entry.given}
+    tied = []
+    for survey in surveys:
+        gives = {}
+        for name, estimate in survey.entry.gives.items():
+            with document.at("estimate", survey.name, "gives", name):
+                if name in taken and not survey.entry.alternative:
+                    raise EndemicaError(
+                        _("{name} already has a value in this study.", name=name),
+                        _("Keep one, or add alternative = true to see what this one would change."),
+                    )
+                gives[name] = _gift(model, name, survey.fits[0], estimate)
+        taken |= set() if survey.entry.alternative else set(gives)
+        tied.append(replace(survey, gives=gives))
+    return tuple(tied)
+
+
+def _gift(model: Model, name: str, fit: Fit, estimate: str) -> Gift:
+    parameter = model.parameters_named(name)[0]
+    given, wanted = (read_unit(x, model.clock) for x in (fit[estimate].unit, parameter.unit))
+    if given.power and not parameter.unit and model.clock.step is None:
+        note(
+            _(
+                "{name} has no unit, so it is taken to be in the model's unit of time ({time}).",
+                name=base_name(name),
+                time=time_name(model.clock.unit),
+            )
+        )
+    elif given.power != wanted.power:
+        raise EndemicaError(
+            _(
+                "The estimate {estimate} is {given}, but {name} is {wanted}.",
+                estimate=estimate,
+                given=kind(given.power),
+                name=name,
+                wanted=kind(wanted.power),
+            ),
+            _("Give it to a new name, and convert that with an expression under [parameters]."),
+        )
+    factor = given.size / wanted.size * (100 if "%" in parameter.unit else 1)
+    check_bounds(parameter, float(fit[estimate].value * factor))
+    return Gift(estimate, parameter, factor)
+
+
+def _options(entry: EstimateEntry, document: Document, name: str) -> dict[str, Any]:
+    with document.at("estimate", name, "kind"):
+        allowed = option_names(entry.kind)
+    options = dict(entry.model_extra or {})
+    for key in options:
+        if key not in allowed:
+            raise EndemicaError(
+                _('The key "{key}" is not known.', key=key),
+                suggest(key, [*EstimateEntry.model_fields, *allowed]),
+                document.place("estimate", name, key),
+            )
+        if not _fits_option(entry.kind, key, options[key]):
+            raise EndemicaError(
+                _("{key} cannot be {value}.", key=key, value=options[key]),
+                _("Give a column's name or a word in quotes, or a number where one is needed."),
+                document.place("estimate", name, key),
+            )
+    return options
+
+
+def _fits_option(kind: str, key: str, value: Any) -> bool:
+    hints = get_type_hints(fit_field) | get_type_hints(KINDS[kind])
+    try:
+        TypeAdapter(hints[key]).validate_python(value, strict=True)
+    except ValidationError:
+        return False
+    return True

@@ -1,0 +1,148 @@
+"""The areas of a study: where each starts, where it ends, and which were left out."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from endemica.common.formats import listing, number
+from endemica.common.language import _, plural
+from endemica.report import charts
+from endemica.report.page import Block, Chart, Grid, Section, Text
+from endemica.report.part import Part
+from endemica.study.core.sample import Interval
+from endemica.study.core.words import capital, end_words, quantity
+from endemica.study.sections.areas.country import Country
+from endemica.study.sections.areas.schema import MatchEntry
+from endemica.study.sections.areas.table import Area
+from endemica.study.sections.trajectories.simulate import shown
+
+# More areas than this are named in a table, not in a warning each.
+_MOST_NAMED = 5
+_MOST_COLUMNS, _FEW_ROWS = 5, 10
+
+
+def areas_part(country: Country) -> Part:
+    match = country.job.match
+    left_out = [(x.name, str(x.place), x.problem) for x in country.areas if x.problem]
+    blocks: list[Block] = [
+        Grid((_("Area"), _("Row"), _("Reason")), left_out, _("Areas left out")),
+        *(_matching(country, match) if match else ()),
+        *_outcomes(country),
+        Text(" ".join(_sums(country)), small=True),
+    ]
+    answer = [] if country.job.study.file.budget else [_answer(country)]
+    warnings = [*_left_out(country), *_replaced(country)]
+    return Part(answer, warnings=warnings, sections=[Section(_("The areas"), blocks)])
+
+
+def _answer(country: Country) -> str:
+    return plural(
+        "The figures are for {n} area.",
+        "The figures are for {n} areas together, with each programme applied in all of them.",
+        len(country.kept),
+    )
+
+
+def _left_out(country: Country) -> Iterator[str]:
+    areas = [area for area in country.areas if area.problem]
+    if len(areas) > _MOST_NAMED:
+        yield _(
+            "{count} of {total} areas are left out of every figure: {names}. The table of areas"
+            " gives the reasons.",
+            count=number(len(areas)),
+            total=number(len(country.areas)),
+            names=_names(areas),
+        )
+        return
+    for area in areas:
+        yield _(
+            "{name} is left out of every figure ({place}). {reason}",
+            name=area.name,
+            place=area.place,
+            reason=area.problem,
+        )
+
+
+def _replaced(country: Country) -> Iterator[str]:
+    areas = [area for area, failed in zip(country.kept, country.failed, strict=True) if failed]
+    if areas:
+        yield _(
+            "Up to {count} of the {total} draws could not be run in these areas, and other draws"
+            " stand in for them: {names}.",
+            count=number(country.failed.max()),
+            total=number(country.job.sample.count),
+            names=_names(areas),
+        )
+
+
+def _names(areas: list[Area], most: int = 40) -> str:
+    return ", ".join([*(area.name for area in areas[:most]), *["…"] * (len(areas) > most)])
+
+
+def _matching(country: Country, match: MatchEntry) -> Iterator[Block]:
+    model = country.job.study.plain
+    level, lever = quantity(model, match.output), quantity(model, match.by)
+    observed = np.array([area.observed for area in country.kept])
+    yield Text(
+        _(
+            "In each area and each draw, {by} was set so that the model settles at the observed"
+            " {output} under the area's present coverage. Every programme starts from there.",
+            by=_("“{name}”", name=lever.caption),
+            output=level.caption,
+        )
+    )
+    middle, low, high = country.matched[:, :, 0].T
+    figure, axes = charts.new_figure(3.3, grid="both")
+    axes.vlines(observed, low, high, color=charts.BLUE, alpha=0.3, linewidth=1)
+    axes.plot(observed, middle, "o", color=charts.BLUE, markersize=3.5)
+    axes.set(xlabel=_("{name}, observed", name=level.heading), ylabel=lever.heading)
+    if low.min() > 0 and high.max() > 10 * low.min():
+        axes.set_yscale("log")
+    if level.share:
+        charts.percent_axis(axes.xaxis)
+    alt = _("The matched value against the observed one, with a dot for each area.")
+    caption = f"{alt} {_('Lines show 95% intervals.')}" if (low < high).any() else alt
+    yield Chart("areas-matched", figure, caption, alt, raster=len(observed) > 200)
+    rows = [
+        (
+            x.name,
+            level.amount(x.observed),
+            level.amount(found[0, 1]),
+            lever.cell(Interval(*found[:, 0])),
+        )
+        for x, found in zip(country.kept, country.matched, strict=True)
+    ]
+    header = (_("Area"), _("Observed"), _("In the model"), lever.heading)
+    yield Grid(header, rows, _("{name} at the start", name=capital(level.caption)))
+
+
+def _outcomes(country: Country) -> Iterator[Grid]:
+    job = country.job
+    name = job.match.output if job.match else shown(job.study)[0]
+    measured = quantity(job.study.plain, name)
+    when = end_words(job.study.period)
+    caption = _("{name} {when}, by programme", name=measured.heading, when=when)
+    programmes = [capital(each.caption) for each in job.study.programmes.values()]
+    count = -(-len(programmes) // _MOST_COLUMNS)
+    for position, part in enumerate(np.array_split(np.arange(len(programmes)), count), start=1):
+        ends = country.ends[:, 0, part, job.names.index(name)]
+        rows = [
+            (area.name, *map(measured.number, row))
+            for area, row in zip(country.kept, ends, strict=True)
+        ]
+        header = (_("Area"), *(programmes[each] for each in part))
+        title = f"{caption}, {position}/{count}" if count > 1 else caption
+        yield Grid(header, rows, title, folded=len(rows) > _FEW_ROWS)
+
+
+def _sums(country: Country) -> Iterator[str]:
+    job = country.job
+    captions = np.array([quantity(job.study.plain, name).caption for name in job.names])
+    if job.summed_names.any():
+        yield _("Sums over the areas: {names}.", names=listing(captions[job.summed_names]))
+    if not job.summed_names.all():
+        names = listing(captions[~job.summed_names])
+        if job.size:
+            yield _("Means weighted by {size}: {names}.", size=job.size, names=names)
+        else:
+            yield _("Plain means, since no column gives the population: {names}.", names=names)

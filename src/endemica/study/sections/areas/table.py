@@ -1,0 +1,206 @@
+"""`[areas]`: the table read and checked, row by row."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError, Place
+from endemica.common.formats import number
+from endemica.common.language import _
+from endemica.common.notes import note
+from endemica.model.definition import Model
+from endemica.model.expr import names_in
+from endemica.model.units import read_unit
+from endemica.study.core.definition import Study
+from endemica.study.options import as_keys
+from endemica.study.sections.areas.schema import AreasEntry, MatchEntry
+from endemica.tables.names import words_of
+from endemica.tables.read import read_table
+from endemica.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Area:
+    """A row. `values` are its own parameters, and `problem` is why it cannot be run."""
+
+    name: str
+    region: str
+    values: Mapping[str, float]
+    observed: float
+    place: Place
+    problem: str = ""
+
+
+def read_areas(study: Study, entry: AreasEntry) -> tuple[Area, ...]:
+    document, model = study.document, study.plain
+    with document.at("areas", "file"), as_keys():
+        where = {column: str(value) for column, value in entry.where.items()}
+        table = read_table(
+            study.path(entry.file), sheet=entry.sheet, where=where, decimal=entry.decimal
+        )
+    names = _names(table, [_column(study, table, each, "name") for each in entry.name])
+    regions, problems = [""] * len(table), [""] * len(table)
+    if entry.region is not None:
+        regions = _regions(table, _column(study, table, entry.region, "region"))
+    columns, observed = {}, np.full(len(table), np.nan)
+    for name, typed in entry.parameters.items():
+        with document.at("areas", "parameters", name):
+            first = model.parameters_named(name)[0]
+        column = _column(study, table, typed, "parameters", name)
+        columns[name.replace(", ", ",")] = _numbers(table, column, first.min, first.max, problems)
+    if entry.match is not None:
+        _check_match(study, entry, entry.match)
+        column = _column(study, table, entry.match.column, "match", "column")
+        share = is_share(model, entry.match.output)
+        observed = _numbers(table, column, 0, 1 if share else np.inf, problems)
+        for row in np.flatnonzero(observed == 0):
+            problems[row] = _(
+                'The column "{column}" is 0, so there is no transmission to match.', column=column
+            )
+    _note_replaced(study, entry)
+    return tuple(
+        Area(
+            name,
+            regions[row],
+            {parameter: float(values[row]) for parameter, values in columns.items()},
+            float(observed[row]),
+            table.place(row),
+            problems[row],
+        )
+        for row, name in enumerate(names)
+    )
+
+
+def is_share(model: Model, name: str) -> bool:
+    """Whether this output's unit says that it lies between 0 and 1."""
+    units = [each.unit for each in model.outputs if each.name == name]
+    return any("%" not in unit and read_unit(unit, model.clock).share for unit in units)
+
+
+def _column(study: Study, table: Table, name: str, *key: str) -> str:
+    try:
+        column = table.column(name)
+    except EndemicaError as error:
+        problem = _("{place}: {problem}", place=table.name, problem=error.problem)
+        raise EndemicaError(problem, error.cure, study.document.place("areas", *key)) from None
+    if table.is_repeated(column):
+        raise EndemicaError(
+            _('Two columns are named "{column}".', column=column),
+            _("Rename one of them."),
+            table.place(),
+        )
+    return column
+
+
+def _names(table: Table, columns: list[str]) -> list[str]:
+    rows: dict[str, int] = {}
+    for row, parts in enumerate(zip(*map(table.texts, columns), strict=True)):
+        name = " / ".join(filter(None, parts))
+        if not name:
+            raise EndemicaError(
+                _('This row has no name in the column "{column}".', column=columns[0]),
+                _("Name the area, or remove the row."),
+                table.place(row),
+            )
+        if name in rows:
+            raise EndemicaError(
+                _(
+                    'The area "{name}" is already on line {line}.',
+                    name=name,
+                    line=table.place(rows[name]).line,
+                ),
+                _(
+                    "Give each area one row, or list all the columns that tell areas apart:"
+                    " name = [{columns}].",
+                    columns=", ".join(f'"{each}"' for each in _telling_apart(table, columns)),
+                ),
+                table.place(row),
+            )
+        rows[name] = row
+    return list(rows)
+
+
+def _telling_apart(table: Table, columns: list[str]) -> list[str]:
+    for other in table.columns:
+        both = [*columns, other]
+        if not table.is_numeric(other) and len(table.groups(both)) == len(table):
+            return both
+    return [*columns, "…"]
+
+
+def _regions(table: Table, column: str) -> list[str]:
+    """Each row's region, as first spelt: a region typed two ways must not get two minimums."""
+    spellings: dict[object, str] = {}
+    regions = []
+    for row, text in enumerate(table.texts(column)):
+        if not text:
+            raise EndemicaError(
+                _('This row has no region in the column "{column}".', column=column),
+                _("Write the region on every row."),
+                table.place(row),
+            )
+        if (first := spellings.setdefault(words_of(text) or text, text)) != text:
+            note(_('The region "{text}" was read as "{first}".', text=text, first=first))
+        regions.append(first)
+    return regions
+
+
+def _numbers(table: Table, column: str, low: float, high: float, problems: list[str]) -> Floats:
+    """A column's numbers. A row with none, or one out of bounds, gets its problem."""
+    with as_keys():
+        values = table.numbers(column)
+    # In a column of percentages, 0.8 would otherwise pass for 80%.
+    if high == 1 and np.sum(values > 1) > max(1, np.sum(values > 0) / 4):
+        row = int(np.argmax(values > 1))
+        raise EndemicaError(
+            _('The column "{column}" seems to hold percentages.', column=column),
+            _(
+                "Write {value} as {share}, or with its % sign, and the others likewise.",
+                value=f"{values[row]:g}",
+                share=f"{values[row] / 100:g}",
+            ),
+            table.place(row),
+        )
+    for row in np.flatnonzero(~((low <= values) & (values <= high))).tolist():
+        value = values[row]
+        if np.isnan(value):
+            problem = _('The column "{column}" has no value.', column=column)
+        else:
+            problem = _(
+                'The column "{column}" has {value}, which is not between {low} and {high}.',
+                column=column,
+                value=number(value, 6),
+                low=number(low),
+                high=number(high),
+            )
+        problems[row] = problems[row] or problem
+    return values
+
+
+def _check_match(study: Study, entry: AreasEntry, match: MatchEntry) -> None:
+    model = study.plain
+    with study.document.at("areas", "match", "output"):
+        used = names_in([model.quantity(match.output)], "state")
+        if any(counter.name in used for counter in model.counters):
+            raise EndemicaError(
+                _("{name} is a running total, so it never settles.", name=match.output),
+                _("Match an output that has a level, such as prevalence."),
+            )
+    with study.document.at("areas", "match", "by"):
+        model.parameters_named(match.by)
+        if match.by in entry.parameters:
+            raise EndemicaError(
+                _("{name} is both read from a column and matched.", name=match.by),
+                _("Keep one of them."),
+            )
+
+
+def _note_replaced(study: Study, entry: AreasEntry) -> None:
+    for name in [*entry.parameters, *([entry.match.by] if entry.match else [])]:
+        if name in study.priors:
+            note(_("Each area has its own {name}, so the study's range is not used.", name=name))
+    typed = study.file.period and "origin" in study.file.period.model_fields_set
+    if entry.match and typed and not study.period.from_equilibrium:
+        note(_("A matched area starts from its equilibrium, whatever [period] says."))

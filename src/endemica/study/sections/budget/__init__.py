@@ -1,0 +1,1 @@
+"""`[budget]`: the best programme for each area, within an amount."""

@@ -1,0 +1,126 @@
+"""`[budget]`, read and checked before any long work."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from endemica.common.arrays import Bools
+from endemica.common.errors import EndemicaError, suggest
+from endemica.common.language import _
+from endemica.common.notes import note
+from endemica.model.units import read_quantity
+from endemica.planning.cost_model import Ledger
+from endemica.study.core.costs import read_ledger
+from endemica.study.core.definition import Study
+from endemica.study.sections.areas.schema import BudgetEntry
+from endemica.study.sections.areas.table import Area
+from endemica.tables.names import fold
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """`allowed` marks each area's programmes. A region's minimum is an amount or a share."""
+
+    amounts: tuple[float, ...]
+    allowed: Mapping[str, Bools]
+    minimum: float
+    minimum_share: float
+
+
+def read_rules(study: Study, areas: Sequence[Area] | None) -> Rules | None:
+    entry, document = study.file.budget, study.document
+    if entry is None:
+        return None
+    with document.at("budget"):
+        if areas is None:
+            raise EndemicaError(
+                _("A budget is shared among areas, and the study has none."),
+                _("Add [areas], with a table that has one row for each area."),
+            )
+        if not any(each.cost for each in study.file.measures.values()):
+            raise EndemicaError(
+                _("No measure has a cost, so there is nothing to spend the budget on."),
+                _("Add a cost to each measure, as in cost = {{ per_person_year = 2.2 }}."),
+            )
+    allowed = _allowed(study, entry, areas)
+    with document.at("budget", "regional_minimum"):
+        return Rules(tuple(sorted(set(entry.amounts))), allowed, *_minimum(entry, areas))
+
+
+def area_ledger(study: Study) -> Ledger:
+    """For a study with no `[compare]`. A budget is then spent on the model's first total."""
+    if study.file.budget is None:
+        return read_ledger(study)
+    totals = study.plain.totals
+    if not totals:
+        raise EndemicaError(
+            _("The study does not say what the budget should avert."),
+            _("Add [compare], with minimise and the name of an output or a flow."),
+            study.document.place("budget"),
+        )
+    note(_("The budget is spent to avert {name}. [compare] minimise changes that.", name=totals[0]))
+    return read_ledger(study, totals[:1])
+
+
+def _allowed(study: Study, entry: BudgetEntry, areas: Sequence[Area]) -> dict[str, Bools]:
+    programmes = list(study.programmes)
+    allowed = {area.name: np.ones(len(programmes), dtype=np.bool_) for area in areas}
+    for key, rules in (("required", entry.required), ("barred", entry.barred)):
+        for where, names in rules.items():
+            with study.document.at("budget", key, where):
+                for name in names:
+                    if name not in programmes:
+                        raise EndemicaError(
+                            _('There is no programme "{name}".', name=name),
+                            suggest(name, programmes),
+                        )
+                for area in _areas_named(where, areas, programmes):
+                    allowed[area.name] &= np.isin(programmes, names) == (key == "required")
+                    if not allowed[area.name].any():
+                        raise EndemicaError(
+                            _("This leaves {area} with no programme.", area=area.name),
+                            _("Check what is required and what is barred there."),
+                        )
+    return allowed
+
+
+def _areas_named(where: str, areas: Sequence[Area], programmes: Sequence[str]) -> list[Area]:
+    """An area, or else a region's areas: as typed, or else whatever the case and accents."""
+    for spelt in (str, fold):
+        own = [area for area in areas if spelt(area.name) == spelt(where)]
+        region = [area for area in areas if area.region and spelt(area.region) == spelt(where)]
+        if len(own) == 1 and region not in ([], own):
+            note(_('"{name}" names an area and a region: the rule is for the area.', name=where))
+        if len(own) == 1 or (region and not own):
+            return own or region
+    known = [*(area.name for area in areas), *(area.region for area in areas if area.region)]
+    raise EndemicaError(
+        _('There is no area or region "{name}".', name=where),
+        _('Write the place first: "{area}" = "{programme}".', area=areas[0].name, programme=where)
+        if where in programmes
+        else suggest(where, dict.fromkeys(known)),
+    )
+
+
+def _minimum(entry: BudgetEntry, areas: Sequence[Area]) -> tuple[float, float]:
+    typed, regions = entry.regional_minimum, len({area.region for area in areas})
+    if typed is None:
+        return 0.0, 0.0
+    if not areas[0].region:
+        raise EndemicaError(
+            _("The areas have no region."), _('Name its column in [areas]: region = "…".')
+        )
+    value, percent, unit = read_quantity(typed) if isinstance(typed, str) else (typed, False, "")
+    # 0.05 is far more likely to mean 5% than five cents.
+    if unit or value < 0 or (not percent and 0 < value < 1 and min(entry.amounts) > 1000):
+        raise EndemicaError(
+            _("{key} cannot be {value}.", key="regional_minimum", value=typed),
+            _('Give an amount, or a share of the budget such as "5%".'),
+        )
+    if percent and value * regions > 100:
+        raise EndemicaError(
+            _("{count} regions cannot each have {share} of a budget.", count=regions, share=typed),
+            _("Lower regional_minimum."),
+        )
+    return (0.0, value / 100) if percent else (value, 0.0)

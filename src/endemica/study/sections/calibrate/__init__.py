@@ -1,0 +1,1 @@
+"""`[calibrate]`: the model fitted to observed series."""

@@ -1,0 +1,120 @@
+"""What is wrong with a fit, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from endemica.analysis.calibration.fit import Calibration
+from endemica.analysis.calibration.goodness import Agreement
+from endemica.analysis.calibration.identifiability import Doubts, Limit, Tangle
+from endemica.analysis.calibration.likelihoods import Binomial, Poisson
+from endemica.common.formats import between, fixed, listing, number, percent
+from endemica.common.language import _
+from endemica.study.core.sample import spread
+from endemica.study.sections.calibrate.observations import Observed
+from endemica.study.sections.calibrate.read import Task
+
+
+def cautions(task: Task, found: Calibration) -> Iterator[str]:
+    """The gravest first."""
+    for series, met in zip(task.series, found.agreements, strict=True):
+        if met.poor:
+            yield " ".join(_poor_fit(series, met))
+    if not (convergence := found.convergence).reached:
+        yield _(
+            "The fit has not converged after {steps} steps (R-hat {r_hat}, {draws} effective "
+            "draws), so the intervals in this report are not reliable. Raise steps under "
+            "[calibrate], narrow the ranges, or fit fewer parameters.",
+            steps=number(convergence.steps),
+            r_hat=fixed(convergence.r_hat.max(), 2),
+            draws=fixed(convergence.effective.min()),
+        )
+    yield from (_tangle(each, found) for each in found.doubts.tangles)
+    for name in found.doubts.uninformed:
+        yield _(
+            "{name} is unidentifiable from these data: they say less about it than the range that "
+            "the study gives it.",
+            name=name,
+        )
+    yield from map(_limit, found.doubts.limits)
+    for name in found.doubts.split:
+        yield _(
+            "Separate values of {name} fit the data, and those between them do not. Its interval "
+            "spans both.",
+            name=name,
+        )
+
+
+def remarks_on(doubts: Doubts) -> dict[str, str]:
+    """A word or two on each parameter in doubt."""
+    loose = [*doubts.uninformed, *(name for tangle in doubts.tangles for name in tangle.names)]
+    return (
+        dict.fromkeys(doubts.split, _("several peaks"))
+        | {
+            each.name: _("far from its prior") if each.bound is None else _("on a bound")
+            for each in doubts.limits
+        }
+        | dict.fromkeys(loose, _("unidentifiable"))
+    )
+
+
+def _poor_fit(series: Observed, met: Agreement) -> Iterator[str]:
+    fields = {"name": series.measurand.caption, "file": series.entry.file}
+    yield _("The fit to {name} in {file} is poor, so do not rely on the results below.", **fields)
+    if met.wrong_shape:
+        yield _("The model stays above the observations for long stretches, or below them.")
+    elif met.too_far:
+        yield _("The observations are too far from the model to be explained by chance.")
+    else:
+        yield _("The observations scatter so widely that the model explains little of them.")
+    if np.isfinite(error := met.error(met.used)):
+        yield _("Its mean error is {error}.", error=percent(error))
+    rising = len(met.observed) > 3 and bool((np.diff(met.observed) >= 0).all())
+    if rising and series.starts is not None and not series.entry.cumulative:
+        yield _("The numbers never fall: if they are running totals, add cumulative = true.")
+    elif isinstance(series.likelihood, Binomial | Poisson) and not met.wrong_shape:
+        yield _(
+            "Check the units, the dates and the ranges. If the data vary more than sampling "
+            'explains, write likelihood = "negative binomial".'
+        )
+    else:
+        yield _("Check the units, the dates and the ranges, or fit more parameters.")
+
+
+def _tangle(tangle: Tangle, found: Calibration) -> str:
+    first = _(
+        "{names} are unidentifiable: the data cannot tell them apart, so the interval of each "
+        "rests on the ranges that the study gives them.",
+        names=listing(tangle.names),
+    )
+    if tangle.powers is None:
+        return first
+    terms = list(zip(tangle.names, tangle.powers, strict=True))
+    middle, low, high = spread(np.prod([found.draws[x] ** power for x, power in terms], axis=0))
+    formula = terms[0][0] + "".join(f" {'×' if power > 0 else '/'} {x}" for x, power in terms[1:])
+    second = _(
+        "The data measure only {formula}, which is {value} ({interval}).",
+        formula=formula,
+        value=number(middle),
+        interval=between(number(low), number(high)),
+    )
+    return f"{first} {second}"
+
+
+def _limit(limit: Limit) -> str:
+    if limit.bound is None:
+        return _(
+            "The data pull {name} far from the value that the study gives it: that value, the data "
+            "or the model may be wrong.",
+            name=limit.name,
+        )
+    fields = {"name": limit.name, "bound": number(limit.bound, 4)}
+    sits = (
+        _("{name} sits on the lower bound of its range, {bound}.", **fields)
+        if limit.side == "low"
+        else _("{name} sits on the upper bound of its range, {bound}.", **fields)
+    )
+    cure = _(
+        "Its interval is cut off there: widen the range if it can be, or else check the model."
+    )
+    return f"{sits} {cure}"

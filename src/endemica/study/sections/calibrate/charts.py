@@ -1,0 +1,145 @@
+"""Charts of a fit: the band over each series, and the parameters before and after."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from endemica.analysis.calibration.goodness import Agreement
+from endemica.analysis.calibration.identifiability import Tangle
+from endemica.common.arrays import Floats
+from endemica.common.language import _
+from endemica.model.declarations import time_name
+from endemica.report import charts
+from endemica.report.page import Chart
+from endemica.study.core.period import Period
+from endemica.study.core.words import capital, quantity, unit_words
+from endemica.study.sections.calibrate.fit import Fitted
+from endemica.study.sections.calibrate.observation_times import day_of
+from endemica.study.sections.calibrate.observations import Observed
+
+_CROWD = 120
+_MOST_PANELS = 12
+_BINS = 40
+# A series shorter than this, in years, is drawn against dates.
+_SHORT = 3
+
+
+def series_chart(number: int, series: Observed, met: Agreement, period: Period) -> Chart:
+    figure, axes = charts.new_figure()
+    x = _time_axis(axes, series.times, period)
+    outer, inner = _("95% band"), _("model")
+    if np.ptp(series.times) > 0:
+        charts.band(axes, x, met.predicted[1], met.predicted[2], charts.SKY, outer)
+        charts.band(axes, x, met.expected[1], met.expected[2]).set_alpha(0.28)
+        axes.plot(x, met.expected[0], color=charts.BLUE, label=inner)
+    else:
+        for (_middle, low, high), colour, label in (
+            (met.predicted, charts.PALE, outer),
+            (met.expected, charts.SKY, inner),
+        ):
+            axes.vlines(x, low, high, color=colour, linewidth=14, label=label)
+        axes.set_xticks(x[:1], series.labels[:1])
+    size = 2.5 if len(x) > _CROWD else 4.5
+    for rows, fill, label in (
+        (met.used, charts.INK, _("observed")),
+        (~met.used, "white", _("observed, not fitted")),
+    ):
+        if rows.any():
+            dots = {"color": charts.INK, "mfc": fill, "ms": size, "clip_on": False, "zorder": 3}
+            axes.plot(x[rows], met.observed[rows], "o", label=label, **dots)  # type: ignore[arg-type]
+    _value_axis(axes, series, met)
+    charts.legend(figure)
+    fields = {"name": series.measurand.caption, "file": series.entry.file}
+    caption = _(
+        "The fit to {name} in {file}. Darker shading is the model's 95% interval. The pale band "
+        "adds the observations' own error: about 19 points in 20 should be inside it.",
+        **fields,
+    )
+    alt = _("{title}: the observations as points, and the fit as a line.", title=fields["name"])
+    return Chart(f"fit-{number}", figure, caption, alt, raster=len(x) > 10 * _CROWD)
+
+
+def posterior_chart(fitted: Fitted) -> Chart:
+    problem = fitted.task.problem
+    margins = sorted(problem.prior.margins, key=lambda each: each.name not in problem.fitted)
+    margins = margins[: min(max(len(problem.fitted), 6), _MOST_PANELS)]
+    figure, panels = charts.new_panels(len(margins), height=1.8, grid="")
+    shares = np.linspace(0.0005, 0.9995, 20_000)
+    for axes, margin in zip(panels, margins, strict=True):
+        after = fitted.found.draws[margin.name]
+        before = fitted.study.priors[margin.name].quantile(shares)
+        edges = _edges(before, after)
+        for draws, colour, label in (
+            (before, charts.GREY, _("before the fit")),
+            (after, charts.BLUE, _("after the fit")),
+        ):
+            heights = np.histogram(draws, edges)[0] / len(draws)
+            axes.stairs(heights, edges, fill=True, color=colour, alpha=0.45, label=label)
+        axes.set(xlabel=with_unit(fitted, margin.name), yticks=[])
+        axes.locator_params(axis="x", nbins=3)
+        axes.spines["left"].set_visible(False)
+    charts.legend(figure)
+    caption = _(
+        "What the data taught about each parameter. Where the two shapes are alike, they taught "
+        "nothing."
+    )
+    return Chart("fit-parameters", figure, caption, _("Histograms of the draws of each parameter."))
+
+
+def tangle_chart(fitted: Fitted, tangle: Tangle) -> Chart:
+    """The draws of the two parameters of a tangle that are most closely tied."""
+    draws = np.array([fitted.found.draws[name][:2000] for name in tangle.names])
+    ties = np.abs(np.triu(np.corrcoef(draws), 1))
+    pair = np.unravel_index(ties.argmax(), ties.shape)
+    one, other = (tangle.names[i] for i in pair)
+    figure, axes = charts.new_figure(grid="both")
+    axes.plot(*draws[list(pair)], ".", color=charts.BLUE, ms=3, alpha=0.4)
+    axes.set(xlabel=with_unit(fitted, one), ylabel=with_unit(fitted, other))
+    caption = _(
+        "Each point is a pair of values of {one} and {other} that fits the data. Measuring one of "
+        "them apart would help to settle the other.",
+        one=one,
+        other=other,
+    )
+    alt = _("The draws of {one} against those of {other}.", one=one, other=other)
+    return Chart(f"fit-{one}-{other}", figure, caption, alt, raster=True)
+
+
+def _time_axis(axes: Axes, times: Floats, period: Period) -> np.ndarray:
+    x = period.axis(times)
+    if period.year is None:
+        axes.set_xlabel(_("Time since the start ({unit})", unit=time_name(period.clock.unit)))
+    elif 0 < np.ptp(x) < _SHORT and (x % 1).any():
+        days = day_of(period.year) + times / period.clock.length("day")
+        return np.round(days).astype(np.int64).astype("datetime64[D]")
+    else:
+        charts.year_axis(axes.xaxis)
+    return x
+
+
+def _value_axis(axes: Axes, series: Observed, met: Agreement) -> None:
+    measurand = series.measurand
+    label = measurand.caption
+    if measurand.share and measurand.base == 1:
+        charts.percent_axis(axes.yaxis)
+    elif measurand.unit:
+        label = f"{label} ({unit_words(measurand.unit)})"
+    if series.starts is not None and not (series.entry.cumulative and series.entry.estimate):
+        label = _("{name}, in each interval", name=label)
+    axes.set_ylabel(capital(label))
+    if min(met.observed.min(), met.expected.min()) >= 0:
+        axes.set_ylim(0, None)
+
+
+def _edges(before: Floats, after: Floats) -> Floats:
+    """Bins over the prior's range, or near the posterior if that would fill only a few."""
+    low, high = np.quantile(after, [0.001, 0.999])
+    reach = 2 * (high - low)
+    low, high = (
+        max(min(low, before[0]), low - reach),
+        min(max(high, before[-1]), high + reach),
+    )
+    return np.linspace(low, high, _BINS + 1)
+
+
+def with_unit(fitted: Fitted, name: str) -> str:
+    return quantity(fitted.study.plain, name).heading

@@ -1,0 +1,140 @@
+"""The columns of one `observe` entry, checked, and the likelihood that they make."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from endemica.analysis.calibration import likelihoods
+from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.errors import EndemicaError
+from endemica.common.formats import listing
+from endemica.common.language import _
+from endemica.study.sections.calibrate.schema import LikelihoodName, ObserveEntry
+from endemica.tables.table import Table
+
+Kind = Literal["share", "count", "estimate"]
+
+_KEYS = ("positive", "tested", "count", "population", "estimate", "low", "high", "sd")
+_KINDS: dict[tuple[str, ...], Kind] = {
+    ("positive", "tested"): "share",
+    ("count",): "count",
+    ("count", "population"): "count",
+    ("estimate",): "estimate",
+    ("estimate", "low", "high"): "estimate",
+    ("estimate", "sd"): "estimate",
+}
+# The first is the default.
+_LIKELIHOODS: dict[Kind, tuple[LikelihoodName, ...]] = {
+    "share": ("binomial", "poisson", "negative binomial"),
+    "count": ("negative binomial", "poisson"),
+    "estimate": ("normal",),
+}
+_OWN_KEYS = {"per": "estimate", "dispersion": "negative binomial"}
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """The numbers under each key, NaN where missing. `people` are those tested, or at risk."""
+
+    kind: Kind
+    likelihood: LikelihoodName
+    values: Floats
+    people: Floats | None
+    errors: Mapping[str, Floats]
+
+    @property
+    def known(self) -> Bools:
+        """The rows that hold a whole observation."""
+        parts = [self.values, *self.errors.values()]
+        return np.asarray(np.isfinite(parts).all(axis=0) & (self.people is None or self.people > 0))
+
+
+def kind_of(entry: ObserveEntry) -> tuple[Kind, LikelihoodName]:
+    """What the entry's keys describe, and its likelihood."""
+    kind = _KINDS.get(tuple(key for key in _KEYS if getattr(entry, key) is not None))
+    if kind is None:
+        raise EndemicaError(
+            _("The keys do not say which columns hold the observations."),
+            _(
+                "Give positive and tested; or count, with or without population; or estimate, "
+                "with low and high, with sd, or alone."
+            ),
+        )
+    likelihood = entry.likelihood or _LIKELIHOODS[kind][0]
+    if likelihood not in _LIKELIHOODS[kind]:
+        raise EndemicaError(
+            _('The likelihood "{name}" does not suit these columns.', name=likelihood),
+            _("Choose among: {names}.", names=", ".join(_LIKELIHOODS[kind])),
+        )
+    for key, owner in _OWN_KEYS.items():
+        if getattr(entry, key) is not None and owner not in (kind, likelihood):
+            raise EndemicaError(
+                _("{key} goes only with {other}.", key=key, other=owner), _("Leave it out.")
+            )
+    return kind, likelihood
+
+
+def read_columns(table: Table, entry: ObserveEntry) -> Columns:
+    kind, likelihood = kind_of(entry)
+    names = {key: table.column(name, key) for key in _KEYS if (name := getattr(entry, key))}
+    numbers = {key: table.numbers(name) for key, name in names.items()}
+    for key in names.keys() & {"positive", "tested", "count", "population"}:
+        if table.has_percent(names[key]):
+            raise EndemicaError(
+                _('The column "{column}" holds percentages, not counts.', column=names[key]),
+                _("Name it with estimate, or give the numbers of people."),
+                table.place(),
+            )
+    _check(table, names, numbers)
+    values = numbers.pop(next(iter(numbers)))
+    people = None if kind == "estimate" else next(iter(numbers.values()), None)
+    return Columns(kind, likelihood, values, people, numbers if kind == "estimate" else {})
+
+
+def _check(table: Table, names: Mapping[str, str], numbers: Mapping[str, Floats]) -> None:
+    def refuse(wrong: Bools, problem: str, cure: str) -> None:
+        if wrong.any():
+            raise EndemicaError(problem, cure, table.place(wrong.argmax()))
+
+    correct = _("Correct it, or leave the cell blank if the value is not known.")
+    for key, name in names.items():
+        if key not in ("estimate", "low", "high"):
+            refuse(numbers[key] < 0, _('"{column}" is below 0.', column=name), correct)
+    for small, large in (("positive", "tested"), ("low", "estimate"), ("estimate", "high")):
+        if small in names and large in names:
+            problem = _('"{one}" is above "{other}".', one=names[small], other=names[large])
+            refuse(numbers[small] > numbers[large], problem, correct)
+    if "population" in names:
+        problem = _('There are cases, but "{column}" is 0.', column=names["population"])
+        refuse((numbers["population"] == 0) & (numbers["count"] > 0), problem, correct)
+    if spread := [names[key] for key in ("low", "high", "sd") if key in names]:
+        refuse(
+            numbers["sd"] == 0 if "sd" in names else numbers["low"] == numbers["high"],
+            _("This estimate has no uncertainty in {columns}.", columns=listing(spread)),
+            _("Give it some, leave the row out, or name only estimate to have the error fitted."),
+        )
+
+
+def make_likelihood(
+    columns: Columns, rows: Ints, entry: ObserveEntry, base: float, factor: float
+) -> likelihoods.Likelihood:
+    """The likelihood of these rows.
+
+    The model's value is per `base` people, and an estimate times `factor` is in the model's unit.
+    """
+    values = columns.values[rows]
+    if columns.kind == "estimate":
+        errors = {key: each[rows] * factor for key, each in columns.errors.items()}
+        if "sd" in errors:
+            return likelihoods.Normal(values * factor, errors["sd"])
+        if errors:
+            return likelihoods.with_intervals(values * factor, errors["low"], errors["high"])
+        return likelihoods.with_unknown_error(values * factor)
+    exposure = np.ones_like(values) if columns.people is None else columns.people[rows] / base
+    if columns.likelihood == "binomial":
+        return likelihoods.Binomial(values, exposure)
+    if columns.likelihood == "poisson":
+        return likelihoods.Poisson(values, exposure)
+    return likelihoods.NegativeBinomial(values, exposure, entry.dispersion)

@@ -1,0 +1,89 @@
+"""The interval of time over which each row was counted."""
+
+import numpy as np
+
+from endemica.common.arrays import Floats
+from endemica.common.language import _
+from endemica.common.notes import note
+from endemica.study.core.period import Period, span
+from endemica.study.sections.calibrate.observation_times import Moments
+from endemica.study.sections.calibrate.schema import ObserveEntry
+
+# Gaps that differ by less are even: months in days, or times rounded when typed.
+_EVEN = 0.11
+
+
+def counted_over(
+    moments: Moments, values: Floats, entry: ObserveEntry, period: Period
+) -> tuple[Floats, Floats]:
+    """The start and end of each row's interval, in the model's time. NaN where it has none."""
+    at = moments.timed(moments.starts, period)
+    length = None if entry.interval is None else span(entry.interval, period.clock)
+    if moments.ends is not None and length is None and entry.time_marks != "end":
+        return at, moments.timed(moments.ends, period)
+    length = length or _gap_between_missing_rows(at, entry)
+    if (entry.time_marks or _guess_marks(moments, at, values, entry)) == "start":
+        return at, at + length if length else _neighbours(at, 1)
+    starts = at - length if length else _neighbours(at, -1)
+    first = at == np.nanmin(at)
+    if moments.scale == "time" or entry.cumulative:
+        starts[first & (at > 0) & ~(starts > 0)] = 0
+    # A series that opens at time 0 has counted nothing yet.
+    starts[first & (at == 0)] = np.nan
+    return starts, at
+
+
+def _guess_marks(moments: Moments, at: Floats, values: Floats, entry: ObserveEntry) -> str:
+    """A period is named by its start, and so are times that have a count at time 0."""
+    if moments.ends is not None:
+        return "start"
+    if entry.cumulative:
+        return "end"
+    from_zero = moments.scale == "time" and np.nanmin(at) == 0 and (values[at == 0] > 0).any()
+    note(
+        _(
+            "In {file}, each row counts what is new in the interval that starts at its time; "
+            'time_marks = "end" changes that.',
+            file=entry.file,
+        )
+        if from_zero
+        else _(
+            "In {file}, each row counts what is new in the interval that ends at its time; "
+            'time_marks = "start" changes that.',
+            file=entry.file,
+        )
+    )
+    return "start" if from_zero else "end"
+
+
+def _gap_between_missing_rows(at: Floats, entry: ObserveEntry) -> float | None:
+    """The usual gap of regular times that skip a few; None if each row runs to its neighbour."""
+    gaps = np.diff(np.unique(at[np.isfinite(at)]))
+    if entry.cumulative or not len(gaps) or _are_even(gaps):
+        return None
+    multiples = gaps / gaps.min()
+    if np.allclose(multiples, multiples.round()) and np.mean(multiples < 1.5) >= 2 / 3:
+        note(_("The gaps in the times of {file} were taken for missing rows.", file=entry.file))
+        return float(gaps.min())
+    note(
+        _(
+            "The times in {file} are uneven, so each row was taken to count the whole time between "
+            "two rows; interval changes that.",
+            file=entry.file,
+        )
+    )
+    return None
+
+
+def _neighbours(at: Floats, side: int) -> Floats:
+    """The next time after each, or before it. Past the ends, one gap further if gaps are even."""
+    times = np.unique(at[np.isfinite(at)])
+    gaps = np.diff(times)
+    gap = gaps.mean() if len(gaps) and _are_even(gaps) else np.nan
+    before = 0.0 if abs(times[0] - gap) < _EVEN * gap else times[0] - gap
+    padded = np.concatenate([[before], times, [times[-1] + gap, np.nan]])
+    return np.where(np.isfinite(at), padded[np.searchsorted(times, at) + 1 + side], np.nan)
+
+
+def _are_even(gaps: Floats) -> bool:
+    return bool(np.ptp(gaps) <= _EVEN * gaps.max())

@@ -1,0 +1,92 @@
+"""What the model gives for one `observe` entry to be compared with."""
+
+import re
+from dataclasses import dataclass, replace
+
+from endemica.common.errors import EndemicaError
+from endemica.common.language import _, file_text
+from endemica.model.definition import Model, Output
+from endemica.model.expr import FLOWS, Expr, names_in
+from endemica.model.extend import expression
+from endemica.model.scope import base_name
+from endemica.model.syntax import NAME
+from endemica.model.units import read_unit
+from endemica.study.core.inputs import read_amount
+from endemica.study.sections.calibrate.columns import Kind
+from endemica.study.sections.calibrate.schema import ObserveEntry
+
+_PER = re.compile(r"(?:\bper|\bpour|/)\s*(10[0,.\s]*)(?![0-9])")
+
+
+@dataclass(frozen=True, eq=False)
+class Measurand:
+    """A `value` in `unit`, which is per `base` people.
+
+    A `running` one is a total to date. A `flowing` one is a rate that has to be summed over time.
+    """
+
+    value: Expr
+    caption: str
+    unit: str = ""
+    base: float = 1.0
+    share: bool = False
+    running: bool = False
+    flowing: bool = False
+
+
+def read_measurand(model: Model, entry: ObserveEntry, kind: Kind) -> Measurand:
+    found = _named(model, entry.output.strip(), kind)
+    counters = {counter.name for counter in model.counters}
+    reported = found.value
+    if entry.reporting is not None:
+        reported = reported * read_amount(model, entry.reporting)
+    # A binomial share is per person.
+    binomial = kind == "share" and entry.likelihood in (None, "binomial")
+    return replace(
+        found,
+        value=reported / found.base if binomial else reported,
+        base=1.0 if binomial else found.base,
+        share=binomial or found.share or (kind == "share" and found.base == 1),
+        caption=file_text(entry.label) or found.caption,
+        running=kind != "share" and not counters.isdisjoint(names_in([reported], "state")),
+    )
+
+
+def _named(model: Model, text: str, kind: Kind) -> Measurand:
+    if outputs := [each for each in model.outputs if each.name == text.replace(", ", ",")]:
+        return _of_output(model, outputs[0], kind)
+    compartments = [x for x in model.compartments if text in (x.name, base_name(x.name))]
+    if compartments:
+        caption = compartments[0].caption if len(compartments) == 1 else text
+        return Measurand(model.quantity(text), caption)
+    counted = any(x.counts and base_name(x.name) == text for x in model.outputs)
+    if counted or (re.fullmatch(NAME, text) and text not in model.scope.names):
+        return Measurand(model.quantity(text), text)
+    divided = text in model.scope.names and model.scope.names[text].axes
+    is_flow = any(base_name(each.name) == text for each in model.flows)
+    value = expression(model, f"sum({text})" if divided and is_flow else text)
+    if kind == "count" and value.uses & FLOWS:
+        return Measurand(value, text, flowing=True)
+    return Measurand(model.inline([value])[0], text)
+
+
+def _of_output(model: Model, output: Output, kind: Kind) -> Measurand:
+    unit, per = read_unit(output.unit, model.clock), _PER.search(output.unit)
+    base = 100.0 if "%" in output.unit else float(re.sub(r"\D", "", per[1])) if per else 1.0
+    found = Measurand(output.value, output.caption, file_text(output.unit), base, unit.share)
+    if kind != "count" or output.cumulative:
+        return found
+    if unit.power == -1:
+        per_people = _("per {base}", base=per[1].strip(" ,.")) if per else ""
+        return replace(found, value=output.value * unit.size, unit=per_people, flowing=True)
+    if output.unit or "[" in output.name or not expression(model, output.name).uses & FLOWS:
+        return found
+    if re.search(r"\b[0-9]", output.text):
+        raise EndemicaError(
+            _(
+                'The output "{name}" is a rate, but its unit of time is not given.',
+                name=output.name,
+            ),
+            _('Give it a unit in the model, such as unit = "1/week", or observe a cumulative one.'),
+        )
+    return replace(found, value=expression(model, output.name), flowing=True)

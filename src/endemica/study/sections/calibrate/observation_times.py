@@ -1,0 +1,150 @@
+"""When each row of a file was observed: a year, a date, a period, or a time since the start."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError
+from endemica.common.language import _
+from endemica.common.notes import note
+from endemica.model.declarations import time_name
+from endemica.model.units import DAYS, duration, time_word
+from endemica.study.core.period import Period
+from endemica.study.sections.calibrate.schema import ObserveEntry
+from endemica.tables import vocabulary
+from endemica.tables.table import Table
+from endemica.tables.time.stamps import FIRST_YEAR, LAST_YEAR
+from endemica.tables.time.time_columns import time_roles
+from endemica.tables.time.times import DAY, MONTH, YEAR, Times, read_times, spaced_dates
+
+_TIME_COLUMNS = ("time", "temps", "date", "period", "période", "t", "year", "année", "day", "jour")
+# Numbers from here on are codes, such as 202003 or 20200301.
+_CODED = 100 * FIRST_YEAR
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Each row's moment, NaN if it has none, and the end of its period if it names one.
+
+    They are in the model's time, in calendar years, or in days since 1970.
+    """
+
+    starts: Floats
+    ends: Floats | None
+    scale: Literal["time", "year", "day"]
+    labels: list[str]
+
+    @property
+    def first_year(self) -> float | None:
+        """The earliest moment, if they are on the calendar."""
+        first = float(np.nanmin(self.starts))
+        return {"time": None, "year": first, "day": year_of(first)}[self.scale]
+
+    def timed(self, moments: Floats, period: Period) -> Floats:
+        """Some of these moments in the model's time. Calendar ones need a dated period."""
+        if self.scale == "time" or period.year is None:
+            return moments
+        if self.scale == "year":
+            return (moments - period.year) * period.clock.length("year")
+        return (moments - day_of(period.year)) * period.clock.length("day")
+
+
+def day_of(year: float) -> float:
+    """A year with decimals, as days since 1970."""
+    first, last = np.array([0, 1], "timedelta64[Y]") + np.datetime64(math.floor(year) - 1970, "Y")
+    start, end = (int(each.astype("datetime64[D]").astype(np.int64)) for each in (first, last))
+    return round(start + year % 1 * (end - start), 6)
+
+
+def year_of(day: float) -> float:
+    """Days since 1970, as a year with decimals."""
+    year = 1970 + int(np.datetime64(math.floor(day), "D").astype("datetime64[Y]").astype(np.int64))
+    return year + (day - day_of(year)) / (day_of(year + 1) - day_of(year))
+
+
+def read_moments(
+    table: Table, entry: ObserveEntry, values: Floats, period: Period, *, summed: bool
+) -> Moments:
+    """The moments of the rows that hold `values`. Dates of `summed` ones may stand for periods."""
+    columns = entry.time or [str(table.find("time", None, _TIME_COLUMNS))]
+    labels = [
+        " ".join(cells)
+        for cells in zip(*(table.texts(name) for name in columns if table.named(name)), strict=True)
+    ]
+    if len(columns) == 1 and _is_plain(table, column := table.column(columns[0], "time")):
+        numbers = table.numbers(column)
+        if entry.time_unit is None and _are_years(numbers, column, period):
+            whole = not np.nan_to_num(numbers % 1).any()
+            return Moments(numbers, numbers + 1 if whole else None, "year", labels)
+        return Moments(numbers * _length(column, entry, period), None, "time", labels)
+    unit = time_word(entry.time_unit or "")
+    per: Literal["week", "month"] | None = "week" if unit == "week" else None
+    per = "month" if unit == "month" else per
+    times = read_times(table, time_roles(table), columns, values, entry.calendar, per)
+    if summed and entry.interval is None and entry.time_marks is None:
+        times = spaced_dates(times, entry.calendar)
+    return _on_calendar(times, period, labels)
+
+
+def _is_plain(table: Table, column: str) -> bool:
+    """Whether a column holds numbers that are not codes for dates."""
+    if not table.is_numeric(column):
+        return False
+    smallest = np.nanmin(table.numbers(column))
+    return bool(smallest < _CODED and time_roles(table).get(column) != "date")
+
+
+def _are_years(numbers: Floats, column: str, period: Period) -> bool:
+    low, high = np.nanmin(numbers), np.nanmax(numbers)
+    named = vocabulary.time_unit(column)
+    if named == "year" or (named is None and period.clock.unit == "year"):
+        # The median, so that one mistyped year is refused as such.
+        return bool(FIRST_YEAR <= np.nanmedian(numbers) <= LAST_YEAR) or period.is_date(high)
+    if named is None and period.year is not None:
+        return period.is_date(low) and period.is_date(high)
+    return named is None and bool(low >= 1900 and high <= 2100)
+
+
+def _length(column: str, entry: ObserveEntry, period: Period) -> float:
+    """The model's time for one unit of a column of times since the start."""
+    clock = period.clock
+    if entry.time_unit is not None:
+        if not (unit := time_word(entry.time_unit)):
+            raise EndemicaError(
+                _('The unit in "{text}" is not known.', text=entry.time_unit),
+                _('Write time_unit = "day", "week", "month", "year" or "step".'),
+            )
+        return clock.length(unit)
+    unit = time_word(column) or vocabulary.time_unit(column) or clock.unit
+    if unit == "quarter":
+        return duration("3 months", clock)
+    if unit != clock.unit or clock.step is not None:
+        note(
+            _(
+                'The column "{column}" was read as the time since the start, in {units}; '
+                "time_unit changes that.",
+                column=column,
+                units=_("steps") if unit == "step" else time_name(unit),
+            )
+        )
+    return clock.length(unit)
+
+
+def _on_calendar(times: Times, period: Period, labels: list[str]) -> Moments:
+    """Years, and months in a model that counts no days, are all of one length."""
+    kinds = np.unique(times.kind[times.kind >= DAY]).tolist()
+    even = min(kinds, default=DAY) >= (YEAR if DAYS[period.clock.unit] < 28 else MONTH)
+    edges = np.full((2, len(times.kind)), np.nan)
+    for kind in kinds:
+        calendar, rows = times.calendar(kind), times.kind == kind
+        index = times.index[rows] + np.array([[0], [1]])
+        edges[:, rows] = (
+            1970 + index / calendar.per_year if even else calendar.starts(index).astype(np.int64)
+        )
+    # Days far apart are the dates of reports, not the days counted.
+    apart = np.diff(np.unique(edges[0][np.isfinite(edges[0])]))
+    scattered = kinds == [DAY] and len(apart) > 0 and np.mean(apart == 1) < 0.5
+    return Moments(edges[0], None if scattered else edges[1], "year" if even else "day", labels)

@@ -1,0 +1,1 @@
+"""`[compare]`: which programme is best for the money."""

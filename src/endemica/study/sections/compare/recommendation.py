@@ -1,0 +1,248 @@
+"""The opening of a comparison: which programme, and how sure that is."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from endemica.common.formats import listing, number
+from endemica.common.language import _
+from endemica.planning.ranking import chance_first
+from endemica.report.page import Headline
+from endemica.study.core.cost_words import Money, chance, quoted
+from endemica.study.core.definition import Study
+from endemica.study.core.words import capital, end_words, quantity, time_words
+from endemica.study.sections.compare.comparison import Comparison
+
+# A choice that is best in fewer draws than this is said not to be certain.
+_SURE = 0.8
+# Information worth less than this share of the dearest programme is not worth a sentence.
+_WORTH_A_SURVEY = 0.002
+
+
+def recommendation(study: Study, found: Comparison) -> list[str]:
+    decision, money = found.decision, Money.of(found.ledger)
+    if not found.appraisal.cost.any():
+        said = list(_without_costs(study, found, money))
+    elif decision.willingness is None:
+        said = list(_without_willingness(study, found, money))
+    else:
+        said = [*_at_willingness(study, found, money, decision.willingness)]
+        said[-1] = " ".join([said[-1], *_next_survey(study, found, money)])
+    said += _ties(found)
+    if found.draws == 1 and study.priors:
+        said.append(_("With only one draw, the study cannot say how sure this is."))
+    elif found.draws == 1:
+        said.append(_("The study treats every value as known, so it cannot say how sure this is."))
+    return said
+
+
+def headlines(found: Comparison) -> Iterator[Headline]:
+    decision, money = found.decision, Money.of(found.ledger)
+    leader = decision.leader
+    if not leader:
+        return
+    name = capital(found.programmes[leader].caption)
+    yield Headline(money.effect.number(decision.averted[leader].mean()), money.effect.averted, name)
+    if found.appraisal.cost.any():
+        yield Headline(money.amount(decision.cost[leader].mean()), _("Extra cost"), name)
+    if found.draws > 1 and decision.willingness is not None:
+        sure = decision.chance_best(decision.willingness)[leader]
+        price = f"{money.price(decision.willingness)} {money.each}"
+        yield Headline(chance(sure), _("Chance of being the best choice"), price)
+    elif found.draws > 1:
+        sure = chance_first(-decision.averted)[leader]
+        yield Headline(chance(sure), _("Chance of doing most"), name)
+
+
+def cautions(found: Comparison) -> Iterator[str]:
+    if found.lost:
+        yield _(
+            "The comparison leaves out {count} of {total} draws, in which a programme could not be"
+            " run or costed. It may be biased.",
+            count=number(found.lost),
+            total=number(found.lost + found.draws),
+        )
+    added = {x.name for each in found.programmes for x in each.measures}
+    added -= {x.name for x in found.programmes[0].measures}
+    free = sorted(added - found.ledger.costs.keys())
+    if free and found.appraisal.cost.any():
+        yield _(
+            "These measures have no cost in the study, and are counted as free: {names}.",
+            names=listing(free),
+        )
+
+
+def _does(study: Study, found: Comparison, money: Money) -> str:
+    """What the leading programme averts, and then what it costs."""
+    decision, effect = found.decision, money.effect
+    averted = decision.averted[decision.leader]
+    worse = averted.mean() < 0
+    fields = {
+        "amount": effect.amount(-averted if worse else averted),
+        "name": effect.criterion.label,
+        "time": time_words(study.period.length, study.period.clock),
+        "when": end_words(study.period),
+    }
+    if worse:
+        does = _("It does less than the baseline against {name}, by {amount}.", **fields)
+    elif effect.is_count:
+        does = _("Over {time}, it averts {amount}.", **fields)
+    elif effect.criterion.summed:
+        does = _("Over {time}, it lowers “{name}” by {amount}.", **fields)
+    else:
+        does = _("It lowers “{name}” {when} by {amount}.", **fields)
+    cost = decision.cost[decision.leader]
+    if not found.appraisal.cost.any():
+        return does
+    if cost.mean() < 0:
+        return f"{does} {_('It saves {amount}.', amount=money.spent(-cost))}"
+    return f"{does} {_('It costs {amount} more than the baseline.', amount=money.spent(cost))}"
+
+
+def _reading(found: Comparison) -> str:
+    said = [_("Brackets hold 95% intervals.")] if found.draws > 1 else []
+    if found.ledger.health_discount and found.ledger.criteria[0].summed:
+        said.append(_("Totals are discounted."))
+    return " ".join(said)
+
+
+def _does_most(study: Study, found: Comparison, money: Money) -> Iterator[str]:
+    leader, name = found.decision.leader, money.effect.criterion.label
+    if not leader:
+        yield _("No programme does better than the baseline on {name}.", name=name)
+        return
+    programme = found.programmes[leader].caption
+    if found.draws == 1:
+        yield _("The programme that does most is “{programme}”.", programme=programme)
+    else:
+        yield _(
+            "The programme that does most is “{programme}”. Its chance of ranking first is"
+            " {chance}.",
+            programme=programme,
+            chance=chance(chance_first(-found.decision.averted)[leader]),
+        )
+    yield f"{_does(study, found, money)} {_reading(found)}".strip()
+
+
+def _without_costs(study: Study, found: Comparison, money: Money) -> Iterator[str]:
+    yield from _does_most(study, found, money)
+    if any(each.cost for each in study.file.measures.values()):
+        yield _("Nothing is paid within the period, so no programme is best for the money.")
+    else:
+        yield _("The study gives no costs, so it does not say which is best for the money.")
+
+
+def _ties(found: Comparison) -> Iterator[str]:
+    """Unexplained, a chance of 50% that comes from a tie would read as doubt."""
+    averted, leader = found.decision.averted, found.decision.leader
+    twins = [
+        quoted(each.caption)
+        for index, each in enumerate(found.programmes)
+        if index and index != leader and (averted[index] == averted[leader]).all()
+    ]
+    if leader and twins:
+        name = found.programmes[leader].caption
+        said = _("“{name}” averts exactly as much as {others}.", name=name, others=listing(twins))
+        shared = _("Programmes that tie share the chance of coming first.")
+        yield f"{said} {shared}" if found.draws > 1 else said
+
+
+def _without_willingness(study: Study, found: Comparison, money: Money) -> Iterator[str]:
+    decision = found.decision
+    yield from _does_most(study, found, money)
+    cheapest, *dearer = decision.frontier.steps
+    if not dearer:
+        yield _(
+            "On average no other costs less, so “{programme}” is the best choice at any"
+            " willingness to pay.",
+            programme=found.programmes[cheapest].caption,
+        )
+        return
+    steps = [
+        _(
+            "“{programme}” from a price of {price}",
+            programme=found.programmes[x].caption,
+            price=money.price(y),
+        )
+        for x, y in zip(dearer, decision.switches, strict=True)
+    ]
+    yield _(
+        "The best for the money depends on the price that you would pay {each}, which the study"
+        " does not give. It is {steps}. Below {price}, it is “{programme}”.",
+        each=money.each,
+        steps=listing(steps),
+        price=money.price(decision.switches[0]),
+        programme=found.programmes[cheapest].caption,
+    )
+    if cheapest == 0 and found.draws > 1 and len(found.programmes) > 2:
+        helps = decision.averted > 0
+        ratios = np.where(helps, decision.cost / np.where(helps, decision.averted, 1), np.inf)
+        yield _(
+            "The programme that costs least {each} is “{programme}”. The chance of that is"
+            " {chance}.",
+            programme=found.programmes[dearer[0]].caption,
+            each=money.each,
+            chance=chance(chance_first(ratios)[dearer[0]]),
+        )
+
+
+def _at_willingness(study: Study, found: Comparison, money: Money, price: float) -> Iterator[str]:
+    leader = found.decision.leader
+    if leader:
+        choice = _("Choose “{programme}”.", programme=found.programmes[leader].caption)
+    else:
+        choice = _(
+            "Keep to the baseline: no programme does enough against {name} to be worth its cost.",
+            name=money.effect.criterion.label,
+        )
+    yield f"{choice} {_how_sure(found, price)}" if found.draws > 1 else choice
+    if leader:
+        yield f"{_does(study, found, money)} {_reading(found)}".strip()
+    rests = _(
+        "The choice rests on the study's willingness to pay, {price} {each}.",
+        price=money.price(price),
+        each=money.each,
+    )
+    yield f"{rests} {_holds(found, money)}"
+
+
+def _how_sure(found: Comparison, price: float) -> str:
+    leader, chances = found.decision.leader, found.decision.chance_best(price)
+    if chances[leader] >= _SURE:
+        return _(
+            "Its chance of being the best for the money is {chance}.",
+            chance=chance(chances[leader]),
+        )
+    rival = max((x for x in range(len(chances)) if x != leader), key=lambda x: chances[x])
+    return _(
+        "That is not certain: its chance of being the best for the money is {chance}, against"
+        " {other} for “{rival}”.",
+        chance=chance(chances[leader]),
+        other=chance(chances[rival]),
+        rival=found.programmes[rival].caption,
+    )
+
+
+def _holds(found: Comparison, money: Money) -> str:
+    """The willingness to pay over which the same choice stands."""
+    decision = found.decision
+    step = decision.frontier.steps.index(decision.leader)
+    low, high = ["", *map(money.price, decision.switches), ""][step : step + 2]
+    if low and high:
+        return _("It holds from {low} to {high}.", low=low, high=high)
+    if low:
+        return _("It holds from {low} upwards.", low=low)
+    return _("It holds up to {high}.", high=high) if high else _("It holds at any other too.")
+
+
+def _next_survey(study: Study, found: Comparison, money: Money) -> Iterator[str]:
+    least = _WORTH_A_SURVEY * np.abs(found.decision.cost.mean(axis=1)).max()
+    name, worth = next(iter(found.worth_learning.items()), ("", 0.0))
+    if worth > least:
+        yield _(
+            "The most useful thing to measure next is {name}: knowing it is worth up to {amount}.",
+            name=quoted(quantity(study.plain, name).caption),
+            amount=money.amount(worth),
+        )
+    elif found.worth_learning:
+        yield _("Knowing any one uncertain value better would hardly change the choice.")

@@ -1,0 +1,93 @@
+"""One result of a study, as a function of its parameters."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from endemica.analysis.steady.reproduction import reproduction_number
+from endemica.analysis.thresholds.targets import R0
+from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError, suggest
+from endemica.common.language import _
+from endemica.model.values import Values, count_runs
+from endemica.planning.cost_model import Criterion, Ledger, appraise
+from endemica.planning.programmes import BASELINE, Programme
+from endemica.study.core.costs import COST, means_cost, read_ledger
+from endemica.study.core.definition import Study
+from endemica.study.sections.compare.comparison import Comparison
+from endemica.study.sections.compare.schema import ResultEntry
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What `programme` averts of `output`, or its extra cost; for the baseline, the amount itself.
+
+    R0 has no ledger. Until the programmes are compared, `programme` may be None.
+    """
+
+    output: str
+    ledger: Ledger | None
+    programme: Programme | None
+
+    @property
+    def criterion(self) -> Criterion | None:
+        return self.ledger.criteria[0] if self.ledger and self.ledger.criteria else None
+
+    @property
+    def is_difference(self) -> bool:
+        return self.programme is not None and self.programme.name != BASELINE
+
+    def chosen(self, comparison: Comparison | None) -> "Result":
+        """By default, of the leading programme; if that is the baseline, of its nearest rival."""
+        if self.programme is not None or self.ledger is None or comparison is None:
+            return self
+        decision = comparison.decision
+        price = decision.willingness
+        merit = (decision.averted if price is None else decision.benefit(price)).mean(axis=1)
+        best = decision.leader or 1 + int(merit[1:].argmax())
+        return replace(self, programme=comparison.programmes[best])
+
+    def at(self, study: Study, inputs: Values) -> Floats:
+        """The result for each run of these parameters, with the others at their best guesses."""
+        values = study.values(inputs)
+        if self.ledger is None:
+            return np.broadcast_to(reproduction_number(study.plain, values).r0, count_runs(inputs))
+        programmes = [study.programmes[BASELINE].measures]
+        if self.programme is not None and self.is_difference:
+            programmes.append(self.programme.measures)
+        start = study.start_of(values)
+        found = appraise(self.ledger, programmes, study.period.length, values, start)
+        if self.criterion is None:
+            return np.asarray((found.extra_cost if self.is_difference else found.cost)[-1])
+        return np.asarray((found.averted if self.is_difference else found.criteria)[0, -1])
+
+
+def read_result(study: Study, section: str, entry: ResultEntry, ledger: Ledger | None) -> Result:
+    """`ledger` is that of `[compare]`, whose first criterion is the default output."""
+    with study.document.at(section, "programme"):
+        programme = None if entry.programme is None else programme_named(study, entry.programme)
+    with study.document.at(section, "output"):
+        if entry.output is None:
+            if ledger is None:
+                raise EndemicaError(
+                    _('The key "{key}" is missing.', key="output"),
+                    suggest("", [*(each.name for each in study.model.outputs), R0]),
+                )
+            return Result(ledger.criteria[0].name, ledger, programme)
+        if means_cost(study, entry.output):
+            return Result(COST, read_ledger(study, []), programme)
+        if entry.output != R0 or R0 in study.model.columns:
+            return Result(entry.output, read_ledger(study, [entry.output]), programme)
+        if programme is not None:
+            raise EndemicaError(
+                _("R0 is that of the model without measures."), _("Leave out programme.")
+            )
+        return Result(R0, None, None)
+
+
+def programme_named(study: Study, name: str) -> Programme:
+    if name not in study.programmes:
+        raise EndemicaError(
+            _('There is no programme "{name}".', name=name), suggest(name, study.programmes)
+        )
+    return study.programmes[name]

@@ -1,0 +1,1 @@
+"""`[elimination]`: whether each programme ends transmission, and when."""

@@ -1,0 +1,269 @@
+"""Whether each programme ends transmission, and when."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from endemica.analysis.thresholds.campaign import persistence_remark
+from endemica.analysis.thresholds.targets import R0
+from endemica.common.formats import UNKNOWN, listing, number, percent
+from endemica.common.language import _
+from endemica.report import charts
+from endemica.report.page import Block, Bullets, Chart, Grid, Section
+from endemica.report.part import Part
+from endemica.study.core.sample import TAIL, Interval
+from endemica.study.core.words import (
+    capital,
+    cell,
+    end_words,
+    quantity,
+    time_words,
+    with_interval,
+)
+from endemica.study.results import Results
+from endemica.study.sections.elimination.outlook import Outlook, Outlooks
+from endemica.study.sections.threshold.charts import signed
+from endemica.study.sections.trajectories.part import programme_style, time_axis
+from endemica.study.sections.trajectories.simulate import Courses
+
+_MOST_PANELS = 8
+# R0 this close to 1 is on the threshold: the difference is rounding.
+_ON_THRESHOLD = 1e-6
+
+
+def elimination_part(results: Results) -> Part:
+    outlooks = results.outlooks
+    if outlooks is None:
+        return Part()
+    asked = results.study.file.elimination is not None
+    blocks: list[Block] = [
+        _long_run(outlooks),
+        Bullets(list(_keys(outlooks))),
+        _timetable(outlooks),
+        *_chance_chart(outlooks),
+        *_paths_chart(outlooks, results.courses),
+    ]
+    title = _("Towards elimination") if asked else _("In the long run")
+    answer = list(_answer(outlooks)) if asked else []
+    return Part(answer, (), list(_warnings(outlooks)), [Section(title, blocks)])
+
+
+def _warnings(outlooks: Outlooks) -> Iterator[str]:
+    for each in outlooks.each:
+        if each.transmission is not None and each.programme.measures:
+            persisting = [persistence_remark()] if each.transmission.persists else []
+            for remark in (*each.transmission.failures, *persisting):
+                yield _("“{programme}”: {remark}", programme=each.programme.caption, remark=remark)
+    if outlooks.refusal:
+        yield _("The chance of elimination is not known. {reason}", reason=outlooks.refusal)
+
+
+def _ends_it(outlook: Outlook) -> bool:
+    found = outlook.transmission
+    if found is None or found.imported or found.persists:
+        return False
+    return found.r0.estimate <= 1 + _ON_THRESHOLD
+
+
+def _ending_share(outlook: Outlook) -> float:
+    assert outlook.transmission is not None
+    return outlook.transmission.below - outlook.transmission.persisting
+
+
+def _is_unsure(outlook: Outlook) -> bool:
+    return TAIL < _ending_share(outlook) < 1 - TAIL
+
+
+def _sureness(outlook: Outlook) -> str:
+    if not _is_unsure(outlook):
+        return _quoted(outlook)
+    share = percent(_ending_share(outlook))
+    return _("{name} (in {share} of the draws)", name=_quoted(outlook), share=share)
+
+
+def _answer(outlooks: Outlooks) -> Iterator[str]:
+    ending = [_sureness(each) for each in outlooks.each if _ends_it(each)]
+    if outlooks.spent:
+        yield _("Nothing renews the susceptible, so the epidemic ends by itself in the long run.")
+    elif ending:
+        yield _("Transmission dies out in the long run under {names}.", names=listing(ending))
+    elif all(each.transmission for each in outlooks.each):
+        yield _("No programme's lasting measures are enough to end transmission.")
+    if outlooks.levels:
+        yield _soonest(outlooks)
+    if chances := [(_last_chance(each), each) for each in outlooks.each if each.chance]:
+        chance, best = max(chances, key=lambda pair: pair[0].estimate)
+        fields = {
+            "when": end_words(outlooks.study.period),
+            "chance": with_interval(chance, _chance),
+        }
+        if chance.estimate == 0:
+            yield _("In every run with chance, someone is still infected {when}.", **fields)
+        else:
+            yield _(
+                "The best chance that no one is infected {when} is {chance}, under {name}.",
+                name=_quoted(best),
+                **fields,
+            )
+
+
+def _soonest(outlooks: Outlooks) -> str:
+    level, measured = outlooks.levels[-1], quantity(outlooks.study.plain, outlooks.levels[-1].name)
+    fields = {"name": measured.caption, "level": measured.amount(float(level.value))}
+    timed = [each for each in outlooks.each if math.isfinite(each.times[-1].estimate)]
+    if not timed:
+        return _("No programme brings “{name}” down to {level} within the period.", **fields)
+    best = min(timed, key=lambda each: float(f"{each.times[-1].estimate:.6g}"))
+    time = with_interval(best.times[-1], lambda x: _time(outlooks, x))
+    return _(
+        "The soonest that “{name}” falls to {level} is {time}, under {programme}.",
+        time=time,
+        programme=_quoted(best),
+        **fields,
+    )
+
+
+def _chance(chance: float) -> str:
+    return percent(chance, 3 if chance > 0.01 else 2)
+
+
+def _quoted(outlook: Outlook) -> str:
+    return _("“{name}”", name=outlook.programme.caption)
+
+
+def _time(outlooks: Outlooks, time: float) -> str:
+    return (
+        _("beyond the period") if time == math.inf else time_words(time, outlooks.study.plain.clock)
+    )
+
+
+def _last_chance(outlook: Outlook) -> Interval:
+    assert outlook.chance is not None
+    chance = outlook.chance
+    return Interval(float(chance.probability[-1]), float(chance.low[-1]), float(chance.high[-1]))
+
+
+def _verdict(outlook: Outlook) -> str:
+    found = outlook.transmission
+    if found is None:
+        return _("Its rounds never stop, so it has no steady R0")
+    if math.isnan(found.r0.estimate):
+        return UNKNOWN
+    if found.imported:
+        return _("Kept going by a reservoir or by importation")
+    if found.persists:
+        return _("Persists, although R0 is below 1")
+    if abs(found.r0.estimate - 1) <= _ON_THRESHOLD:
+        return _("On the threshold: dies out very slowly")
+    if _is_unsure(outlook):
+        return _("Dies out in {share} of the draws", share=percent(_ending_share(outlook)))
+    return _("Dies out") if _ends_it(outlook) else _("Can still spread")
+
+
+def _rounded(margin: float) -> str:
+    return signed(0.0 if abs(margin) <= _ON_THRESHOLD else margin)
+
+
+def _long_run(outlooks: Outlooks) -> Grid:
+    gauge = quantity(outlooks.study.plain, outlooks.gauge or "")
+    rows = [
+        (
+            capital(each.programme.caption),
+            cell(each.transmission.r0) if each.transmission else UNKNOWN,
+            cell(each.margin, _rounded) if each.margin else UNKNOWN,
+            gauge.cell(each.plateau) if each.plateau else UNKNOWN,
+            _verdict(each),
+        )
+        for each in outlooks.each
+    ]
+    plateau = _("{name}: plateau", name=gauge.heading)
+    header = (_("Programme"), R0, _("Safety margin"), plateau, _("Infection"))
+    return _filled(header, rows, _("Where each programme leads"))
+
+
+def _keys(outlooks: Outlooks) -> Iterator[str]:
+    yield _("Only lasting changes count here: not moves of people, nor measures that end or wane.")
+    yield _(
+        "The safety margin is the rise in transmission that would restart it. Below 0, it is the"
+        " further cut that is needed."
+    )
+    if any(each.programme.measures and each.transmission for each in outlooks.each):
+        yield _(
+            "A campaign that stalls at its plateau has not stopped working: without it, infection"
+            " would return to its former level."
+        )
+
+
+def _timetable(outlooks: Outlooks) -> Grid:
+    model, period = outlooks.study.plain, outlooks.study.period
+    rows = []
+    for each in outlooks.each:
+        restart = cell(each.restart[1], _chance) if each.restart else UNKNOWN
+        times = (cell(time, lambda x: _time(outlooks, x)) for time in each.times)
+        chance = cell(_last_chance(each), _chance) if each.chance else UNKNOWN
+        rows.append((capital(each.programme.caption), *times, chance, restart))
+    gauges = [(quantity(model, each.name), float(each.value)) for each in outlooks.levels]
+    cases = dict.fromkeys(quantity(model, x.restart[0]).caption for x in outlooks.each if x.restart)
+    header = (
+        _("Programme"),
+        *(
+            _("Time for “{name}” to fall to {level}", name=x.caption, level=x.amount(v))
+            for x, v in gauges
+        ),
+        _("Chance that no one is infected {when}", when=end_words(period)),
+        _("Chance that one imported case ({name}) restarts it", name=listing(cases)),
+    )
+    return _filled(header, rows, _("How long it takes, and whether it holds"))
+
+
+def _filled(header: Sequence[str], rows: Sequence[Sequence[str]], caption: str) -> Grid:
+    """The table without its empty columns, and without rows if only their names are left."""
+    kept = [j for j in range(len(header)) if any(row[j] != UNKNOWN for row in rows)]
+    cells = [[row[j] for j in kept] for row in rows] if len(kept) > 1 else []
+    return Grid([header[j] for j in kept], cells, caption)
+
+
+def _chance_chart(outlooks: Outlooks) -> list[Chart]:
+    chances = [(i, x.programme, x.chance) for i, x in enumerate(outlooks.each) if x.chance]
+    if not any(chance.probability.any() for _index, _programme, chance in chances):
+        return []
+    figure, axes = charts.new_figure()
+    times = time_axis(axes, outlooks.study.period)
+    for index, programme, chance in chances:
+        style = programme_style(index)
+        charts.band(axes, times, chance.low, chance.high, str(style["color"]))
+        axes.plot(times, chance.probability, label=programme.caption, **style)
+    axes.set(ylabel=_("Chance that no one is infected"), ylim=(-0.01, 1.01))
+    charts.percent_axis(axes.yaxis)
+    charts.legend(figure)
+    alt = _("The chance that no one is infected, over time.")
+    runs = _(
+        "It is counted over {runs} runs with chance, and shading shows its 95% interval.",
+        runs=number(len(chances[0][2].ends)),
+    )
+    return [Chart("elimination", figure, f"{alt} {runs}", alt)]
+
+
+def _paths_chart(outlooks: Outlooks, courses: Courses | None) -> list[Chart]:
+    paths = [(i, x.programme, x.path) for i, x in enumerate(outlooks.each) if x.path is not None]
+    if (
+        not paths
+        or courses is None
+        or not outlooks.gauge
+        or outlooks.gauge not in courses.each[0].bands
+    ):
+        return []
+    gauge, paths = quantity(outlooks.study.plain, outlooks.gauge), paths[:_MOST_PANELS]
+    figure, panels = charts.new_panels(len(paths), height=1.9, sharey=True)
+    for position, (axes, (index, programme, path)) in enumerate(zip(panels, paths, strict=True)):
+        times = time_axis(axes, courses.period)
+        axes.plot(times, courses.each[index].bands[outlooks.gauge][0], color=charts.INK, lw=1)
+        axes.plot(times, path, color=charts.RED, linewidth=1)
+        axes.set_title(capital(programme.caption))
+        axes.set_ylabel("" if position % 2 else gauge.heading)
+        if position < len(paths) - 2:
+            axes.set_xlabel("")
+    if gauge.share:
+        charts.percent_axis(panels[0].yaxis)
+    alt = _("One run with chance (red) beside the course without chance (black).")
+    why = _("Chance makes a plateau waver, and ends a decline at a time that no one can foretell.")
+    return [Chart("chance", figure, f"{alt} {why}", alt)]

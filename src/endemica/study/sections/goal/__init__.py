@@ -1,0 +1,1 @@
+"""`[goal]`: the least effort that meets a target by a date."""

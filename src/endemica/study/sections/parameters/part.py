@@ -1,0 +1,209 @@
+"""What a study rests on: its field data, parameters, model and assumptions."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from endemica.analysis.steady.formula import r0_formula
+from endemica.common.formats import listing, number
+from endemica.common.language import _, file_text
+from endemica.field.charts import fit_charts
+from endemica.field.result import Fit
+from endemica.model.definition import Model, Parameter
+from endemica.model.scope import base_name
+from endemica.report.page import Block, Bullets, Formula, Grid, Heading, Section, Text
+from endemica.report.part import Part
+from endemica.study.core.amounts import money_parameters
+from endemica.study.core.priors import Normal, Uniform
+from endemica.study.core.sample import Interval
+from endemica.study.core.surveys import Survey
+from endemica.study.core.words import capital, cell, quantity, time_words, unit_words
+from endemica.study.results import Results
+from endemica.study.sections.parameters.diagram import diagram, ways
+
+
+def basis_part(results: Results) -> Part:
+    surveys = [block for survey in results.study.surveys for block in _survey(survey)]
+    return Part(
+        warnings=list(_undefined(results)),
+        sections=[
+            Section(_("The field data"), surveys),
+            Section(_("The parameters"), _parameters(results)),
+            Section(_("The model"), _model(results)),
+            Section(_("Assumptions and limits"), _assumptions(results)),
+        ],
+    )
+
+
+def _undefined(results: Results) -> Iterator[str]:
+    for name in results.study.inputs.derived:
+        if count := int(np.isnan(results.sample.values[name]).sum()):
+            yield _(
+                "The expression for {name} has no value within its bounds in {count} of {total}"
+                " draws, which the figures leave out.",
+                name=name,
+                count=number(count),
+                total=number(results.sample.count),
+            )
+
+
+def _survey(survey: Survey) -> Iterator[Block]:
+    yield Heading(capital(survey.caption))
+    yield Text(survey.fits[0].method)
+    for fit in survey.fits:
+        group = fit.group if len(survey.fits) > 1 else ""
+        yield _estimates(fit, group)
+        yield from fit_charts(fit, f"{survey.name} {group}".strip())
+    yield Bullets(survey.warnings)
+    source = [_("File: {name}.", name=survey.entry.file), file_text(survey.entry.source)]
+    yield Text(" ".join(source).strip(), small=True)
+
+
+def _estimates(fit: Fit, caption: str) -> Grid:
+    rows = [
+        (
+            capital(each.label),
+            cell(Interval(each.value, each.low, each.high)),
+            unit_words(each.unit),
+            each.note,
+        )
+        for each in fit.estimates
+    ]
+    header = (_("Quantity"), _("Estimate (95% interval)"), _("Unit"), _("Note"))
+    width = len(header) if any(row[-1] for row in rows) else -1
+    return Grid(header[:width], [row[:width] for row in rows], caption)
+
+
+def _parameters(results: Results) -> list[Block]:
+    model, file = results.study.plain, results.study.file
+    currency = file_text(file.compare.currency) if file.compare else ""
+    money = dict.fromkeys(money_parameters(file), currency)
+    rows = [
+        (
+            f"{capital(each.caption)} ({each.name})" if each.label else each.name,
+            _("by area")
+            if _from_area(results, each)
+            else _value(results.estimates.parameters[each.name]),
+            quantity(model, each.name).unit or file_text(each.unit) or money.get(each.name, ""),
+            _from_area(results, each) or _origin(results, each),
+        )
+        for each in model.parameters
+    ]
+    header = (_("Parameter"), _("Value (95% interval)"), _("Unit"), _("Origin"))
+    return [Grid(header, rows)]
+
+
+def _value(found: Interval) -> str:
+    return cell(found, partial(number, digits=3 if found.low < found.high else 4))
+
+
+def _from_area(results: Results, parameter: Parameter) -> str:
+    """Where each area's own value comes from, if it has one."""
+    areas = results.study.file.areas
+    for name in (parameter.name, base_name(parameter.name)):
+        if areas and name in areas.parameters:
+            return _('The column "{column}"', column=areas.parameters[name])
+        if areas and areas.match and name == areas.match.by:
+            return _('Matched to the column "{column}"', column=areas.match.column)
+    return ""
+
+
+def _origin(results: Results, parameter: Parameter) -> str:
+    study = results.study
+    for name in (parameter.name, base_name(parameter.name)):
+        entry = study.file.parameters.get(name)
+        if name in results.sample.fitted:
+            return _("Fitted to the observations")
+        for survey in study.surveys:
+            if name in survey.gives and survey.feeds:
+                return capital(survey.caption)
+        if entry is None:
+            continue
+        source, prior = file_text(entry.source), study.priors.get(name)
+        if isinstance(prior, Uniform):
+            ends = {"low": number(prior.low), "high": number(prior.high)}
+            how = _("Any value from {low} to {high}", **ends)
+        elif isinstance(prior, Normal):
+            how = _("Normal law, standard deviation {sd}", sd=number(prior.sd))
+        elif entry.tested is not None:
+            how = _("{positive} of {tested}", positive=entry.positive, tested=number(entry.tested))
+        elif entry.expert is not None:
+            how = _("An expert's opinion, worth 100 trials")
+        elif parameter.name in study.inputs.derived:
+            how = _("Worked out as {expression}", expression=entry.value)
+        else:
+            how = "" if source else _("Set by the study")
+        return ". ".join(filter(None, [how, source]))
+    return file_text(parameter.source) or _("The model's own value")
+
+
+def _model(results: Results) -> list[Block]:
+    model, transmission = results.study.plain, results.estimates.transmission
+    formula = r0_formula(model, results.sample.central) if transmission else None
+    formulas = "\n".join(f"{name} = {text}" for name, text in model.formulas.items())
+    title = file_text(model.title)
+    return [
+        Text(" ".join([f"{title}." if title else "", file_text(model.description)]).strip()),
+        *diagram(model),
+        _flows(model),
+        Formula(formulas, _("The formulas that the flows and outputs use.")),
+        Formula(f"R0 = {formula}" if formula else "", _("R0, by the next-generation matrix.")),
+        Bullets(transmission.remarks if transmission else ()),
+        Text(_("Source: {source}", source=file_text(model.source)) if model.source else "", True),
+    ]
+
+
+def _flows(model: Model) -> Grid:
+    outside = _("outside")
+    rows = [
+        (
+            str(position),
+            capital(file_text(each.label) or base_name(each.name)),
+            f"{source or outside} → {target or outside}",
+            _("in all: {size}", size=each.text) if each.kind == "total" else each.text,
+        )
+        for position, ((source, target), flows) in enumerate(ways(model).items(), start=1)
+        for each in flows
+    ]
+    step = model.clock.step
+    size = (
+        _("Probability in {time}", time=time_words(step, model.clock))
+        if step
+        else _("Rate for each one, {unit}", unit=unit_words(f"1/{model.clock.unit}"))
+    )
+    return Grid(
+        (_("Arrow"), _("Flow"), _("Way"), size), rows, _("The flows"), folded=len(rows) > 15
+    )
+
+
+def _assumptions(results: Results) -> list[Block]:
+    study, sample = results.study, results.sample
+    said = [file_text(each) for each in study.file.assumptions]
+    if sample.inputs:
+        said.append(
+            _(
+                "Intervals hold 95% of {draws} draws (seed {seed}) of these parameters: {names}."
+                " The others are taken as exact, and so is the model's structure.",
+                draws=number(sample.count),
+                seed=study.seed,
+                names=listing(quantity(study.plain, name).caption for name in sample.inputs),
+            )
+        )
+    else:
+        said.append(_("Every parameter is taken as exact, so the figures have no interval."))
+    if study.file.areas and study.file.areas.match:
+        said.append(_("Each area starts from its equilibrium under its present coverage."))
+    elif results.courses is not None and study.lead_in is None:
+        said.append(
+            _("The period starts from the equilibrium before any measure.")
+            if study.period.from_equilibrium
+            else _("The period starts from the model's initial state.")
+        )
+    source = file_text(study.file.source)
+    return [
+        Bullets(said),
+        Heading(_("What the model cannot tell")),
+        Bullets([file_text(each) for each in study.plain.limits]),
+        Text(_("Source: {source}", source=source) if source else "", small=True),
+    ]

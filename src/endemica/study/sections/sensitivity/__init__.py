@@ -1,0 +1,1 @@
+"""`[sensitivity]`: the parameters to which a result owes its spread."""

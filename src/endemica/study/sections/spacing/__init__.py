@@ -1,0 +1,1 @@
+"""`[spacing]`: one measure at other spacings and numbers of rounds."""

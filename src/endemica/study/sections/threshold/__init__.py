@@ -1,0 +1,1 @@
+"""`[threshold]`: how far transmission is from a target."""

@@ -1,0 +1,133 @@
+"""The levers ranked, two levers together, and the nomograms."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+
+from endemica.analysis.thresholds.targets import R0, Target
+from endemica.common.arrays import Floats
+from endemica.common.formats import number, percent
+from endemica.common.language import _
+from endemica.model.definition import Model
+from endemica.report import charts
+from endemica.report.page import Chart
+from endemica.study.core.words import capital, quantity, unit_words
+from endemica.study.sections.threshold.nomograms import Nomogram
+from endemica.study.sections.threshold.thresholds import Exchange, Lever
+
+_MOST_BARS = 12
+
+
+def signed(change: float) -> str:
+    return f"{'+' if change > 0 else ''}{percent(change, 3)}".replace("-", "−")
+
+
+def ranking_chart(levers: Sequence[Lever], target: str) -> list[Chart]:
+    levers = [each for each in levers if math.isfinite(each.factor * each.change.estimate)][
+        :_MOST_BARS
+    ]
+    if len(levers) < 2:
+        return []
+    figure, axes = charts.new_figure(0.9 + 0.42 * len(levers), grid="x")
+    farthest = 1.0
+    for row, each in enumerate(levers):
+        rises = each.change.estimate > 0
+        axes.barh(row, each.factor - 1, 0.55, left=1, color=charts.ORANGE if rises else charts.SKY)
+        ends = np.clip(1 + np.array(each.change[1:]), 1e-12, None) ** (1 if rises else -1)
+        ends = np.maximum(np.where(np.isnan(ends), each.factor, ends), 1)
+        axes.plot(ends, [row, row], color=charts.INK, linewidth=1.1, solid_capstyle="butt")
+        right = max(each.factor, *ends)
+        label = signed(each.change.estimate)
+        axes.annotate(label, (right, row), (5, 0), textcoords="offset points", va="center")
+        farthest = max(farthest, right)
+    axes.set_xscale("log")
+    axes.set_xlim(1, max(farthest, 1.01) ** 1.22)
+    axes.set_yticks(range(len(levers)), [charts.wrap(capital(x.best.caption), 30) for x in levers])
+    axes.invert_yaxis()
+    axes.set_xlabel(_("Times smaller (blue) or larger (orange) than today"))
+    caption = _(
+        "The change that each lever needs, alone, to reach {target}. A shorter bar is a smaller"
+        " change, though not always a cheaper one.",
+        target=target,
+    )
+    if any(each.change.low < each.change.high for each in levers):
+        caption += " " + _("A line shows a 95% interval.")
+    alt = _("Bars of the change needed. The least is in {lever}.", lever=levers[0].best.caption)
+    return [Chart("levers", figure, caption, alt)]
+
+
+def exchange_chart(exchange: Exchange, target: str) -> Chart:
+    one, other = (each.best.caption for each in exchange.levers)
+    across, up = (_direction(each) for each in (exchange.first, exchange.second[0]))
+    figure, axes = charts.new_figure(grid="both")
+    x, (y, low, high) = exchange.first * across, exchange.second * up
+    charts.band(axes, x, low, high)
+    axes.plot(x, y, color=charts.BLUE)
+    _label(axes.xaxis, exchange.levers[0], across)
+    _label(axes.yaxis, exchange.levers[1], up)
+    axes.set_xlim(left=0)
+    axes.set_ylim(0, 1.08 * float(np.nanmax([y, low, high])) or None)
+    caption = _(
+        "Two levers together. Each pair of changes on the curve reaches {target}.",
+        target=target,
+    )
+    if (low != high).any():
+        caption += " " + _("Shading shows a 95% interval.")
+    alt = _("The change needed in {other} as {one} changes.", one=one, other=other)
+    return Chart("trade-off", figure, caption, alt)
+
+
+def nomogram_chart(model: Model, nomogram: Nomogram, targets: Sequence[Target]) -> Chart:
+    of, against = quantity(model, nomogram.of), quantity(model, nomogram.against)
+    figure, axes = charts.new_figure(4.0 if nomogram.by else 3.2, grid="both")
+    by = quantity(model, nomogram.by or "")
+    for index, (x, y) in enumerate(zip(nomogram.x, nomogram.y, strict=True)):
+        label = number(nomogram.levels[index]) if nomogram.by else ""
+        axes.plot(x, y, label=label, linewidth=1.4, **charts.series(index))
+    marks = {float(each.value) for each in targets if each.name == nomogram.of}
+    for mark in sorted(marks | ({1.0} if nomogram.of == R0 else set())):
+        axes.axhline(mark, color=charts.INK, linewidth=0.8)
+    axes.plot(*nomogram.here, "o", color=charts.INK, markerfacecolor="white", markersize=7)
+    _scale(axes, nomogram)
+    axes.set(xlabel=against.heading, ylabel=of.heading)
+    for axis, shown in ((axes.xaxis, against), (axes.yaxis, of)):
+        if shown.share:
+            charts.percent_axis(axis)
+    if nomogram.by:
+        with charts.style():
+            title = charts.wrap(by.heading, 24)
+            figure.legend(title=title, loc="outside right upper", alignment="left")
+    sentences = [
+        alt := _("{one} against {other}.", one=capital(of.caption), other=against.caption),
+        _("The circle marks today's values."),
+        _("A level line is a target.") if marks or nomogram.of == R0 else "",
+    ]
+    return Chart(f"nomogram-{nomogram.of}", figure, " ".join(filter(None, sentences)), alt)
+
+
+def _scale(axes: Axes, nomogram: Nomogram) -> None:
+    shown = nomogram.y[np.isfinite(nomogram.y)]
+    if shown.min() > 0 and shown.max() > 300 * shown.min():
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=max(shown.min(), shown.max() * 1e-6))
+    elif shown.min() >= 0:
+        axes.set_ylim(bottom=0)
+
+
+def _direction(changes: Floats) -> int:
+    return 1 if np.nansum(changes) > 0 else -1
+
+
+def _label(axis: Axis, lever: Lever, direction: int) -> None:
+    name = lever.best.caption
+    if direction > 0:
+        axis.set_label_text(_("Rise in {lever}", lever=name))
+    else:
+        axis.set_label_text(_("Fall in {lever}", lever=name))
+    if not lever.from_nothing:
+        charts.percent_axis(axis)
+    elif unit := unit_words(lever.best.unit):
+        axis.set_label_text(f"{axis.get_label_text()} ({unit})")

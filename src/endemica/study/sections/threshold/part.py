@@ -1,0 +1,257 @@
+"""How intense transmission is, and how far it is from a target."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from endemica.analysis.thresholds.campaign import persistence_remark
+from endemica.analysis.thresholds.critical import Verdict
+from endemica.analysis.thresholds.targets import R0, Target
+from endemica.common.formats import listing, number, percent
+from endemica.common.language import _, file_text
+from endemica.model.definition import Model
+from endemica.planning.programmes import BASELINE
+from endemica.report.page import Block, Grid, Heading, Headline, Section, Text
+from endemica.report.part import Part
+from endemica.study.core.definition import Study
+from endemica.study.core.sample import TAIL, Interval
+from endemica.study.core.words import capital, cell, interval_words, quantity, with_interval
+from endemica.study.results import Results
+from endemica.study.sections.parameters.estimates import Transmission
+from endemica.study.sections.threshold.alternatives import Alternative
+from endemica.study.sections.threshold.charts import (
+    exchange_chart,
+    nomogram_chart,
+    ranking_chart,
+    signed,
+)
+from endemica.study.sections.threshold.thresholds import Goal, Lever
+
+_LEVERS_IN_ANSWER = 2
+
+
+def threshold_part(results: Results) -> Part:
+    model, transmission = results.study.plain, results.estimates.transmission
+    answer, headlines, warnings, blocks = [], [], [], []
+    if transmission is not None:
+        warnings += [_("R0: {remark}", remark=each) for each in transmission.failures]
+        warnings += [persistence_remark()] if transmission.persists else []
+        if not math.isnan(transmission.r0.estimate):
+            answer.append(_intensity(transmission))
+            headlines.append(_r0_headline(transmission.r0))
+    if results.thresholds is not None:
+        goal = results.thresholds.goals[0]
+        answer.append(_distance(model, goal, transmission))
+        headlines += [_headline(each) for each in goal.ranked[:_LEVERS_IN_ANSWER]]
+        blocks = _blocks(results, goal)
+    if answer and (aside := _measures_aside(results.study)):
+        answer[-1] += f" {aside}"
+        blocks = [Text(aside), *blocks] if blocks else []
+    answer += [_otherwise(each, transmission) for each in results.alternatives[:1]]
+    title = _("How far from the threshold") if blocks else _("How intense is transmission?")
+    sections = [Section(title, [*blocks, *_alternatives(results)])]
+    if results.study.file.areas is not None:
+        # These figures are for the study's own values, which describe no area in particular.
+        return Part(warnings=warnings, sections=sections)
+    return Part(list(filter(None, answer)), headlines, warnings, sections)
+
+
+def _measures_aside(study: Study) -> str:
+    names = [x.name for x in study.programmes[BASELINE].measures]
+    labels = listing(file_text(study.file.measures[name].label) or name for name in names)
+    aside = _("These figures leave out every measure, even the baseline's: {names}.", names=labels)
+    return aside if names else ""
+
+
+def _writer(r0: Interval) -> Callable[[float], str]:
+    """R0 for a sentence: two figures, or three near the threshold or in a narrow interval."""
+    narrow = 0 < r0.high - r0.low < 0.1 * r0.estimate
+    return partial(number, digits=3 if narrow or 0.9 < r0.estimate < 1.5 else 2)
+
+
+def _r0_headline(r0: Interval) -> Headline:
+    span = interval_words(r0, _writer(r0))
+    return Headline(
+        _writer(r0)(r0.estimate), R0, _("95% interval: {span}", span=span) if span else ""
+    )
+
+
+def _intensity(transmission: Transmission) -> str:
+    write = _writer(transmission.r0)
+    r0, span = write(transmission.r0.estimate), interval_words(transmission.r0, write)
+    if span:
+        said = [_("Each case causes {r0} more (R0; 95% interval {span}).", r0=r0, span=span)]
+    else:
+        said = [_("Each case causes {r0} more (R0).", r0=r0)]
+    if transmission.imported:
+        said.append(
+            _("Infection also comes from a reservoir or from outside: it cannot be eliminated.")
+        )
+    elif TAIL < transmission.below < 1 - TAIL:
+        chance = percent(transmission.below)
+        said.append(_("The chance that R0 is below 1 is {chance}.", chance=chance))
+    elif transmission.r0.estimate < 1 and not transmission.persists:
+        said.append(_("That is too few to keep transmission going."))
+    if transmission.persists:
+        said.append(_("Although R0 is below 1, an established infection persists."))
+    elif transmission.persisting > TAIL:
+        chance = percent(transmission.persisting)
+        said.append(_("The chance that it persists with R0 below 1 is {chance}.", chance=chance))
+    return " ".join(said)
+
+
+def _distance(model: Model, goal: Goal, transmission: Transmission | None) -> str:
+    target, best = _target_words(model, goal.target), goal.ranked[:_LEVERS_IN_ANSWER]
+    if not best:
+        return _("No lever reaches {target} by itself.", target=target)
+    if math.isclose(goal.now.estimate, float(goal.target.value), rel_tol=1e-6):
+        return _("The target is met exactly as things are: {target}.", target=target)
+    first, *second = (_change_words(model, each) for each in best)
+    changes = _("{one}, or if {other}", one=first, other=second[0]) if second else first
+    if goal.target.name != R0:
+        measured = quantity(model, goal.target.name)
+        return _(
+            "At equilibrium, “{name}” is {now}. It reaches {level} if {changes}.",
+            name=measured.caption,
+            now=measured.phrase(goal.now),
+            level=measured.amount(float(goal.target.value)),
+            changes=changes,
+        )
+    level = number(float(goal.target.value))
+    reached = _("R0 reaches {level} if {changes}.", level=level, changes=changes)
+    if goal.target.value != 1 or transmission is None or transmission.imported:
+        return reached
+    if transmission.persists:
+        return reached
+    if goal.now.estimate < 1:
+        return _("Transmission would take hold if {changes}.", changes=changes)
+    if any(each.best.verdict[0] == Verdict.PERSISTS for each in best):
+        return f"{reached} {_('That is not enough: an established infection persists there.')}"
+    return _("Transmission stops if {changes}.", changes=changes)
+
+
+def _change_words(model: Model, lever: Lever) -> str:
+    name = lever.best.caption
+    if math.isnan(lever.change.estimate):
+        value = quantity(model, lever.name).phrase(lever.critical)
+        return _("“{lever}” reaches {value}", lever=name, value=value)
+    if lever.change.estimate < 0:
+        return _("“{lever}” falls by {change}", lever=name, change=_size(lever.change))
+    return _("“{lever}” rises by {change}", lever=name, change=_size(lever.change))
+
+
+def _size(change: Interval) -> str:
+    return with_interval(_unsigned(change), percent)
+
+
+def _unsigned(change: Interval) -> Interval:
+    """A fall as a positive number. A draw that is already past the target needs no change."""
+    best, low, high = change
+    ends = (-high, -low) if best < 0 else (low, high)
+    return Interval(abs(best), *(0.0 if each < 0 else each for each in ends))
+
+
+def _headline(lever: Lever) -> Headline:
+    name, change = lever.best.caption, _unsigned(lever.change)
+    if math.isnan(change.estimate):
+        return Headline(
+            number(lever.critical.estimate), _("{lever}: critical value", lever=capital(name))
+        )
+    span = interval_words(change, percent)
+    return Headline(
+        percent(change.estimate),
+        _("Critical fall in {lever}", lever=name)
+        if lever.change.estimate < 0
+        else _("Critical rise in {lever}", lever=name),
+        _("95% interval: {span}", span=span) if span else "",
+    )
+
+
+def _target_words(model: Model, target: Target) -> str:
+    measured = quantity(model, target.name)
+    return f"{measured.caption} = {measured.amount(float(target.value))}"
+
+
+def _blocks(results: Results, main: Goal) -> list[Block]:
+    assert results.thresholds is not None
+    model, (_main, *others) = results.study.plain, results.thresholds.goals
+    target, exchange = _target_words(model, main.target), results.thresholds.exchange
+    targets = [goal.target for goal in results.thresholds.goals]
+    return [
+        *ranking_chart(main.ranked, target),
+        *_levers(model, main, _("Each lever alone, to reach {target}", target=target)),
+        Text(_("Brackets hold 95% intervals.") if results.sample.count > 1 else "", small=True),
+        *([exchange_chart(exchange, target)] if exchange else []),
+        Heading(_("Nomograms")),
+        *(nomogram_chart(model, each, targets) for each in results.nomograms),
+        Heading(_("Other targets")),
+        *(block for goal in others for block in _other_goal(model, goal)),
+    ]
+
+
+def _levers(model: Model, goal: Goal, caption: str) -> list[Block]:
+    rows = [
+        (
+            quantity(model, each.name).heading,
+            number(each.best.value[0], 4),
+            cell(each.critical),
+            cell(each.change, signed),
+        )
+        for each in goal.ranked
+    ]
+    header = (_("Lever"), _("Today"), _("Critical value"), _("Change"))
+    target = quantity(model, goal.target.name).caption
+    called = target if target == R0 else _("“{name}”", name=target)
+    notes = [
+        _("{lever}: {note}", lever=capital(each.best.caption), note=each.note(called))
+        for each in goal.parameters
+        if each.name in goal.chosen and each.note()
+    ]
+    return [Grid(header, rows, caption), *(Text(each, small=True) for each in notes)]
+
+
+def _other_goal(model: Model, goal: Goal) -> list[Block]:
+    target, now = (
+        _target_words(model, goal.target),
+        quantity(model, goal.target.name).phrase(goal.now),
+    )
+    if not goal.ranked:
+        return [Text(_("No lever reaches {target} by itself.", target=target))]
+    return _levers(model, goal, _("To reach {target}, from {now}", target=target, now=now))
+
+
+def _otherwise(alternative: Alternative, transmission: Transmission | None) -> str:
+    if alternative.transmission is None or transmission is None:
+        return ""
+    return _(
+        "With the estimates of “{data}” instead, R0 would be {r0}.",
+        data=alternative.survey.caption,
+        r0=with_interval(alternative.transmission.r0, _writer(transmission.r0)),
+    )
+
+
+def _alternatives(results: Results) -> list[Block]:
+    if not results.alternatives:
+        return []
+    model, others = results.study.plain, results.alternatives
+    rows: list[Sequence[str]] = []
+    for name in dict.fromkeys(name for each in others for name in each.survey.gives):
+        level = model.parameters_named(name)[0].name
+        now = results.estimates.parameters[level]
+        found = [now, *(each.parameters[level] for each in others)]
+        rows.append([quantity(model, name).heading, *map(cell, found)])
+    transmissions = [results.estimates.transmission, *(each.transmission for each in others)]
+    if all(transmissions):
+        rows.append([R0, *(cell(each.r0) for each in transmissions if each)])
+    goals = [
+        *(results.thresholds.goals[:1] if results.thresholds else ()),
+        *(x.goal for x in others),
+    ]
+    for shown in others[0].goal.parameters if others[0].goal else ():
+        levers = [x for goal in goals if goal for x in goal.parameters if x.name == shown.name]
+        name = capital(shown.best.caption)
+        rows.append([_("{lever}: critical value", lever=name), *(cell(x.critical) for x in levers)])
+        changes = (cell(each.change, signed) for each in levers)
+        rows.append([_("{lever}: change needed", lever=name), *changes])
+    header = [_("Quantity"), _("This study"), *(capital(each.survey.caption) for each in others)]
+    return [Heading(_("What other estimates would change")), Grid(header, rows)]

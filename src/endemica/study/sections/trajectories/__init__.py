@@ -1,0 +1,1 @@
+"""What each programme does over the period."""

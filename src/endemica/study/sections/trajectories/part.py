@@ -1,0 +1,172 @@
+"""What each programme does over the period."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from endemica.common.arrays import Floats
+from endemica.common.formats import listing, number
+from endemica.common.language import _
+from endemica.model.declarations import time_name
+from endemica.model.definition import Model
+from endemica.model.scope import base_name
+from endemica.report import charts
+from endemica.report.page import Block, Chart, Grid, Section, Text
+from endemica.report.part import Part
+from endemica.study.core.period import Period
+from endemica.study.core.sample import Interval
+from endemica.study.core.words import Quantity, capital, end_words, quantity
+from endemica.study.results import Results
+from endemica.study.sections.trajectories.measures_table import measures_table
+from endemica.study.sections.trajectories.simulate import Course, Courses, shown
+
+# With more programmes than this, bands would hide the lines.
+_MOST_BANDS = 4
+
+
+def programmes_part(results: Results) -> Part:
+    study, courses = results.study, results.courses
+    if courses is None:
+        return Part()
+    names = shown(study)
+    blocks: list[Block] = [
+        *(_chart(study.plain, courses, name, results.sample.count) for name in names),
+        _outcomes(study.plain, courses, names),
+        measures_table(study),
+    ]
+    if results.sample.count > 1:
+        text = _("Figures are medians over the draws. Brackets hold 95% intervals.")
+        blocks.insert(len(names) + 1, Text(text, small=True))
+    title = _("The programmes over time") if len(courses.each) > 1 else _("The course over time")
+    # These sections give a more telling answer of their own.
+    answer = (
+        []
+        if study.file.compare or study.file.elimination
+        else [_answer(study.plain, courses, names[0])]
+    )
+    warnings = [*_no_infection(study.plain, courses), *_failures(courses)]
+    return Part(answer, warnings=warnings, sections=[Section(title, blocks)])
+
+
+def time_axis(axes: Axes, period: Period) -> Floats:
+    """Label the x axis for the period, and return its times as they are to be drawn."""
+    if period.year is not None:
+        axes.set_xlabel(_("Year"))
+        charts.year_axis(axes.xaxis)
+        times = period.axis(period.times)
+    else:
+        unit = "year" if period.length >= 2 * period.clock.length("year") else period.clock.unit
+        axes.set_xlabel(_("Time ({unit})", unit=time_name(unit)))
+        times = period.times / period.clock.length(unit)
+    axes.set_xlim(times[0], times[-1])
+    return times
+
+
+def programme_style(index: int) -> dict[str, Any]:
+    """The baseline is black, and each programme keeps its colour from chart to chart."""
+    return charts.series(index - 1) if index else {"color": charts.INK, "linewidth": 2}
+
+
+def _at_end(course: Course, name: str) -> Interval:
+    return Interval(*course.bands[name][:, -1].tolist())
+
+
+def _answer(model: Model, courses: Courses, name: str) -> str:
+    measured, (baseline, *others) = quantity(model, name), courses.each
+    fields = {
+        "name": measured.caption,
+        "value": measured.phrase(_at_end(baseline, name)),
+        "when": end_words(courses.period),
+    }
+    if not others:
+        return _("The model puts “{name}” at {value} {when}.", **fields)
+    ranked = sorted(others, key=lambda each: np.nan_to_num(_at_end(each, name)[0], nan=math.inf))
+    first = _("With nothing more done, the model puts “{name}” at {value} {when}.", **fields)
+    figures = {
+        "programme": ranked[0].programme.caption,
+        "value": measured.phrase(_at_end(ranked[0], name)),
+    }
+    if len(others) == 1:
+        return f"{first} {_('With “{programme}”, the figure is {value}.', **figures)}"
+    return f"{first} {_('The programme with the lowest is “{programme}”: {value}.', **figures)}"
+
+
+def _no_infection(model: Model, courses: Courses) -> Iterator[str]:
+    """Every programme looks useless if there is nothing to act on."""
+    infected = {x for c in model.compartments if c.infected for x in (c.name, base_name(c.name))}
+    bands = [band for x in courses.each for name, band in x.bands.items() if name in infected]
+    if not bands or any(band.any() for band in bands):
+        return
+    if courses.period.from_equilibrium:
+        yield _(
+            "No one is ever infected, because the period starts from an equilibrium with no"
+            ' infection. To follow an outbreak, write from = "initial".'
+        )
+    else:
+        yield _("No one is ever infected, because the model starts with no infection.")
+
+
+def _failures(courses: Courses) -> Iterator[str]:
+    for course in courses.each:
+        if course.failed.any():
+            yield _(
+                "“{programme}” could not be run on {count} of {total} draws, which its figures"
+                " leave out. {problem}",
+                programme=course.programme.caption,
+                count=number(int(course.failed.sum())),
+                total=number(len(course.failed)),
+                problem=" ".join(str(course.problem or "").splitlines()),
+            ).strip()
+
+
+def _chart(model: Model, courses: Courses, name: str, draws: int) -> Chart:
+    measured = quantity(model, name)
+    figure, axes = charts.new_figure(3.3)
+    times = time_axis(axes, courses.period)
+    banded = len(courses.each) <= _MOST_BANDS
+    for index, course in enumerate(courses.each):
+        style, (middle, low, high) = programme_style(index), course.bands[name]
+        if draws > 1 and (banded or not index):
+            charts.band(axes, times, low, high, str(style["color"]))
+        label = course.programme.caption if len(courses.each) > 1 else ""
+        axes.plot(times, middle, label=label, **style)
+    _value_axis(axes, measured, [course.bands[name] for course in courses.each])
+    charts.legend(figure)
+    alt = _("{name} over time.", name=capital(measured.caption))
+    shading = (
+        _("Shading shows a 95% interval.")
+        if banded
+        else _("Shading shows the baseline's 95% interval.")
+    )
+    ends = listing(
+        f"{measured.amount(_at_end(each, name).estimate)} ({each.programme.caption})"
+        for each in courses.each
+    )
+    told = _("The lines end at {values}.", values=ends)
+    return Chart(
+        f"course-{name}", figure, f"{alt} {shading}" if draws > 1 else alt, f"{alt} {told}"
+    )
+
+
+def _value_axis(axes: Axes, measured: Quantity, drawn: Sequence[Floats]) -> None:
+    axes.set_ylabel(measured.heading)
+    if not any((each < -1e-9).any() for each in drawn):
+        axes.set_ylim(0, axes.get_ylim()[1] * 1.04)
+    if measured.share:
+        charts.percent_axis(axes.yaxis)
+
+
+def _outcomes(model: Model, courses: Courses, names: Sequence[str]) -> Grid:
+    measured = [quantity(model, name) for name in names]
+    rows = [
+        [
+            capital(course.programme.caption),
+            *(each.cell(_at_end(course, name)) for name, each in zip(names, measured, strict=True)),
+        ]
+        for course in courses.each
+    ]
+    header = [_("Programme"), *(each.heading for each in measured)]
+    return Grid(header, rows, _("Outcomes {when}", when=end_words(courses.period)))

@@ -1,0 +1,1 @@
+"""`endemica bulletin`: the weekly table of notifications."""

@@ -1,0 +1,1 @@
+"""`endemica excess`: deaths above a baseline, over a span of periods."""

@@ -1,0 +1,268 @@
+"""Excess over a span of periods, against a baseline fitted on other years."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.errors import EndemicaError, Place
+from endemica.common.language import _
+from endemica.common.notes import note
+from endemica.surveillance.excess.karlinsky_kobak import LEAST_YEARS, Projection, karlinsky_kobak
+from endemica.surveillance.marks import Mark, late_certificates
+from endemica.surveillance.measure import are_counts
+from endemica.surveillance.methods.baseline import History, quiet_after_fit, sum_inflation, unknown
+from endemica.surveillance.methods.waves import (
+    MOST_LEVERAGE,
+    TERMS,
+    fit_without_epidemics,
+    from_origin,
+    wave_terms,
+    windows,
+)
+from endemica.surveillance.watch.areas import ENOUGH_REPORTS
+from endemica.surveillance.watch.words import named
+from endemica.tables.counts.series import Counts, Series
+from endemica.tables.time.periods import Calendar
+from endemica.tables.time.spans import dated_span, listed
+
+METHODS = ("karlinsky-kobak", "serfling")
+BASELINE_YEARS = 5
+Z95 = NormalDist().inv_cdf(0.975)
+
+
+@dataclass(frozen=True)
+class Question:
+    """The span, from `first` to `last`, and the `baseline` years, as the user typed them."""
+
+    baseline: str | None
+    first: str | None
+    last: str | None
+    method: str
+    exclude: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class AreaExcess:
+    """One area over the periods `index`. `span` is what was asked; `counted`, what was reported."""
+
+    name: str
+    calendar: Calendar
+    index: Ints
+    observed: Floats
+    expected: Floats
+    baseline: Bools
+    span: Bools
+    counted: Bools
+    sd: float
+    doubtful: int
+    reason: str
+
+
+def excess_by_area(counts: Counts, question: Question) -> list[AreaExcess]:
+    """Each area's excess. One that has no baseline or no figure says so, and the others go on."""
+    if question.baseline is None and question.first is None:
+        raise EndemicaError(
+            _("Neither the span nor its baseline is given."),
+            _("Add them, as in --baseline 2015..2019 --from 2020-03 --to 2020-12."),
+        )
+    if not (people := are_counts(counts)):
+        note(
+            _(
+                '"{column}" holds rates or percentages. Their sum over the span is not a number '
+                "of people.",
+                column=counts.measure,
+            )
+        )
+    areas = [_excess(series, question, people) for series in counts.series]
+    if not any(area.counted.any() for area in areas):
+        raise EndemicaError(
+            _("The file has no figure in the span asked for."),
+            _("Check --from and --to against the periods that endemica tidy shows."),
+            Place(counts.name),
+        )
+    for sentence in cautions(areas):
+        note(sentence)
+    return areas
+
+
+def cautions(areas: Sequence[AreaExcess]) -> list[str]:
+    """The areas with no result, or with one that covers less than it seems to."""
+    found = []
+    for reason in dict.fromkeys(area.reason for area in areas if area.reason):
+        names = named([area.name for area in areas if area.reason == reason])
+        found.append(_("No result: {names}. {why}", names=names, why=explain(reason)))
+    done = [area for area in areas if not area.reason]
+    if gaps := [area.name for area in done if (area.span != area.counted).any()]:
+        found.append(
+            _(
+                "Part of the span was not reported, and is left out of both the observed and "
+                "the expected: {names}.",
+                names=named(gaps),
+            )
+        )
+    if low := [area.name for area in done if area.doubtful]:
+        found.append(
+            _(
+                "Some periods of the span look incomplete, so the excess may be too low: {names}.",
+                names=named(low),
+            )
+        )
+    if sunk := [area.name for area in done if (area.expected[area.counted] < 0).any()]:
+        found.append(
+            _(
+                "The trend takes the baseline below zero, so the excess is too high: {names}.",
+                names=named(sunk),
+            )
+        )
+    return found
+
+
+def explain(reason: str) -> str:
+    if reason == "not reported":
+        return _("Nothing was reported in the span.")
+    if reason == "wrong frequency":
+        return _("The periods are too long for the method.")
+    return _("The baseline needs three years, with every season of the span in them.")
+
+
+def excess_table(areas: Sequence[AreaExcess]) -> pd.DataFrame:
+    """One row for each area. Percentages name what they are of."""
+    rows = []
+    for area in areas:
+        observed = area.observed[area.counted].sum() if area.counted.any() else np.nan
+        expected = np.nan if area.reason else area.expected[area.counted].sum()
+        excess, asked = observed - expected, area.index[area.span]
+        years = area.calendar.years(area.index)
+        annual = area.expected[years == years[area.span][0]].sum()
+        rows.append(
+            {
+                "area": area.name,
+                "observed": observed,
+                "expected": expected,
+                "excess": excess,
+                "sd": area.sd,
+                "low": excess - Z95 * area.sd,
+                "high": excess + Z95 * area.sd,
+                "percent_of_expected": 100 * excess / expected if expected > 0 else np.nan,
+                "percent_of_annual": 100 * excess / annual if annual > 0 else np.nan,
+                "from": area.calendar.labels(asked[0])[0],
+                "to": area.calendar.labels(asked[-1])[0],
+                "missing": int(area.span.sum() - area.counted.sum()),
+                "baseline_years": len(np.unique(years[area.baseline])),
+                "reason": area.reason,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _limits(series: Series, question: Question) -> tuple[int, int, int, int]:
+    """The first and last period of the baseline, then of the span."""
+    calendar = series.calendar
+    if question.baseline is not None:
+        start, end = dated_span(question.baseline, calendar, "--baseline")
+        first = end + 1 if question.first is None else calendar.span(question.first, "--from")[0]
+    else:
+        first = calendar.span(str(question.first), "--from")[0]
+        year = int(calendar.years(first))
+        start, end = calendar.index_of([year - BASELINE_YEARS, year], [1, 0]).tolist()
+        note(
+            _(
+                "The baseline is {first} to {last}; --baseline changes it.",
+                first=year - BASELINE_YEARS,
+                last=year - 1,
+            )
+        )
+    if question.last is None:
+        reported = series.index[~np.isnan(series.observed)]
+        return start, end, first, max([first, *reported[-1:].tolist()])
+    last = calendar.span(question.last, "--to")[1]
+    if last < first:
+        raise EndemicaError(
+            _("The span ends before it starts."),
+            _("Give --from a period no later than that of --to."),
+            Place("--to"),
+        )
+    return start, end, first, last
+
+
+def _excess(series: Series, question: Question, counts: bool) -> AreaExcess:
+    calendar = series.calendar
+    start, end, first, last = _limits(series, question)
+    # Whole years, so that a year's expected total is at hand.
+    years = calendar.years([min(start, first, series.index[0]), max(end, last, series.index[-1])])
+    index = np.arange(*calendar.index_of([years[0], years[1] + 1], 1).tolist())
+    observed, complete = unknown(len(index)), unknown(len(index))
+    at = series.index - index[0]
+    observed[at], complete[at] = series.observed, series.complete
+
+    span = (index >= first) & (index <= last)
+    baseline = (index >= start) & (index <= end)
+    if (baseline & span).any():
+        note(_("The span lies partly within the baseline, so its periods are left out of the fit."))
+    excluded = listed(question.exclude, calendar, index, "--exclude")
+    # A period with few of its reports in, such as the stub of a month, would drag the curve down.
+    thin = complete < ENOUGH_REPORTS * np.median(complete[complete >= 0].tolist() or [1])
+    baseline &= ~span & ~excluded & ~thin & ~np.isnan(observed)
+    counted = span & ~np.isnan(observed)
+    history = History(
+        *(observed, ~baseline, calendar.years(index), calendar.numbers(index)),
+        starts=calendar.starts(index),
+        frequency="week" if calendar.frequency == "week" else "month",
+    )
+    timely = calendar.frequency in ("week", "month")
+    projection, reason = _project(history, counted, question.method, timely, counts)
+    doubtful = complete < 1
+    if timely:
+        doubtful |= late_certificates(history, projection.expected) & Mark.INCOMPLETE > 0
+    return AreaExcess(
+        *(series.area, calendar, index, observed, projection.expected, baseline, span, counted),
+        sd=projection.sd,
+        doubtful=int((doubtful & counted).sum()),
+        reason=reason,
+    )
+
+
+def _project(
+    history: History, counted: Bools, method: str, timely: bool, counts: bool
+) -> tuple[Projection, str]:
+    """The baseline carried over the periods `counted`, or else the reason why it cannot be."""
+    nothing = Projection(unknown(len(history)), np.nan)
+    if not counted.any():
+        return nothing, "not reported"
+    if method == "karlinsky-kobak":
+        found = karlinsky_kobak(
+            history.observed, history.years, history.numbers, ~history.left_out, counted
+        )
+    elif timely:
+        found = _serfling(history, counted, counts)
+    else:
+        return nothing, "wrong frequency"
+    return (found, "") if found else (nothing, "too little history")
+
+
+def _serfling(history: History, span: Bools, counts: bool) -> Projection | None:
+    """Serfling's curve without the baseline's epidemics. The variance allows for correlation."""
+    used = np.flatnonzero(~history.left_out)
+    if len(np.unique(history.years[used])) < LEAST_YEARS:
+        return None
+    terms = wave_terms(history, None)
+    window = windows(terms, history.usable, used[:1], used[-1:] + 1)
+    fits = fit_without_epidemics(window, counts)
+    terms = from_origin(terms, window.origins)
+    # Distance in time is left to the variance; a season that the baseline lacks is refused.
+    seasons = terms[span]
+    seasons[:, 1] = terms[used, 1].mean()
+    leverages = np.einsum("tk,kl,tl->t", seasons, fits.inverse[0], seasons)
+    if np.isnan(fits.error[0]) or leverages.max() > MOST_LEVERAGE:
+        return None
+    summed, periods = terms[span].sum(axis=0), np.array([float(span.sum())])
+    leverage = np.atleast_1d(summed @ fits.inverse[0] @ summed)
+    quiet = quiet_after_fit(
+        np.zeros(1), fits.error, leverage, fits.lag_one, fits.used, np.array(float(TERMS))
+    )
+    noise = quiet.spread**2 * periods * sum_inflation(quiet.correlation, periods)
+    return Projection(terms @ fits.coefficients[0], float(np.sqrt(noise + quiet.fit_error**2)[0]))

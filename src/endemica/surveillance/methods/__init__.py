@@ -1,0 +1,1 @@
+"""The methods that set an epidemic threshold. `registry.py` lists them."""

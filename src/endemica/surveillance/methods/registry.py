@@ -1,0 +1,222 @@
+"""The threshold methods by name, and the choice among them. A new method is one entry here."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from endemica.common.errors import EndemicaError, Place, suggest
+from endemica.common.language import N_, _
+from endemica.common.notes import note
+from endemica.surveillance.methods import farrington as _farrington
+from endemica.surveillance.methods import same_period
+from endemica.surveillance.methods import serfling as _serfling
+from endemica.surveillance.methods import who as _who
+from endemica.surveillance.methods.baseline import Baseline, History, Settings
+from endemica.surveillance.methods.c_sum import c_sum
+from endemica.surveillance.methods.ears import ears_c1, ears_c2
+from endemica.surveillance.methods.mean_2sd import mean_2sd
+from endemica.surveillance.methods.quartile import quartile
+
+# Below this mean count, a least-squares curve is mostly fitted to zeros.
+SPARSE = 2
+# Four years to learn the seasons from, and some periods after them to judge.
+SEASONS_YEARS = 4.2
+
+
+@dataclass(frozen=True)
+class Method:
+    """`years` is the history it needs (0 for a few weeks), and `options` those it heeds."""
+
+    baseline: Callable[[History, Settings], Baseline | None]
+    years: int
+    monthly: bool
+    options: tuple[str, ...]
+    description: str
+
+
+_CURVE = ("years", "refit", "cycle", "epidemics")
+
+METHODS = {
+    "serfling": Method(
+        _serfling.serfling,
+        _serfling.LEAST_YEARS,
+        True,
+        _CURVE,
+        N_(
+            "Serfling's method fits a trend, a yearly wave and a half-yearly wave to the previous "
+            "calendar years, without their epidemics, and fits them again each year. The threshold "
+            "is 1.65 standard errors above the curve. An alarm is two weeks running above it, or "
+            "one month."
+        ),
+    ),
+    "who": Method(
+        _who.who,
+        _who.LEAST_YEARS,
+        True,
+        _CURVE,
+        N_(
+            "WHO's variant fits two seasonal curves to the latest ten years: one to all of them, "
+            "and one to the half with the lowest figures. The threshold is 1.65 standard errors "
+            "above the second. An alarm is two weeks running above it, or one month."
+        ),
+    ),
+    "farrington": Method(
+        _farrington.farrington,
+        _farrington.YEARS,
+        False,
+        ("years",),
+        N_(
+            "Farrington's method, as improved by Noufaily and others, fits a trend and a seasonal "
+            "factor to the counts of earlier years, giving past outbreaks little weight. The "
+            "threshold is the 95th percentile of the count to expect. An alarm needs five cases "
+            "in the last four weeks."
+        ),
+    ),
+    "ears-c1": Method(
+        ears_c1,
+        0,
+        False,
+        (),
+        N_(
+            "EARS C1 sets the threshold 3.09 standard deviations above the mean of the seven weeks "
+            "before. It knows nothing of seasons, and soon gets used to a lasting rise."
+        ),
+    ),
+    "ears-c2": Method(
+        ears_c2,
+        0,
+        False,
+        (),
+        N_(
+            "EARS C2 sets the threshold 3.09 standard deviations above the mean of seven recent "
+            "weeks, skipping the last two. It knows nothing of seasons, and soon gets used to a "
+            "lasting rise."
+        ),
+    ),
+    "mean-2sd": Method(
+        mean_2sd,
+        same_period.YEARS,
+        True,
+        ("years",),
+        N_(
+            "The threshold is the mean of the same week or month in earlier years, plus two "
+            "standard deviations. It ignores any trend, and a past epidemic raises it."
+        ),
+    ),
+    "quartile": Method(
+        quartile,
+        same_period.YEARS,
+        True,
+        ("years",),
+        N_(
+            "The threshold is the third quartile of the same week or month in earlier years. It "
+            "ignores any trend, and is meant as an early alert: ordinary periods often pass it."
+        ),
+    ),
+    "c-sum": Method(
+        c_sum,
+        same_period.YEARS,
+        True,
+        ("years",),
+        N_(
+            "C-SUM's threshold is the mean of the same week or month and its two neighbours in "
+            "earlier years. It ignores any trend, and about half of ordinary periods pass it."
+        ),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A method, with the years of history to use if not its own, and the reason for it."""
+
+    method: str
+    years: int | None = None
+    why: str = ""
+
+
+def method_named(name: str) -> str:
+    """The method that the user means by `name`."""
+    plain = str(name).strip().lower().replace("_", "-")
+    if plain not in METHODS:
+        raise EndemicaError(
+            _('There is no method "{name}".', name=name), suggest(plain, METHODS), Place("--method")
+        )
+    return plain
+
+
+def years_needed(method: str, settings: Settings) -> int:
+    """The fewest earlier years with which `method` gives a threshold; 0 if weeks will do."""
+    own = METHODS[method]
+    if not (settings.years and own.years):
+        return own.years
+    return min(settings.years, own.years) if "refit" in own.options else settings.years
+
+
+def check_options(method: str, settings: Settings, frequency: str) -> None:
+    """Say which of the user's options the method ignores, and refuse one that cannot be."""
+    given = {
+        "years": settings.years is not None,
+        "refit": settings.refit is not None,
+        "cycle": settings.cycle is not None,
+        "epidemics": not settings.find_epidemics,
+    }
+    for option, is_given in given.items():
+        weekly_only = option == "cycle" and frequency != "week"
+        if is_given and (weekly_only or option not in METHODS[method].options):
+            note(
+                _(
+                    "--{option} has no effect on the method {method} here.",
+                    option=option,
+                    method=method,
+                )
+            )
+    if frequency == "month" and (settings.refit or 0) > 12:
+        raise EndemicaError(
+            _("These figures are monthly, and there is no month {number}.", number=settings.refit),
+            _("Give the number of a month, from 1 to 12."),
+            Place("--refit"),
+        )
+
+
+def choose(histories: Sequence[History], *, deaths: bool, counts: bool) -> Choice:
+    """One method that suits most areas of one frequency, so that they can be compared."""
+    reported = [each for each in histories if each.first_known < len(each)] or histories
+    weekly = histories[0].frequency == "week"
+    spans = [len(each) - each.first_known for each in reported]
+    years = float(np.median(spans)) / (52.18 if weekly else 12)
+    # The level is read from the first years, so that no later count changes a threshold.
+    early = [each.observed[each.first_known :][: 3 * each.per_year] for each in reported]
+    level = np.median([np.nansum(some) / max(np.isfinite(some).sum(), 1) for some in early])
+
+    if weekly and years < SEASONS_YEARS:
+        why = _("The method is EARS C2, since there are too few years to learn the seasons from.")
+        return Choice("ears-c2", why=why)
+    if years >= SEASONS_YEARS and not counts:
+        why = _("The method is Serfling's, since these are rates with four years of history.")
+        return Choice("serfling", why=why)
+    if years >= SEASONS_YEARS and deaths and level >= SPARSE:
+        why = _("The method is Serfling's, since these are deaths with four years of history.")
+        return Choice("serfling", why=why)
+    if weekly and deaths:
+        why = _("The method is Farrington's, since the deaths are too few for Serfling's curve.")
+        return Choice("farrington", why=why)
+    if weekly:
+        why = _(
+            "The method is Farrington's, since these are weekly counts with four years of history."
+        )
+        return Choice("farrington", why=why)
+    if years > same_period.YEARS:
+        why = _(
+            "The method is the mean plus two standard deviations, "
+            "since these are monthly counts with five years of history."
+        )
+        return Choice("mean-2sd", why=why)
+    fewer = max(int(np.ceil(years)) - 1, same_period.LEAST_KNOWN)
+    why = _(
+        "The method is the mean plus two standard deviations of {years} years, "
+        "since these are monthly figures with a short history.",
+        years=fewer,
+    )
+    return Choice("mean-2sd", fewer, why)

@@ -1,0 +1,1 @@
+"""`endemica watch`: each area's periods, judged against a threshold."""

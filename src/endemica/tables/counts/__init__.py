@@ -1,0 +1,1 @@
+"""A table of counts, in any layout, to a regular series for each area."""

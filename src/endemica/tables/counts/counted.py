@@ -1,0 +1,248 @@
+"""What is counted: a column, a labelled row, columns of areas, or the rows of a line list."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from endemica.common.errors import EndemicaError, suggest
+from endemica.common.language import _
+from endemica.common.notes import note
+from endemica.tables import vocabulary as known
+from endemica.tables.counts.wide import VALUE, areas_across, short_names
+from endemica.tables.names import fold, quoted, words_of
+from endemica.tables.numbers import is_missing
+from endemica.tables.rows import labelled
+from endemica.tables.table import Table, combine
+from endemica.tables.time.time_columns import Role
+
+# What --count takes to count the rows themselves.
+ROWS = "rows"
+
+_MEASURES = known.COUNT_WORDS | known.RATE_WORDS | known.OTHER_MEASURES
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """A long table, the column of its counts (None to count rows), and what they count."""
+
+    table: Table
+    column: str | None
+    name: str
+    # Each row is a person, and the column says with 0 or 1 whether they count.
+    yes_no: bool = False
+
+    @property
+    def line_list(self) -> bool:
+        return self.column is None or self.yes_no
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether sums mean anything, as they do not of rates and percentages."""
+        if self.column is None:
+            return True
+        # "Incidence" is said of counts too, which are whole.
+        if "incidence" in fold(self.name) and (self.table.numbers(self.column) % 1 > 0).any():
+            return False
+        return not (known.is_rate(self.name) or self.table.has_percent(self.column))
+
+
+def measure_of_rows(table: Table, roles: Mapping[str, Role], count: str | None) -> Measure:
+    """The measure of a table that had periods across: `count` is the label of its rows."""
+    labels = [name for name in table.columns[:-1] if name not in roles and table.codes(name).any()]
+    if count is not None and fold(count) != VALUE:
+        if not (rows := labelled(table, count)).any():
+            raise _choose_row(table, labels, _('No row has the label "{value}".', value=count))
+        return Measure(table.select(rows), VALUE, count)
+    # Blocks under sub-headings repeat their labels, and are not all of one kind.
+    key = combine([table.codes(name) for name in table.columns[:-1]], len(table))
+    ragged = not any((table.codes(name) > 0).mean() > 0.95 for name in labels)
+    if labels and ragged and key.max() + 1 < 0.9 * len(table):
+        raise _choose_row(table, labels, _("The rows do not all count the same thing."))
+    return Measure(table, VALUE, VALUE)
+
+
+def measure_of_columns(
+    table: Table, roles: Mapping[str, Role], count: str | None, taken: Sequence[str]
+) -> Measure:
+    """The measure of a table with periods down its rows, among the columns not `taken`."""
+    if count is not None and table.named(count):
+        column = table.column(count, "--count")
+        if _says_yes_or_no(table, roles, column):
+            note(_('Each row was read as a person, counted if "{name}" is 1.', name=column))
+            return Measure(table, column, column, yes_no=True)
+        return Measure(table, column, column)
+    if count is not None and fold(count) in (ROWS, "lignes"):
+        return Measure(table, None, ROWS)
+    free = [name for name in table.columns if name not in roles and name not in taken]
+    numeric = [name for name in free if table.is_numeric(name)]
+    if count is None:
+        return _guess(table, roles, free, numeric)
+    if (rows := labelled(table, count)).any():
+        chosen = _guess(table.select(rows), roles, free, numeric)
+        return Measure(chosen.table, chosen.column, count)
+    filled = _with_blanks(table, free, numeric)
+    short = dict(zip(map(fold, short_names(filled)[0]), filled, strict=True))
+    if fold(count) in short:
+        return Measure(table, short[fold(count)], short[fold(count)])
+    sharing = [name for name in filled if fold(count) in fold(name)]
+    shared = len(sharing) > 1 and fold(count) in fold(short_names(sharing, count)[1])
+    if shared and not _has_places(table, free, numeric):
+        return Measure(areas_across(table, sharing, count)[0], VALUE, count)
+    raise EndemicaError(
+        _('There is no column "{name}" for {option}.', name=count, option="--count"),
+        suggest(count, numeric or table.columns),
+        table.place(),
+    )
+
+
+def _guess(table: Table, roles: Mapping[str, Role], free: list[str], numeric: list[str]) -> Measure:
+    for name in known.VALUE_NAMES:
+        if found := table.named(name):
+            return _taken(table, found[0])
+    figures = [name for name in numeric if not _is_label(name)]
+    counts = [name for name in figures if known.has(name, known.COUNT_WORDS)]
+    counts = [name for name in counts if not known.is_rate(name)]
+    counts = [name for name in counts if not known.has(name, known.OTHER_MEASURES)]
+    # A column of counts that is blank or mistyped is still the column of counts.
+    unread = [name for name in free if fold(name) in known.COUNT_WORDS and name not in numeric]
+    people = any(known.has(name, known.PERSON_WORDS) for name in free if len(words_of(name)) < 4)
+    dated = "date" in roles.values()
+    if dated and people and counts and _numbers_rows(table, counts[0]):
+        figures.remove(counts.pop(0))
+    registered = dated and _registers_people(free)
+    registered |= any(_says_yes_or_no(table, roles, name) for name in (counts or figures)[:1])
+    if len(counts) == 1 and _has_rival(table, counts[0], figures):
+        raise _choose_column(table, figures)
+    if (len(counts) == 1 and not registered) or (not counts and unread and not (people and dated)):
+        return _taken(table, (counts or unread)[0])
+    if not counts and (not figures if dated else people and not figures):
+        note(_("No column holds counts, so each row was counted as one case."))
+        _state_twins(table, free)
+        return Measure(table, None, ROWS)
+    if len(figures) == 1 and not registered and not _lists_people(table, free):
+        return _taken(table, figures[0])
+    if len(numeric) > 1 and not _has_places(table, free, numeric) and not people:
+        columns = _with_blanks(table, free, numeric)
+        columns = [name for name in columns if not known.has(name, known.NOT_COUNTS - {"no"})]
+        names = short_names(columns)[0]
+        if len(columns) > 1 and sum(known.has(name, _MEASURES) for name in names) < len(names) / 4:
+            long, common = areas_across(table, columns)
+            return Measure(long, VALUE, common or VALUE)
+    raise _choose_column(table, counts + [name for name in figures if name not in counts])
+
+
+def _has_rival(table: Table, column: str, figures: list[str]) -> bool:
+    """Whether deaths, say, stand beside figures that may be the cases, as "Paludisme" may."""
+    return known.has(column, known.BESIDE_CASES) and any(
+        not (known.has(name, _MEASURES) or known.is_rate(name) or table.has_percent(name))
+        for name in figures
+    )
+
+
+def _choose_column(table: Table, figures: list[str]) -> EndemicaError:
+    return EndemicaError(
+        _("It is not clear which column to take for {option}.", option="--count"),
+        _(
+            "Add --count with one of: {names}. If each row is one case, add --count rows.",
+            names=quoted(figures or table.columns, 30),
+        ),
+        table.place(),
+    )
+
+
+def _taken(table: Table, column: str) -> Measure:
+    if table.is_repeated(column):
+        raise EndemicaError(
+            _('Two columns are named "{name}".', name=column),
+            _('Add --count "{name}" for the first or --count "{name} (2)".', name=column),
+            table.place(),
+        )
+    note(_('The column "{name}" was taken for {option}.', name=column, option="--count"))
+    return Measure(table, column, column)
+
+
+def _is_label(name: str) -> bool:
+    """Whether a column of figures names its rows rather than counts anything."""
+    if known.has(name, known.CODE_WORDS) or name == "column 1":
+        return True
+    if known.has(name, known.COUNT_WORDS):
+        return False
+    return known.has(name, known.NOT_COUNTS) or known.is_place_heading(name)
+
+
+def _numbers_rows(table: Table, column: str) -> bool:
+    """Whether a column such as "Case number" only numbers the rows."""
+    texts = table.texts(column)[:200]
+    return len(texts) > 3 and all(text == str(i) for i, text in enumerate(texts, start=1))
+
+
+def _says_yes_or_no(table: Table, roles: Mapping[str, Role], column: str) -> bool:
+    """Whether a column of a list of people, such as "died", holds only 0 and 1."""
+    others = [name for name in table.columns if name != column and name not in roles]
+    if "date" not in roles.values() or not _lists_people(table, others):
+        return False
+    return all(text in ("0", "1") or is_missing(text) for text in table.distinct(column)[1])
+
+
+def _registers_people(free: list[str]) -> bool:
+    """Whether each row has its own identifier, with an age or a sex."""
+    identified = any(
+        known.has(name, known.IDENTIFIERS) for name in free if not known.place_level(name)
+    )
+    return identified and any(fold(name) in known.STRATA for name in free)
+
+
+def _state_twins(table: Table, free: list[str]) -> None:
+    for name in free:
+        if known.has(name, known.IDENTIFIERS) and known.place_level(name) is None:
+            codes = table.codes(name)
+            if (again := pd.Index(codes).duplicated() & (codes > 0)).any():
+                note(
+                    _(
+                        'Line {line} repeats a value of "{column}": each row was still counted.',
+                        line=table.lines[again][0],
+                        column=name,
+                    )
+                )
+            return
+
+
+def _lists_people(table: Table, free: list[str]) -> bool:
+    """Whether there is a column that only a list of people has: an age in years, or a patient."""
+    ages = any(
+        fold(name) in ("age", "ageyears", "ageans") and table.is_numeric(name) for name in free
+    )
+    return ages or any(known.has(name, known.PERSON_WORDS - known.STRATA - {"id"}) for name in free)
+
+
+def _has_places(table: Table, free: list[str], numeric: list[str]) -> bool:
+    """Whether the areas are down the rows already."""
+    labels = (name for name in free if name not in numeric or known.is_place_heading(name))
+    return any(known.is_place_heading(name) and table.codes(name).any() for name in labels)
+
+
+def _with_blanks(table: Table, free: list[str], numeric: list[str]) -> list[str]:
+    """The columns of numbers, and those among them that never reported."""
+    figures, common = set(numeric), short_names(numeric)[1]
+
+    def never_reported(name: str) -> bool:
+        aside = known.has(name, known.REMARKS) or re.search(r"description$|^column \d+$", name)
+        return common in name and not aside and bool(table.missing(name).all())
+
+    return [name for name in free if name in figures or never_reported(name)]
+
+
+def _choose_row(table: Table, labels: list[str], problem: str) -> EndemicaError:
+    reported = table.select(~table.missing(VALUE))
+    texts = [reported.texts(name) for name in labels if not table.is_numeric(name)]
+    last = np.full(len(reported), "", dtype=object)
+    for each in texts:
+        last = np.where(each != "", each, last)
+    return EndemicaError(
+        problem,
+        _("Add --count with the label of a row: {names}.", names=quoted(dict.fromkeys(last), 40)),
+        table.place(),
+    )

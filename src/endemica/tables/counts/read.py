@@ -1,0 +1,232 @@
+"""A file of counts, in any layout, to a regular series for each area."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError
+from endemica.common.formats import number, percent
+from endemica.common.language import _, plural
+from endemica.common.notes import note
+from endemica.tables import vocabulary as known
+from endemica.tables.counts.areas import Areas, find_areas
+from endemica.tables.counts.counted import Measure, measure_of_columns, measure_of_rows
+from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle_repeats
+from endemica.tables.counts.series import Counts, Series, add_up
+from endemica.tables.counts.sums import Reports, mark_totals, to_series
+from endemica.tables.counts.totals import counted_twice
+from endemica.tables.counts.values import check_adds_up, read_values
+from endemica.tables.counts.wide import fill_down, periods_across
+from endemica.tables.files.grid import Texts
+from endemica.tables.names import as_list, fold
+from endemica.tables.read import Source, choice, open_table
+from endemica.tables.rows import (
+    ANYWHERE,
+    Where,
+    conditions,
+    keep_where,
+    without_last_total,
+    without_subtotals,
+)
+from endemica.tables.table import BLANK, Table, combine
+from endemica.tables.time.periods import FREQUENCIES, WEEKS, Calendar
+from endemica.tables.time.time_columns import time_roles, unit_column
+from endemica.tables.time.times import TOTAL, UNDATED, Times, read_times, spaced_dates
+from endemica.tables.time.weeks import assume_iso
+
+# What --where may call the labels of a wide table, which often have no heading.
+_ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")
+
+
+def read_counts(
+    source: Source,
+    *,
+    time: str | Iterable[str] | None = None,
+    count: str | None = None,
+    by: str | Iterable[str] | None = None,
+    where: Where = None,
+    sheet: str | None = None,
+    calendar: str | None = None,
+    per: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    repeats: str | None = None,
+) -> Counts:
+    """Read counts by area and period, stating each guess. The options are those of `tidy`."""
+    weeks, frequency = choice("--calendar", calendar, WEEKS), choice("--per", per, FREQUENCIES)
+    rule, wanted = choice("--repeats", repeats, REPEATS), conditions(where)
+    time, by = as_list(time), as_list(by)
+    labels = as_list(count) + [value for values in wanted.values() for value in values]
+    table = open_table(source, sheet=sheet, decimal=decimal, dates=dates, labels=labels)
+    measure = _long(
+        without_subtotals(fill_down(table)), time, None if count is None else str(count), by, wanted
+    )
+    table, line_list = measure.table, measure.line_list
+    values = read_values(measure)
+    roles = time_roles(table)
+    roles.pop(measure.column or "", None)
+    times = read_times(table, roles, time, values, weeks, frequency)
+    if not line_list:
+        times = spaced_dates(times, weeks)
+    # A row with neither a period nor a count is a sub-heading.
+    rows = (times.kind != TOTAL) & ((times.kind != UNDATED) | ~np.isnan(values))
+    if np.isnan(values[times.kind >= 0]).all():
+        raise EndemicaError(
+            _("No row has both a period and a count."), _("Check --time."), table.place()
+        )
+    if totals := int(((times.kind == TOTAL) & (np.nan_to_num(values) != 0)).sum()):
+        note(
+            plural(
+                "{n} total of periods was left out.", "{n} totals of periods were left out.", totals
+            )
+        )
+    if not rows.all():
+        table, times, values = table.select(rows), times.select(rows), values[rows]
+    period = combine([times.kind, times.index], len(table))
+    used = {*roles, *times.columns, measure.column, unit_column(table)}
+    free = [name for name in table.columns if name not in used]
+    chosen = [name for key in wanted for name in table.named(key)]
+    areas = find_areas(table, period, free, by, chosen, line_list)
+    over_time = bool(frequency and (times.kind != FREQUENCIES.index(frequency)).all())
+    if not line_list and (areas.summed or over_time):
+        check_adds_up(measure, areas.summed, over_time)
+    reports = _reports(replace(measure, table=table), times, values, areas, rule)
+    undated = _undated(reports, len(areas.labels))
+    dated = reports.select(reports.kind >= 0)
+    every = to_series(dated, areas.labels, undated, times.weeks, table.name, line_list)
+    if frequency:
+        if frequency == "week" and not weeks and any(each.frequency == "day" for each in every):
+            assume_iso()
+        every = [add_up(each, Calendar(frequency, times.weeks)) for each in every]
+    every = [each for each in every if each.area != BLANK or not np.isnan(each.observed).all()]
+    every = mark_totals(every) if measure.adds_up else every
+    _state_gaps(every)
+    return Counts(table.name, measure.name, tuple(every))
+
+
+def _long(
+    table: Table, time: list[str], count: str | None, by: list[str], wanted: Mapping[str, list[str]]
+) -> Measure:
+    """The table with one count a row, and only the rows wanted."""
+    # Some conditions are about columns that a wide table has only once it is long.
+    early = {name: values for name, values in wanted.items() if table.named(name)}
+    late = {name: values for name, values in wanted.items() if name not in early}
+    roles = time_roles(table)
+    table = keep_where(table, early)
+    if not (count and table.named(count)) and (long := periods_across(table, roles, time)):
+        long = keep_where(long, _on_labels(long, late))
+        return measure_of_rows(long, time_roles(long), count)
+    table = without_last_total(table)
+    taken = [column for name in (*time, *by, *early) for column in table.named(name)]
+    measure = measure_of_columns(table, roles, count, taken)
+    return replace(measure, table=keep_where(measure.table, _on_labels(measure.table, late)))
+
+
+def _on_labels(table: Table, wanted: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    return {
+        ANYWHERE if fold(name) in _ANY_LABEL and not table.named(name) else name: values
+        for name, values in wanted.items()
+    }
+
+
+def _reports(
+    measure: Measure, times: Times, values: Floats, areas: Areas, rule: Repeats | None
+) -> Reports:
+    """One row for each part and period, without what would be counted twice."""
+    table, part = measure.table, areas.part
+    period = combine([times.kind, times.index], len(table))
+    if areas.unnamed.any():
+        # Two rows without a name are two places, not one row repeated.
+        part = combine([part, occurrences(part, period) * areas.unnamed], len(table))
+    reports = Reports(
+        areas.area,
+        part,
+        times.kind,
+        times.index,
+        values,
+        _complete(measure),
+        _flags(measure),
+        areas.unnamed,
+        table.lines,
+    )
+    if measure.line_list:
+        return reports
+    if (twice := counted_twice(table, areas.area, period, areas.summed)).any():
+        note(
+            plural(
+                "{n} row was left out, so that a total and its parts are not both counted.",
+                "{n} rows were left out, so that totals and their parts are not both counted.",
+                len(np.unique(table.lines[twice])),
+            )
+        )
+        table, reports, period = table.select(~twice), reports.select(~twice), period[~twice]
+    own_row = np.where(reports.kind == UNDATED, np.arange(len(table)), -1)
+    key = combine([reports.part, period, own_row], len(table))
+    kept, settled = settle_repeats(table, key, reports.value, rule)
+    return replace(reports, value=settled).select(kept)
+
+
+def _flags(measure: Measure) -> Texts:
+    table = measure.table
+    if measure.column is None:
+        return np.full(len(table), "", dtype=object)
+    flags = table.flags(measure.column)
+    for name in table.columns:
+        if fold(name) in known.FLAG_NAMES:
+            flags = np.where(flags == "", table.texts(name), flags)
+    return flags
+
+
+def _complete(measure: Measure) -> Floats:
+    """What Endemica's own output says of each value, and 1 for any other file."""
+    table = measure.table
+    if (
+        measure.column == "observed"
+        and "complete" in table.columns
+        and table.is_numeric("complete")
+    ):
+        return np.nan_to_num(table.numbers("complete"), nan=1.0).clip(0, 1)
+    return np.ones(len(table))
+
+
+def _undated(reports: Reports, areas: int) -> Floats:
+    rows = (reports.kind == UNDATED) & (np.nan_to_num(reports.value) != 0)
+    if rows.any():
+        note(
+            _(
+                "Counts whose period is unknown are in no series: {n} in all, from line {line} on.",
+                n=number(reports.value[rows].sum()),
+                line=reports.line[rows][0],
+            )
+        )
+    return np.bincount(reports.area[rows], reports.value[rows], minlength=areas).astype(float)
+
+
+def _state_gaps(every: list[Series]) -> None:
+    if gappy := [each for each in every if np.isnan(each.observed).any()]:
+        first = gappy[0]
+        note(
+            plural(
+                'There is a gap: the count is missing for "{area}" in {period}.',
+                'There are gaps: {n} counts are missing, the first for "{area}" in {period}.',
+                sum(int(np.isnan(each.observed).sum()) for each in gappy),
+                area=first.area,
+                period=first.periods[np.argmax(np.isnan(first.observed))],
+            )
+        )
+    if partial := [each for each in every if (each.complete < 1).any()]:
+        worst = min(partial, key=lambda each: np.nanmin(each.complete))
+        i = np.nanargmin(worst.complete)
+        note(
+            plural(
+                'The count for "{area}" in {period} is incomplete: {share} of it was reported.',
+                "{n} counts are incomplete, for lack of some days or parts; "
+                'the least complete is "{area}" in {period}, at {share}.',
+                sum(int((each.complete < 1).sum()) for each in partial),
+                area=worst.area,
+                period=worst.periods[i],
+                share=percent(worst.complete[i]),
+            )
+        )

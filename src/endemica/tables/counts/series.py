@@ -1,0 +1,132 @@
+"""Counts as regular series, one for each area."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from endemica.common.arrays import Floats, Ints
+from endemica.common.errors import EndemicaError
+from endemica.common.language import _
+from endemica.tables.files.grid import Texts
+from endemica.tables.time.periods import FREQUENCIES, Calendar, Dates, Frequency
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One area's counts in consecutive periods, oldest first, NaN where missing."""
+
+    area: str
+    calendar: Calendar
+    index: Ints
+    observed: Floats
+    # The share of a value's days and parts that were reported; NaN where it is missing.
+    complete: Floats
+    flags: Texts
+    # A total of other series of the same file, never to be added to them.
+    is_total: bool = False
+    # The count in rows or columns whose period is not known.
+    undated: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    @property
+    def frequency(self) -> Frequency:
+        return self.calendar.frequency
+
+    @property
+    def periods(self) -> list[str]:
+        return self.calendar.labels(self.index)
+
+    @property
+    def starts(self) -> Dates:
+        return self.calendar.starts(self.index)
+
+    @property
+    def years(self) -> Ints:
+        return self.calendar.years(self.index)
+
+    @property
+    def numbers(self) -> Ints:
+        return self.calendar.numbers(self.index)
+
+    def to_frame(self) -> pd.DataFrame:
+        return Counts("", "", (self,)).to_frame()
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """What a file counts, by area."""
+
+    name: str
+    measure: str
+    series: tuple[Series, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each area and period."""
+        every = self.series
+        lengths = [len(each) for each in every]
+        index = np.concatenate([each.index for each in every])
+        periods, starts = np.empty(len(index), object), np.empty(len(index), "datetime64[s]")
+        for calendar in {each.calendar for each in every}:
+            rows = np.repeat([each.calendar == calendar for each in every], lengths)
+            positions, distinct = pd.factorize(index[rows])
+            periods[rows] = np.array(calendar.labels(distinct), dtype=object)[positions]
+            starts[rows] = calendar.starts(index[rows])
+        return pd.DataFrame(
+            {
+                "area": np.repeat(np.array([each.area for each in every], dtype=object), lengths),
+                "period": periods,
+                "start": starts,
+                "observed": np.concatenate([each.observed for each in every]),
+                "complete": np.concatenate([each.complete for each in every]),
+                "flag": np.concatenate([each.flags for each in every]),
+                "total": np.repeat([each.is_total for each in every], lengths),
+            }
+        )
+
+
+def add_up(series: Series, calendar: Calendar) -> Series:
+    """The series in longer periods, each with the share of it that was reported."""
+    short = series.calendar
+    if short.frequency == calendar.frequency:
+        return series
+    longer = FREQUENCIES.index(calendar.frequency) > FREQUENCIES.index(short.frequency)
+    if not longer or (short.frequency == "week" and calendar.frequency != "year"):
+        raise EndemicaError(
+            _(
+                'The periods of "{area}", such as {period}, do not add up to those of --per {per}.',
+                area=series.area,
+                period=series.periods[0],
+                per=calendar.frequency,
+            ),
+            _("Leave out --per, or keep only the areas that it suits with --where."),
+        )
+    into = calendar.index(short.anchors(series.index))
+    index, into = np.arange(into[0], into[-1] + 1), into - into[0]
+    if short.frequency == "week":
+        years = calendar.years(index)
+        pieces = short.index_of(years + 1, 1) - short.index_of(years, 1)
+    else:
+        pieces = short.index(calendar.starts(index + 1)) - short.index(calendar.starts(index))
+    known = np.bincount(into, ~np.isnan(series.observed)) > 0
+    return replace(
+        series,
+        calendar=calendar,
+        index=index,
+        observed=np.where(known, np.bincount(into, np.nan_to_num(series.observed)), np.nan),
+        complete=np.where(
+            known, np.bincount(into, np.nan_to_num(series.complete)) / pieces, np.nan
+        ),
+        flags=gather_flags(series.flags, into, len(index)),
+    )
+
+
+def gather_flags(flags: Texts, into: Ints, length: int) -> Texts:
+    """For each sum, the different flags of what went into it."""
+    gathered = np.full(length, "", dtype=object)
+    marked = flags != ""
+    for i, flag in sorted(set(zip(into[marked].tolist(), flags[marked], strict=True))):
+        gathered[i] = f"{gathered[i]} {flag}".strip()
+    return gathered

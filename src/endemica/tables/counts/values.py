@@ -1,0 +1,77 @@
+"""The numbers in the column of counts, and whether sums of them mean anything."""
+
+import numpy as np
+
+from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError
+from endemica.common.language import _, plural
+from endemica.common.notes import note
+from endemica.tables import vocabulary as known
+from endemica.tables.counts.counted import Measure
+from endemica.tables.names import fold, quoted
+from endemica.tables.table import Table
+
+_NINES = (999, 9_999, 99_999, 999_999)
+
+
+def read_values(measure: Measure) -> Floats:
+    """The count of each row, with a word on any that may not be one."""
+    table, column = measure.table, measure.column
+    if column is None:
+        return np.ones(len(table))
+    values = table.numbers(column)
+    if np.isnan(values).all():
+        raise EndemicaError(
+            _('"{name}" has no numbers.', name=measure.name), _("Check --count."), table.place()
+        )
+    if (negative := values < 0).any():
+        note(
+            plural(
+                "The count on line {line} is negative. If that is a code for missing, blank it.",
+                "{n} counts are negative, from line {line} on. "
+                "If that is a code for missing, blank them.",
+                int(negative.sum()),
+                line=table.lines[negative][0],
+            )
+        )
+    _state_nines(table, values)
+    if "cumul" in fold(measure.name):
+        note(_('"{name}" may be a running total: it was read as it stands.', name=measure.name))
+    if table.has_percent(column):
+        note(_("Percentages were read as shares: 12% is 0.12."))
+    return values
+
+
+def _state_nines(table: Table, values: Floats) -> None:
+    top = np.nanmax(values)
+    if top in _NINES and top > 5 * values[values < top].max(initial=0):
+        note(
+            _(
+                "The count on line {line} is {n}. If that is a code for missing, blank it.",
+                line=table.lines[np.nanargmax(values)],
+                n=int(top),
+            )
+        )
+
+
+def check_adds_up(measure: Measure, summed: list[str], over_time: bool) -> None:
+    """Refuse sums of rates over the `summed` columns or over time, and of running totals."""
+    table = measure.table
+    kinds = [name for name in table.columns if fold(name) in known.KINDS]
+    labels = [text for name in kinds for text in table.distinct(name)[1]]
+    rates = list(filter(known.is_rate, labels)) if measure.adds_up else [measure.name]
+    other_column = _("Leave out --per, or choose a column of counts with --count.")
+    if rates:
+        raise EndemicaError(
+            _('"{name}" is a rate or a share, so its rows cannot be added up.', name=rates[0]),
+            _("Keep them apart with --by or --where: {columns}.", columns=quoted(summed))
+            if summed
+            else other_column,
+            table.place(),
+        )
+    if over_time and "cumul" in fold(measure.name):
+        raise EndemicaError(
+            _('"{name}" is a running total, so its periods cannot be added up.', name=measure.name),
+            other_column,
+            table.place(),
+        )

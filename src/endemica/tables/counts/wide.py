@@ -1,0 +1,252 @@
+"""Wide layouts made long: periods or areas across the columns, and labels left out as repeats."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import takewhile
+
+import numpy as np
+
+from endemica.common.language import _, plural
+from endemica.common.limits import SERIES_VALUES, TABLE_CELLS
+from endemica.common.notes import note
+from endemica.tables import vocabulary as known
+from endemica.tables.files.grid import check_size
+from endemica.tables.heading import column_names, spread
+from endemica.tables.names import fold, quoted, words_of
+from endemica.tables.rows import total_rows
+from endemica.tables.table import Table
+from endemica.tables.time.dates import is_serial
+from endemica.tables.time.stamps import parse_stamp
+from endemica.tables.time.time_columns import Role, is_undated, year_in
+
+# The columns that a wide table gains.
+VALUE, AREA, MEASURE, LABEL = "value", "area", "measure", "label"
+
+
+def fill_down(table: Table) -> Table:
+    """Repeat a label or year that is written only on the first row of its block."""
+    written = table.cells > 0
+    if written[:, :4].all():
+        return table
+    totals = np.zeros(len(table), dtype=bool)
+    for j, column in enumerate(table.columns[:-1][:4]):
+        codes = table.cells[:, j]
+        filled = codes > 0
+        # A row of totals neither starts a block nor belongs to the one above it.
+        totals |= total_rows(table, column)
+        if not filled[0] or totals.all() or filled[~totals].mean() > 0.6:
+            continue
+        if known.has(column, known.REMARKS):
+            continue
+        labels, heads = codes[filled], filled & ~totals
+        yearly = known.time_unit(column) in ("year", "quarter", "month")
+        # A label is written again only where a block further left starts.
+        again = np.flatnonzero(filled)[1:][np.diff(labels) == 0]
+        outer_starts = j > 0 and not written[:, j - 1].all() and written[again, j - 1].all()
+        if (len(again) and not outer_starts) or (table.is_numeric(column) and not yearly):
+            continue
+        if parse_stamp(table.words[labels[0]]) and not yearly and j:
+            continue
+        opens_block = ~np.append(filled[1:], True)[heads]
+        if not heads.any() or not table.cells[heads, j + 1].all() or opens_block.mean() < 0.5:
+            continue
+        cells = table.cells.copy()
+        cells[:, j] = np.where(totals, codes, labels[np.cumsum(filled) - 1])
+        table = replace(table, cells=cells)
+        note(_('Blank cells in "{column}" were given the label above them.', column=column))
+    return table
+
+
+def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str]) -> Table | None:
+    """The table with a row for each cell, if its header is a run of periods."""
+    rows = [list(row) for row in table.heading]
+    found = [[_is_period(text) for text in row] for row in rows]
+    main = int(np.argmax([sum(row) for row in found]))
+    kinds = set(roles.values())
+    whole_time = bool(kinds & {"period", "date"}) or kinds == {"year", "part"}
+    if sum(found[main]) < (3 if whole_time else 2 if roles else 1):
+        split = None if roles else _split_names(table.columns)
+        if split is None:
+            return None
+        rows, main = split, 0
+        found = [[bool(text) for text in rows[0]], [False] * len(table.columns)]
+    if whole_time and not any(stamp and stamp.year for stamp in map(parse_stamp, rows[main])):
+        return None
+    first = found[main].index(True)
+    if any(any(rows[i][first:]) and not any(found[i]) for i in range(main + 1, len(rows))):
+        rows[main][first:] = spread(rows[main][first:])
+    shape = Counter(_shape(text) for text in rows[main] if _is_period(text)).most_common(1)[0][0]
+    across = [j for j in range(first, len(table.columns)) if _belongs(rows[main][j], shape)]
+    rest = sorted(set(range(len(table.columns))) - set(across))
+    labels = [j for j in rest if j < first or _is_label(table, table.columns[j])]
+    names = [table.columns[j] for j in labels]
+    levels: dict[str, list[str]] = {}
+    for row in rows:
+        carried = row[:first] + spread(row[first:])
+        texts = [carried[j] for j in across]
+        corner = next((text for text in row[:first] if text), "")
+        if any(texts):
+            levels[_level_name(corner, texts, roles, levels)] = texts
+    names = [LABEL if name in levels else name for name in names]
+    across, levels = _titled_year_only(table, across, levels, time)
+    note(
+        _(
+            "Periods run across the columns, from {first} to {last}.",
+            first=quoted([rows[main][across[0]]]),
+            last=quoted([rows[main][across[-1]]]),
+        )
+    )
+    unused = [j for j in rest if j not in labels or _is_measure(table, table.columns[j], roles)]
+    if others := [table.columns[j] for j in unused]:
+        note(_("These columns are not periods and were left out: {names}.", names=quoted(others)))
+    return _melt(table, dict(zip(labels, names, strict=True)), across, levels)
+
+
+def areas_across(table: Table, columns: Sequence[str], measure: str = "") -> tuple[Table, str]:
+    """The table with a row for each cell of these columns, and what their names have in common."""
+    names, common = short_names(columns, measure)
+    positions = {name: j for j, name in enumerate(table.columns)}
+    across = [positions.pop(name) for name in columns]
+    labels = {j: name for name, j in positions.items() if name not in (AREA, VALUE)}
+    note(plural("{n} column was read as an area.", "{n} columns were read as areas.", len(columns)))
+    if common:
+        note(_('Their names were shortened by leaving out "{text}".', text=common))
+    if repeated := [name for name in columns if table.is_repeated(name)]:
+        note(
+            _(
+                "Columns with the same name were kept apart and numbered: {names}.",
+                names=quoted(names[columns.index(name)] for name in repeated),
+            )
+        )
+    return _melt(table, labels, across, {AREA: names}), common
+
+
+def short_names(columns: Sequence[str], measure: str = "") -> tuple[list[str], str]:
+    """Names without the words that they all start or end with, if those say what is counted."""
+    pieces = [re.split(r"([ _]+)", name) for name in columns]
+    for step in (1, -1):
+        lists = [each[::step] for each in pieces if not known.is_total("".join(each))] or pieces
+        alike = takewhile(lambda same: len(set(same)) == 1, zip(*lists, strict=False))
+        shared = [same[0] for same in alike][: min(map(len, lists), default=1) - 1]
+        shared = shared[: len(shared) // 2 * 2]
+        text = "".join(shared[::step])
+        # "District de" is part of a name; "Malaria cases" is not.
+        telling = known.has(text, known.COUNT_WORDS) or len(words_of(text)) > 2
+        if len(columns) > 1 and text and (telling or (measure and fold(measure) in fold(text))):
+            cut = str.removeprefix if step == 1 else str.removesuffix
+            names = [cut(name, text).strip(" -:/") or name for name in columns]
+            return names, text.strip(" _-:/")
+    return list(columns), ""
+
+
+def _is_period(text: str) -> bool:
+    return parse_stamp(text) is not None or is_serial(text)
+
+
+def _shape(text: str) -> str:
+    stamp = parse_stamp(text)
+    return "date" if stamp is None or stamp.form == "day or month first" else stamp.form
+
+
+def _belongs(text: str, shape: str) -> bool:
+    """Whether a header is one of the run of periods. A year after its months is their total."""
+    if not _is_period(text):
+        return known.is_unknown(text)
+    return _shape(text) == shape or is_undated(text) or _shape(text) not in ("year", "quarter")
+
+
+def _is_label(table: Table, column: str) -> bool:
+    return not table.is_numeric(column) and not table.missing(column).all()
+
+
+def _is_measure(table: Table, column: str, roles: Mapping[str, Role]) -> bool:
+    """Whether a column before the periods holds figures, as one with a mistyped period does."""
+    naming = known.has(column, known.NOT_COUNTS | known.STRATA) or known.is_code(column)
+    naming = naming or column in roles or known.is_place_heading(column)
+    return not naming and table.is_numeric(column)
+
+
+def _split_names(columns: Sequence[str]) -> list[list[str]] | None:
+    """Names such as `cases_2019` or `S1 Décès`, as a row of periods over a row of measures."""
+    periods, measures = [], []
+    for name in columns:
+        pieces = re.split(r"[ _]+", name)
+        cuts = [(pieces[-n:], pieces[:-n]) for n in (3, 2, 1) if n < len(pieces)]
+        cuts += [(pieces[:n], pieces[n:]) for n in (3, 2, 1) if n < len(pieces)]
+        texts = ((" ".join(period), " ".join(rest)) for period, rest in cuts)
+        period, rest = next(
+            (pair for pair in texts if parse_stamp(pair[0]) and _shape(pair[0]) != "number"),
+            ("", ""),
+        )
+        periods.append(period)
+        measures.append(rest)
+    return [periods, measures] if len(set(periods) - {""}) > 1 else None
+
+
+def _level_name(
+    corner: str, texts: list[str], roles: Mapping[str, Role], taken: Mapping[str, object]
+) -> str:
+    """The name of the column that a row of the heading becomes."""
+    shapes = {_shape(text) for text in texts if _is_period(text)}
+    if not shapes:
+        name = MEASURE
+    elif known.is_time_heading(corner) and corner not in roles and shapes != {"year"}:
+        name = corner
+    else:
+        name = "year" if shapes == {"year"} else "date" if shapes == {"date"} else "period"
+    return column_names([[*roles, *taken, name]], 0)[-1]
+
+
+def _titled_year_only(
+    table: Table, across: list[int], levels: dict[str, list[str]], time: Sequence[str]
+) -> tuple[list[int], dict[str, list[str]]]:
+    """Stop where the week numbers start again, in a sheet named for one year."""
+    year = year_in(table.name.partition(" [")[2])
+    dated = [
+        name
+        for name, texts in levels.items()
+        if _is_period(texts[0]) and _shape(texts[0]) == "date"
+    ]
+    if not year or not dated or fold(dated[0]) in map(fold, time):
+        return across, levels
+    for name, texts in levels.items():
+        end = texts.index(texts[0], 1) if texts[0] in texts[1:] else 0
+        if known.time_unit(name) == "week" and 52 <= end <= 53 and len(texts) < end + 13:
+            note(
+                _(
+                    "The sheet is named for {year}, so the {n} weeks that follow that year "
+                    'were left out; --time "{row}" reads them too.',
+                    year=year,
+                    n=len(texts) - end,
+                    row=dated[0],
+                )
+            )
+            return across[:end], {each: row[:end] for each, row in levels.items()}
+    return across, levels
+
+
+def _melt(
+    table: Table, labels: Mapping[int, str], across: Sequence[int], levels: Mapping[str, list[str]]
+) -> Table:
+    n, k = len(table), len(across)
+    check_size(n, k, min(SERIES_VALUES, 2 * TABLE_CELLS // (len(labels) + 2)), table.name)
+    codes = {word: code for code, word in enumerate(table.words.tolist())}
+    columns = [np.repeat(table.cells[:, j], k) for j in labels]
+    for texts in levels.values():
+        row = np.array([codes.setdefault(text, len(codes)) for text in texts], dtype=np.int32)
+        columns.append(np.tile(row, n))
+    columns.append(table.cells[:, across].ravel())
+    # The columns that are added keep their names; a label that had one of them gives way.
+    names = column_names([[VALUE, *levels, *labels.values()]], 0)
+    names = (*names[1 + len(levels) :], *names[1 : 1 + len(levels)], VALUE)
+    return replace(
+        table,
+        columns=names,
+        cells=np.column_stack(columns),
+        words=np.array(list(codes), dtype=object),
+        lines=np.repeat(table.lines, k),
+        heading=(names,),
+        whole=None,
+    )

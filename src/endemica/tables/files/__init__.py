@@ -1,0 +1,1 @@
+"""Text files and workbooks to grids of cells, and frames back to files."""

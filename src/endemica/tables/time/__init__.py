@@ -1,0 +1,1 @@
+"""Dates, weeks and other periods, as files and users write them."""

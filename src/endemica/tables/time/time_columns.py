@@ -1,0 +1,173 @@
+"""Which columns of a table tell the time."""
+
+import re
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from endemica.common.errors import EndemicaError
+from endemica.common.language import _
+from endemica.tables import vocabulary as known
+from endemica.tables.names import fold, plain, quoted
+from endemica.tables.numbers import is_missing
+from endemica.tables.table import Table, combine
+from endemica.tables.time.dates import is_serial
+from endemica.tables.time.periods import Frequency
+from endemica.tables.time.stamps import UNKNOWN_WEEK, parse_stamp
+
+# A part is a week, month, quarter or day without its year.
+Role = Literal["period", "date", "year", "part"]
+
+UNITS: dict[str, Frequency] = {
+    word: unit  # type: ignore[misc]
+    for unit, words in {
+        "week": "week weekly w semaine hebdomadaire",
+        "month": "month monthly m mois mensuel mensuelle",
+        "quarter": "quarter quarterly q trimestre trimestriel trimestrielle",
+    }.items()
+    for word in words.split()
+}
+
+
+def time_roles(table: Table) -> dict[str, Role]:
+    """The columns that hold times, judged by their names and a sample of their cells."""
+    roles: dict[str, Role] = {}
+    unread = []
+    for j, column in enumerate(table.columns):
+        codes = table.cells[:, j]
+        codes = codes[codes > 0]
+        sample = codes[:: 1 + len(codes) // 40]
+        texts = [text for text in table.words[sample] if not is_missing(text)]
+        votes = [_role(column, text, j == 0) for text in texts if not known.is_total(text)]
+        found = [vote for vote in votes if vote]
+        if len(found) > len(votes) / 2:
+            mixed = len(set(found)) > 1 and "part" not in found
+            roles[column] = "period" if mixed else max(found, key=found.count)
+        elif votes and fold(column) in ("week", "semaine", "month", "mois"):
+            # Its cells will be refused by name, where leaving it out would merge its periods.
+            unread.append(column)
+    if set(roles.values()) <= {"year"}:
+        roles |= dict.fromkeys(unread, "part")
+    return roles
+
+
+def _role(name: str, text: str, leading: bool) -> Role | None:
+    stamp = parse_stamp(text)
+    if not re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):
+        if stamp is None or stamp.form == "number" or known.has(name, known.STRATA):
+            return None
+        if stamp.form in ("date", "day or month first"):
+            return "date"
+        if stamp.form == "year":
+            return "year" if _names_time(name) else None
+        return "period" if stamp.year else "part" if known.place_level(name) is None else None
+    # Plain figures are times only under a name that says so.
+    unnamed = leading and name == "column 1"
+    if not (_names_time(name) or unnamed):
+        return None
+    if is_serial(text):
+        return None if unnamed else "date"
+    if stamp is None:
+        return None
+    if stamp.form == "number":
+        return "part" if not unnamed and known.time_unit(name) != "year" else None
+    return "date" if stamp.form == "date" else "year" if stamp.form == "year" else "period"
+
+
+@lru_cache(maxsize=4096)
+def _names_time(name: str) -> bool:
+    measures = known.COUNT_WORDS - {"n", "number"} | known.RATE_WORDS | {"age", "old"}
+    if known.has(name, frozenset({"date"})):
+        return True
+    timely = known.time_unit(name) or known.has(name, known.PERIOD_NAMES | known.ONSET)
+    return bool(timely or fold(name) in known.STARTS | known.ENDS) and not known.has(name, measures)
+
+
+def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
+    """Sets of columns that each give the periods, best first."""
+    usable = [name for name in roles if not known.has(name, known.OTHER_DATES)]
+    periods, dates, years, parts = (
+        [name for name in usable if roles[name] == role]
+        for role in ("period", "date", "year", "part")
+    )
+    # Endemica's own `period` is the time, whether it holds days or years.
+    if "period" in periods + dates + years and "start" in dates:
+        return [["period"]]
+    options = [[name] for name in periods]
+    if parts and (years or not (periods or dates)):
+        options += _composed(table, years[:1], parts)
+    if dates and not options:
+        options.append([_the_date(table, dates)])
+    elif dates:
+        onset = [name for name in dates if known.has(name, known.ONSET)]
+        options.append((onset or dates)[:1])
+    if not options and years:
+        options = [[name] for name in years[:1]]
+    if not options:
+        raise EndemicaError(
+            _("No column of dates or periods was found."),
+            _("Add {option} with one of: {names}.", option="--time", names=quoted(table.columns)),
+            table.place(),
+        )
+    # The finest comes first: days with their month beside them are days.
+    return sorted(options, key=lambda names: -_variety(table, names))
+
+
+def _composed(table: Table, year: list[str], parts: list[str]) -> list[list[str]]:
+    by_unit = {known.time_unit(name): name for name in reversed(parts)}
+    if "day" in by_unit and "month" in by_unit:
+        return [[*year, by_unit["month"], by_unit["day"]]]
+    order = [by_unit[unit] for unit in ("week", None, "month", "quarter") if unit in by_unit]
+    return [[*year, name] for name in order[:1]]
+
+
+def _the_date(table: Table, dates: list[str]) -> str:
+    if onset := [name for name in dates if known.has(name, known.ONSET - {"debut"})]:
+        return onset[0]
+    # The first and last day of one week go together, and either will do.
+    starts = [name for name in dates if known.has(name, known.STARTS)]
+    ends = [name for name in dates if known.has(name, known.ENDS)]
+    # With no end beside it, this is the French for the date of onset.
+    if not ends and (
+        onset := [each for each in dates if fold(each) in ("datededebut", "datedebut")]
+    ):
+        return onset[0]
+    if len(dates) == 1 or (starts and ends and len(dates) == 2):
+        return (starts or dates)[0]
+    raise EndemicaError(
+        _("It is not clear which column to take for {option}.", option="--time"),
+        _("Add {option} with one of: {names}.", option="--time", names=quoted(dates)),
+        table.place(),
+    )
+
+
+def _variety(table: Table, columns: list[str]) -> int:
+    return int(combine([table.codes(name) for name in columns], len(table)).max())
+
+
+def unit_column(table: Table) -> str | None:
+    """A column that says, row by row, whether a period's number is a week's or a month's."""
+    for j, column in enumerate(table.columns):
+        sample = table.words[np.unique(table.cells[:: 1 + len(table) // 200, j])]
+        if all(plain(text) in UNITS and len(text) > 1 for text in sample):
+            return column
+    return None
+
+
+def year_in(text: str) -> int | None:
+    """The year that a title names, if it names only one."""
+    years = set(re.findall(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9]|[-/.][0-9])", text))
+    dated = re.search(r"[0-9][-/.](19|20)[0-9]{2}", text)
+    return int(years.pop()) if len(years) == 1 and not dated else None
+
+
+def titled_year(table: Table) -> int | None:
+    """The year in a sheet's name, or else in the titles above the table."""
+    return year_in(table.name.partition(" [")[2]) or year_in(table.title)
+
+
+def is_undated(text: str) -> bool:
+    """Whether a cell says that its period is not known."""
+    stamp = parse_stamp(text)
+    return stamp.number == UNKNOWN_WEEK if stamp else is_missing(text) or known.is_unknown(text)
