@@ -64,7 +64,7 @@ def logistic(start, alpha, tau, t):
     return prevalence, prevalence - start + tau * np.log(stretch) / alpha
 
 
-def course(truth, origin):
+def trajectory(truth, origin):
     alpha, tau = truth["transmissibility"], truth["recovery"]
     start = 1 - tau / alpha if origin == "equilibrium" else truth["seeded"] / PEOPLE
 
@@ -126,7 +126,7 @@ def trial(case, seed, folder):
     """Whether each parameter is covered, and which alarms are raised."""
     rng = np.random.default_rng([CASES.index(case), seed])
     truth = {name: rng.uniform(*ends) for name, ends in RANGES.items()}
-    data = pd.DataFrame(case.simulate(course(truth, case.origin), rng))
+    data = pd.DataFrame(case.simulate(trajectory(truth, case.origin), rng))
     data.to_csv(folder / "data.csv", index=False)
     ranges = "\n".join(f"{name} = {{ low = {a}, high = {b} }}" for name, (a, b) in RANGES.items())
     text = STUDY.format(seed=seed, ranges=ranges, campaign=CAMPAIGN, **case._asdict())
@@ -137,7 +137,7 @@ def trial(case, seed, folder):
         row.name: row.low <= truth[row.name] <= row.high for row in fitted.parameters().itertuples()
     }
     return found | {
-        "poor": fitted.found.agreements[0].poor,
+        "poor": fitted.found.predictive_checks[0].poor,
         "unconverged": not fitted.found.convergence.reached,
     }
 

@@ -10,7 +10,7 @@ from endemica.analysis.calibration.bend import bend_of
 from endemica.analysis.calibration.convergence import assess
 from endemica.analysis.calibration.coordinates import Coordinates
 from endemica.analysis.calibration.fit import calibrate
-from endemica.analysis.calibration.identifiability import Doubts, Limit, Tangle
+from endemica.analysis.calibration.identifiability import ConfoundedSet, Identifiability, Limit
 from endemica.analysis.calibration.likelihoods import (
     Binomial,
     NegativeBinomial,
@@ -20,13 +20,13 @@ from endemica.analysis.calibration.likelihoods import (
     with_unknown_error,
 )
 from endemica.analysis.calibration.prior import combined, independent, sampled
-from endemica.analysis.calibration.problem import Problem, Series
+from endemica.analysis.calibration.problem import Observations, Problem
 from endemica.common.errors import EndemicaError
 
 T = np.arange(1.0, 21.0)
 ONES = np.ones(20)
 SIX = Poisson(np.random.default_rng(0).poisson(600 * T).astype(float), ONES)
-NO_DOUBTS = Doubts((), (), (), ())
+NO_DOUBTS = Identifiability((), (), (), ())
 
 
 def between(low, high):
@@ -35,7 +35,9 @@ def between(low, high):
 
 def fit(prior, function, likelihood, fitted=None, steps=600, seed=1, used=None):
     prior = independent(prior) if isinstance(prior, dict) else prior
-    series = Series(likelihood, np.ones(len(likelihood.observed), bool) if used is None else used)
+    series = Observations(
+        likelihood, np.ones(len(likelihood.observed), bool) if used is None else used
+    )
 
     def predict(values):
         return [function(**{name: x[:, None] for name, x in values.items()})]
@@ -53,7 +55,7 @@ def test_a_share_has_its_beta_posterior_and_its_plain_best_fit():
     assert distance(found.draws["p"], stats.beta(4, 38)) < 0.035
     assert found.best["p"] == pytest.approx(3 / 40, rel=1e-3)
     assert found.convergence.reached
-    assert found.doubts == NO_DOUBTS
+    assert found.identifiability == NO_DOUBTS
 
 
 def test_a_rate_has_its_gamma_posterior():
@@ -68,7 +70,7 @@ def test_a_parameter_carried_along_widens_the_fitted_one():
     assert distance(found.draws["a"], stats.norm(4, np.sqrt(5))) < 0.035
     assert distance(found.draws["b"], stats.norm(1, 2)) < 0.035
     assert np.std(found.draws["a"] + found.draws["b"]) == pytest.approx(1, rel=0.06)
-    assert found.doubts == NO_DOUBTS
+    assert found.identifiability == NO_DOUBTS
 
 
 def test_a_prior_from_joint_draws_keeps_their_correlation():
@@ -80,7 +82,9 @@ def test_a_prior_from_joint_draws_keeps_their_correlation():
 
 def test_a_product_is_unidentifiable_and_its_whole_ridge_is_drawn():
     found = fit({"a": between(1, 5), "b": between(1, 5)}, lambda a, b: 100 * a * b * T, SIX)
-    assert found.doubts == Doubts((Tangle(("a", "b"), (1, 1)),), (), (), ())
+    assert found.identifiability == Identifiability(
+        (ConfoundedSet(("a", "b"), (1, 1)),), (), (), ()
+    )
     # Along a b = 6, the density of a is 1/a between 6/5 and 5.
     assert distance(found.draws["a"], stats.loguniform(1.2, 5)) < 0.04
 
@@ -88,21 +92,24 @@ def test_a_product_is_unidentifiable_and_its_whole_ridge_is_drawn():
 @pytest.mark.parametrize(
     ("function", "tangle", "uninformed"),
     [
-        (lambda a, b, c: 300 * a / b * T**c, Tangle(("a", "b"), (1, -1)), ()),
-        (lambda a, b, c: 100 * (a + b) * T, Tangle(("a", "b"), None), ("c",)),
-        (lambda a, b, c: 100 * a * b * c * T, Tangle(("a", "b", "c"), (1, 1, 1)), ()),
+        (lambda a, b, c: 300 * a / b * T**c, ConfoundedSet(("a", "b"), (1, -1)), ()),
+        (lambda a, b, c: 100 * (a + b) * T, ConfoundedSet(("a", "b"), None), ("c",)),
+        (lambda a, b, c: 100 * a * b * c * T, ConfoundedSet(("a", "b", "c"), (1, 1, 1)), ()),
     ],
 )
-def test_other_tangles(function, tangle, uninformed):
+def test_other_tangles(function, confounded, uninformed):
     prior = {"a": between(1, 5), "b": between(1, 5), "c": between(0.5, 2)}
-    doubts = fit(prior, function, SIX, steps=40).doubts
-    assert (doubts.tangles, doubts.uninformed) == ((tangle,), uninformed)
+    identifiability = fit(prior, function, SIX, steps=40).identifiability
+    assert (identifiability.confounded_sets, identifiability.uninformed) == (
+        (confounded,),
+        uninformed,
+    )
 
 
 def test_correlated_parameters_that_are_both_well_known_raise_no_doubt():
     found = fit({"a": between(1, 10), "b": between(0, 2)}, lambda a, b: 100 * a * T**b, SIX)
     assert np.corrcoef(found.draws["a"], found.draws["b"])[0, 1] < -0.95
-    assert found.doubts == NO_DOUBTS
+    assert found.identifiability == NO_DOUBTS
     assert found.optimum.agreeing == found.optimum.starts
 
 
@@ -116,25 +123,25 @@ def test_correlated_parameters_that_are_both_well_known_raise_no_doubt():
     ],
 )
 def test_limits(prior, limits):
-    assert fit({"a": prior}, lambda a: 100 * a * T, SIX).doubts.limits == limits
+    assert fit({"a": prior}, lambda a: 100 * a * T, SIX).identifiability.limits == limits
 
 
 def test_two_peaks_are_both_drawn_in_proportion():
     found = fit({"a": stats.norm(0.5, 2).ppf}, lambda a: 100 * a**2 * T, SIX)
-    assert found.doubts.split == ("a",)
+    assert found.identifiability.split == ("a",)
     odds = stats.norm(0.5, 2).pdf(6**0.5) / stats.norm(0.5, 2).pdf(-(6**0.5))
     assert np.mean(found.draws["a"] > 0) == pytest.approx(odds / (1 + odds), abs=0.04)
 
 
 def test_a_wrong_model_is_too_far_or_of_the_wrong_shape():
-    flat = fit({"a": between(1, 10_000)}, lambda a: a * ONES, SIX).agreements[0]
+    flat = fit({"a": between(1, 10_000)}, lambda a: a * ONES, SIX).predictive_checks[0]
     assert flat.too_far
     assert flat.inside.sum() < 3
     # A fitted dispersion hides the distance, but not the long runs on one side.
     loose = fit({"a": between(1, 10_000)}, lambda a: a * ONES, NegativeBinomial(SIX.count, ONES))
-    assert not loose.agreements[0].too_far
-    assert loose.agreements[0].wrong_shape
-    right = fit({"a": between(1, 1000)}, lambda a: a * T, SIX).agreements[0]
+    assert not loose.predictive_checks[0].too_far
+    assert loose.predictive_checks[0].wrong_shape
+    right = fit({"a": between(1, 1000)}, lambda a: a * T, SIX).predictive_checks[0]
     assert not (right.too_far or right.wrong_shape or right.too_close)
 
 
@@ -143,7 +150,7 @@ def test_the_dispersion_is_recovered():
     found = fit(
         {"a": between(1, 99)}, lambda a: a + 0 * counts, NegativeBinomial(counts, counts**0)
     )
-    _median, low, high = found.agreements[0].scatter
+    _median, low, high = found.predictive_checks[0].scatter
     assert 0.4 < low < 0.5 < high < 0.6
 
 
@@ -151,7 +158,7 @@ def test_observations_held_out_do_not_move_the_fit():
     wild = Poisson(np.where(T > 10, 0, SIX.count), ONES)
     found = fit({"a": between(1, 1000)}, lambda a: a * T, wild, used=T <= 10)
     assert found.best["a"] == pytest.approx(SIX.count[:10].sum() / 55, rel=1e-4)
-    assert not found.agreements[0].inside[10:].any()
+    assert not found.predictive_checks[0].inside[10:].any()
 
 
 def test_runs_that_fail_are_left_out_and_a_model_that_never_runs_is_refused():

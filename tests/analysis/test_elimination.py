@@ -11,7 +11,7 @@ from scipy import integrate, optimize, stats
 import endemica
 from endemica import EndemicaError
 from endemica.analysis.elimination.extinction import elimination, wilson
-from endemica.analysis.elimination.reintroduction import restart_chances
+from endemica.analysis.elimination.reintroduction import outbreak_probability
 from endemica.common.notes import collecting
 from endemica.engine.stochastic.run import run_stochastic
 from endemica.model.expr import constant
@@ -155,22 +155,22 @@ def test_failed_runs_widen_the_interval_or_leave_no_answer():
 
 def test_a_restart_without_immunity_is_one_less_one_over_r0():
     values = {"transmissibility": np.array([0.5, 1.0, 1.001, 2.0, 50.0]), "recovery": 1.0}
-    chances = restart_chances(load_model("sis"), values)["I"]
+    chances = outbreak_probability(load_model("sis"), values)["I"]
     assert chances == pytest.approx([0, 0, 1 - 1 / 1.001, 0.5, 0.98], abs=1e-9)
 
 
 def test_a_restart_dies_out_while_a_measure_holds():
     nets = Measure("nets", multiply={"transmissibility": constant(0.1)})
     model = with_measures(load_model("sis"), [nets])
-    assert restart_chances(model)["I"] == pytest.approx([0.8])
-    assert restart_chances(model, at_full_strength([nets]))["I"] == [0]
+    assert outbreak_probability(model)["I"] == pytest.approx([0.8])
+    assert outbreak_probability(model, at_full_strength([nets]))["I"] == [0]
 
 
 def test_a_restart_through_a_vector_is_bartlett_s():
     to_vectors = 0.38 * 84_000 / 1000 / 0.0323
     to_people = 32 * 0.0139 * 0.9155**13 * 1000 / 84_000 / -math.log(0.9155)
     excess = to_vectors * to_people - 1
-    chances = restart_chances(load_model("ross-macdonald"))
+    chances = outbreak_probability(load_model("ross-macdonald"))
     assert chances["I"] == pytest.approx(excess / (to_people * (to_vectors + 1)))
     assert chances["V"] == pytest.approx(excess / (to_vectors * (to_people + 1)))
 
@@ -180,7 +180,7 @@ def test_a_restart_in_a_chain_matches_its_equation_and_its_runs():
         text('probability = "0.7 * I / (S + I)"', "probability = 0.4", head="step = 1")
     )
     dies = optimize.brentq(lambda q: math.exp(0.7 * (q - 1)) * (0.4 + 0.6 * q) - q, 0, 0.99)
-    assert restart_chances(chain)["I"] == pytest.approx([1 - dies])
+    assert outbreak_probability(chain)["I"] == pytest.approx([1 - dies])
     runs = run_stochastic(chain, np.array([40.0]), runs=4000, seed=1)["I"]
     assert (runs > 0).mean() == pytest.approx(1 - dies, abs=0.025)
 
@@ -194,7 +194,7 @@ def test_a_restart_with_seasons_is_kendall_s_averaged_over_the_cycle():
 
     seasonal = parse_model(text('rate = "b * (1 + 0.8 * cos(t)) * I / (S + I)"'))
     expected = np.mean([survives(t) for t in np.arange(24) * math.pi / 12])
-    assert restart_chances(seasonal)["I"] == pytest.approx([expected], abs=2e-4)
+    assert outbreak_probability(seasonal)["I"] == pytest.approx([expected], abs=2e-4)
 
 
 def test_the_command(cli):

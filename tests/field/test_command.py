@@ -9,7 +9,7 @@ from endemica.cli.estimate import command
 from endemica.common.language import speaking
 from endemica.field.charts import fit_charts
 from endemica.field.fit import KINDS, fit_field, option_names
-from endemica.report.page import Page, Section, write_page
+from endemica.report.page import Chapter, Page, write_page
 
 
 def test_the_command_the_function_and_the_estimators_have_the_same_options():
@@ -63,7 +63,7 @@ def test_every_kind_of_fit_has_its_chart(djoumouna, doctors, tmp_path, browse):
             *fit_field("pathway", doctors, failure=0.7, better_failure=0.35),
         ]
         charts = [chart for fit in fits for chart in fit_charts(fit, "fit")]
-        report = write_page(Page("Ajustements", ["Essai."], [Section("Figures", charts)]), tmp_path)
+        report = write_page(Page("Ajustements", ["Essai."], [Chapter("Figures", charts)]), tmp_path)
     assert len(charts) == 9
     assert "Aucun ajustement" in charts[6].alt
     browse(report)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from endemica.planning.ranking import chance_first, chance_of_order, unbeaten
+from endemica.planning.ranking import chance_first, chance_of_order, non_dominated
 
 
 def test_ties_share_first_place():
@@ -15,9 +15,9 @@ def test_an_order_survives_unless_two_programmes_change_places():
 
 def test_a_compromise_is_unbeaten_though_first_on_nothing():
     scores = np.array([[1, 5, 3, 3, 3], [5, 1, 3, 4, 3]], dtype=float)
-    assert list(unbeaten(scores)) == [True, True, True, False, True]
+    assert list(non_dominated(scores)) == [True, True, True, False, True]
 
 
 def test_each_draw_has_its_own_unbeaten_programmes():
     scores = np.array([[[1, 1], [2, 2]], [[1, 2], [2, 1]]], dtype=float)
-    assert unbeaten(scores).tolist() == [[True, True], [False, True]]
+    assert non_dominated(scores).tolist() == [[True, True], [False, True]]

@@ -20,7 +20,7 @@ SHOWN = {
     "Option": ("help",),
     "Argument": ("help",),
     "Page": (0, 1, "title", "answer", "subtitle"),
-    "Section": (0, "title"),
+    "Chapter": (0, "title"),
     "Heading": (0,),
     "Text": (0,),
     "Bullets": (0,),

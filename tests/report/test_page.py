@@ -7,13 +7,13 @@ from endemica.common.language import speaking
 from endemica.report import charts
 from endemica.report.page import (
     Bullets,
+    Chapter,
     Chart,
     Formula,
     Grid,
     Heading,
     Headline,
     Page,
-    Section,
     Text,
     write_page,
 )  # fmt: skip
@@ -41,9 +41,9 @@ def sample():
         TYPED,
         [f"Answer {TYPED}"],
         [
-            Section(TYPED, [Text("x" * 300), chart(), Bullets([TYPED]), Formula(TYPED * 4)]),
-            Section("Nothing here", [Heading("Nor here"), Text(" "), Bullets([]), Grid(["a"], [])]),
-            Section("Tables", [Heading(TYPED), wide, chart(raster=True)]),
+            Chapter(TYPED, [Text("x" * 300), chart(), Bullets([TYPED]), Formula(TYPED * 4)]),
+            Chapter("Nothing here", [Heading("Nor here"), Text(" "), Bullets([]), Grid(["a"], [])]),
+            Chapter("Tables", [Heading(TYPED), wide, chart(raster=True)]),
         ],
         warnings=[f"Warning {TYPED}"],
         headlines=[Headline("19", TYPED, TYPED)],
@@ -112,6 +112,6 @@ def test_the_same_page_gives_the_same_bytes(report, tmp_path):
 def test_any_name_makes_a_file_name_of_its_own(tmp_path):
     names = ["../Ségou", "SEGOU", "東", "nul"]
     blocks = [Chart(name, charts.Figure(), "", "alt") for name in names]
-    write_page(Page("Title", [], [Section("Charts", blocks)]), tmp_path)
+    write_page(Page("Title", [], [Chapter("Charts", blocks)]), tmp_path)
     stems = {path.stem for path in (tmp_path / "figures").iterdir()}
     assert stems == {"segou", "segou-2", "figure", "nul-figure"}

@@ -156,9 +156,11 @@ def test_a_past_measure_is_fitted_and_the_programmes_go_on_from_the_past(study):
     )
     tables = results(path).tables()
     assert row(tables, "calibration", "effect").best == pytest.approx(0.22, rel=0.005)
-    course = tables["trajectories"].set_index(["name", "time"])["estimate"]
-    assert course["prevalence"].to_numpy() == pytest.approx(truth(np.arange(2015, 2018)), rel=0.01)
-    assert course["cases", 2015] == 0
+    trajectory = tables["trajectories"].set_index(["name", "time"])["estimate"]
+    assert trajectory["prevalence"].to_numpy() == pytest.approx(
+        truth(np.arange(2015, 2018)), rel=0.01
+    )
+    assert trajectory["cases", 2015] == 0
 
 
 def test_two_series_settle_what_one_cannot(study, write):
@@ -176,7 +178,7 @@ def test_two_series_settle_what_one_cannot(study, write):
     assert "only transmissibility / recovery" in results(study(**one)).fitted.warnings[-1]
     found = results(study(observe=f"{SHARES} }}, {{ {cases}", **one)).fitted.found
     assert found.best == pytest.approx({"transmissibility": ALPHA, "recovery": TAU}, rel=1e-3)
-    assert found.doubts.tangles == ()
+    assert found.identifiability.confounded_sets == ()
 
 
 def test_later_observations_are_predicted_beside_the_last_value(study, tmp_path):
@@ -189,7 +191,7 @@ def test_later_observations_are_predicted_beside_the_last_value(study, tmp_path)
 def test_vavoua_meets_the_papers_series_and_its_three_bites():
     vavoua = load_study("vavoua")
     fitted = fit_study(vavoua, draw(vavoua), read_calibration(vavoua))[2]
-    (met,) = fitted.found.agreements
+    (met,) = fitted.found.predictive_checks
     assert np.round(100 * met.observed, 1).tolist() == [0, 0.6, 1.1, 4.7, 8.1]
     assert met.inside.all()
     bites = row(fitted.tables(), "calibration", "bites")
@@ -203,6 +205,6 @@ def test_india_is_met_by_the_manuals_study(public_data, write):
     text = re.search(r"```toml file=india.toml\n(.*?)```", manual, re.DOTALL)[1]
     tables = results(write("india.toml", text.replace(path.name, path.as_posix()))).tables()
     who = pd.read_csv(path).query("iso3 == 'IND'").reset_index()
-    course = tables["trajectories"].query("name == 'incidence'").reset_index()["estimate"]
-    assert (course / who["e_inc_100k"] - 1).abs().mean() < 0.03
-    assert course.between(who["e_inc_100k_lo"], who["e_inc_100k_hi"]).all()
+    trajectory = tables["trajectories"].query("name == 'incidence'").reset_index()["estimate"]
+    assert (trajectory / who["e_inc_100k"] - 1).abs().mean() < 0.03
+    assert trajectory.between(who["e_inc_100k_lo"], who["e_inc_100k_hi"]).all()

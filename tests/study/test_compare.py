@@ -258,7 +258,7 @@ def test_every_section_in_a_french_report(path, tmp_path, browse):
 @pytest.mark.parametrize("example", ["vavoua", "india-tb"])
 def test_an_example_opens_with_a_choice_and_how_sure_it_is(example):
     study = load_study(example)
-    comparison = compare_programmes(study, draw(study, 15), read_questions(study).ledger)
+    comparison = compare_programmes(study, draw(study, 15), read_questions(study).cost_model)
     opening = recommendation(study, comparison)[0]
     assert opening.startswith("Choose")
     assert "chance of being the best for the money" in opening

@@ -7,7 +7,7 @@ import pytest
 
 from endemica import EndemicaError
 from endemica.planning.cost_model import appraise
-from endemica.study.core.costs import read_ledger
+from endemica.study.core.costs import read_cost_model
 from endemica.study.core.sample import draw
 from endemica.study.load import load_study
 
@@ -53,7 +53,7 @@ discount = 0.05
 {more}"""
         study = load_study(write("study.toml", text))
         programmes = [each.measures for each in study.programmes.values()]
-        return appraise(read_ledger(study), programmes, study.period.length, draw(study).values)
+        return appraise(read_cost_model(study), programmes, study.period.length, draw(study).values)
 
     return totals
 

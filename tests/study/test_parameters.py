@@ -29,7 +29,7 @@ def test_a_prior_is_scipys_law(prior, law):
 
 
 def test_a_field_estimates_law_follows_its_draws():
-    prior = priors.Measured(stats.gamma(5).ppf((np.arange(20_000) + 0.5) / 20_000), 4.0)
+    prior = priors.Empirical(stats.gamma(5).ppf((np.arange(20_000) + 0.5) / 20_000), 4.0)
     assert prior.quantile(LEVELS[1:4]) == pytest.approx(stats.gamma(5).ppf(LEVELS[1:4]), rel=0.01)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from endemica.report.page import Section, Text
+from endemica.report.page import Chapter, Text
 from endemica.report.part import Part
 from endemica.study.core.words import quantity
 from endemica.study.load import load_study
@@ -32,7 +32,7 @@ def test_a_recommendation_leaves_the_threshold_to_its_section(results_of):
 
 
 def test_a_part_with_a_warning_keeps_its_place_in_the_answer():
-    part = Part(["No fit."], warnings=["Poor."], sections=[Section("Fit", [Text("Details.")])])
+    part = Part(["No fit."], warnings=["Poor."], sections=[Chapter("Fit", [Text("Details.")])])
     assert part.in_support() == part
 
 

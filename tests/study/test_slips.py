@@ -8,7 +8,7 @@ from endemica.common.notes import collecting
 from endemica.engine.evaluate import evaluate
 from endemica.study.core.sample import draw
 from endemica.study.load import load_study
-from endemica.study.sections.budget.rules import area_ledger
+from endemica.study.sections.budget.rules import area_cost_model
 from endemica.study.sections.calibrate.observable import _named
 from endemica.study.sections.compare.recommendation import recommendation
 from endemica.study.sections.trajectories.part import programmes_part
@@ -68,7 +68,7 @@ def test_a_running_total_by_group_is_compared_over_all_its_levels(results_of):
 
 def test_a_budget_and_a_fit_count_every_level_of_a_total(study_file):
     study = load_study(study_file(CARE + "[budget]\namounts = [1]", "ages.toml"))
-    assert [each.name for each in area_ledger(study).criteria] == ["deaths"]
+    assert [each.name for each in area_cost_model(study).criteria] == ["deaths"]
     assert _named(study.plain, "deaths", "count").value is study.plain.quantity("deaths")
 
 

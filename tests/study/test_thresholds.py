@@ -42,8 +42,8 @@ def test_a_users_model_gives_the_textbook_thresholds(write, results_of):
     )
     assert "coverage” reaches 0.831" in threshold_part(results).answer[1]
     cut, (coverage, _low, _high) = (
-        results.thresholds.exchange.first,
-        results.thresholds.exchange.second,
+        results.thresholds.trade_off_curve.first,
+        results.thresholds.trade_off_curve.second,
     )
     assert coverage[:-1] == pytest.approx(1 - 1 / (r0 * (1 + cut[:-1])))
 
@@ -55,9 +55,9 @@ def test_intervals_and_the_trade_off_follow_the_closed_form(results_of):
     ]  # fmt: skip
     found = table(results).loc["transmissibility", ["critical", "change", "low", "high"]]
     assert found.tolist() == pytest.approx([0.005, -0.8, 0.00405, 0.00595], rel=1e-3)
-    exchange = results.thresholds.exchange
-    needed = 0.025 * (1 + exchange.first) / np.array([[0.005], [0.00595], [0.00405]]) - 1
-    assert exchange.second == pytest.approx(needed, abs=0.06)
+    trade_off_curve = results.thresholds.trade_off_curve
+    needed = 0.025 * (1 + trade_off_curve.first) / np.array([[0.005], [0.00595], [0.00405]]) - 1
+    assert trade_off_curve.second == pytest.approx(needed, abs=0.06)
     r0, prevalence = results.nomograms
     assert r0.y == pytest.approx(r0.x / r0.levels[:, None])
     assert prevalence.y == pytest.approx(np.maximum(1 - 1 / r0.y, 0), abs=1e-6)

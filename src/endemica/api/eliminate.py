@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from endemica.analysis.elimination.extinction import RUNS, elimination
-from endemica.analysis.elimination.reintroduction import restart_chances, restart_sentence
+from endemica.analysis.elimination.reintroduction import outbreak_probability, restart_sentence
 from endemica.common.language import speaking
 from endemica.common.notes import collecting
 from endemica.engine.times import output_times
@@ -69,7 +69,9 @@ def eliminate(
         for name, time in (("median", found.time_to(0.5)), ("mean", float(found.ends.mean()))):
             frame.attrs[name] = time if found.lasting and np.isfinite(time) else np.nan
         if restart:
-            chances = {name: float(x.mean()) for name, x in restart_chances(loaded, values).items()}
+            chances = {
+                name: float(x.mean()) for name, x in outbreak_probability(loaded, values).items()
+            }
             frame.attrs["restart"] = chances
             summary.append(restart_sentence(loaded, chances))
     frame.attrs |= {"summary": summary, "notes": notes}

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from endemica.common.language import _
-from endemica.field.result import Fit, Panel, Series
+from endemica.field.result import Fit, Panel, PlotSeries
 from endemica.report import charts
 from endemica.report.page import Chart
 
@@ -62,7 +62,7 @@ def _chart(panel: Panel, name: str) -> Chart:
     return Chart(name, figure, " ".join(sentences), alt, raster=crowded)
 
 
-def _points(axes: Axes, points: Series, index: int, shift: float) -> None:
+def _points(axes: Axes, points: PlotSeries, index: int, shift: float) -> None:
     colour, x = charts.PALETTE[index], points.x + shift
     if points.low is not None and points.high is not None:
         axes.vlines(x, points.low, points.high, color=colour, alpha=0.45, linewidth=1)

@@ -9,7 +9,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.field.likelihood import Profile, Span
-from endemica.field.result import Estimate, Series
+from endemica.field.result import Estimate, PlotSeries
 
 # How much further, in logarithms, the other rate may go than the one being profiled.
 _MARGIN = 12.0
@@ -57,11 +57,11 @@ class Rates:
         incidence, recovery = self.incidence.draws(n, rng, np.exp)
         return {"incidence": incidence, "recovery": recovery}
 
-    def band(self, label: str, x: Floats, curve: Callable[[Floats, Floats], Floats]) -> Series:
+    def band(self, label: str, x: Floats, curve: Callable[[Floats, Floats], Floats]) -> PlotSeries:
         """`curve(h, r)`, which runs along `x`, at the best rates and with its 95% band."""
         h, r = self.draws(1000, np.random.default_rng(0)).values()
         low, high = np.quantile(curve(h[:, None], r[:, None]), [0.025, 0.975], axis=0)
-        return Series(label, x, curve(*(np.array([rate]) for rate in self.best)), low, high)
+        return PlotSeries(label, x, curve(*(np.array([rate]) for rate in self.best)), low, high)
 
 
 def fit_rates(

@@ -38,7 +38,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Series:
+class PlotSeries:
     """Points or a curve to draw, with their 95% limits where those are known."""
 
     label: str
@@ -59,8 +59,8 @@ class Panel:
     title: str
     x_label: str
     y_label: str
-    observed: tuple[Series, ...]
-    fitted: tuple[Series, ...] = ()
+    observed: tuple[PlotSeries, ...]
+    fitted: tuple[PlotSeries, ...] = ()
     ticks: tuple[str, ...] = ()
     shares: bool = False
 
@@ -116,10 +116,10 @@ def central(draws: Floats, value: float) -> tuple[float, float]:
     return min(float(low), value), max(float(high), value)
 
 
-def observed_shares(label: str, x: Floats, positive: Floats, tested: Floats) -> Series:
+def observed_shares(label: str, x: Floats, positive: Floats, tested: Floats) -> PlotSeries:
     """Observed shares with Wilson's intervals. Points where nobody was tested are left out."""
     kept = tested > 0
     n, share = tested[kept], positive[kept] / tested[kept]
     centre = (share + Z95**2 / (2 * n)) / (1 + Z95**2 / n)
     half = Z95 * np.sqrt(share * (1 - share) / n + Z95**2 / (4 * n**2)) / (1 + Z95**2 / n)
-    return Series(label, x[kept], share, centre - half, centre + half)
+    return PlotSeries(label, x[kept], share, centre - half, centre + half)

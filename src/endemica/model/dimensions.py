@@ -9,7 +9,7 @@ from enum import Enum
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.model.syntax import Name, Number, Series, Syntax
+from endemica.model.syntax import Name, Number, Syntax, Terms
 from endemica.model.units import kind
 
 
@@ -28,7 +28,7 @@ def power_of_time(tree: Syntax, powers: Mapping[str, Power]) -> Power:
     if isinstance(tree, Name):
         return powers.get(tree.name, Undeclared.ANYTHING)
     args = [power_of_time(arg, powers) for arg in tree.args]
-    if isinstance(tree, Series):
+    if isinstance(tree, Terms):
         if tree.signs[0] in "+-":
             return _common(args)
         # The 1 of `1 / duration` is no hidden constant.

@@ -10,7 +10,7 @@ from endemica.common import limits
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.model.expr import Expr, apply, combine, constant, total
-from endemica.model.syntax import Call, Name, Number, Series, Syntax
+from endemica.model.syntax import Call, Name, Number, Syntax, Terms
 
 Groups = Mapping[str, tuple[str, ...]]
 Levels = tuple[str, ...]
@@ -83,7 +83,7 @@ class Scope:
             summed = self.resolve(tree.args[0])
             return self._sum(summed, [self._axis(arg, summed) for arg in tree.args[1:]])
         args = [self.resolve(arg) for arg in tree.args]
-        if isinstance(tree, Series):
+        if isinstance(tree, Terms):
             result = args[0]
             for sign, arg in zip(tree.signs, args[1:], strict=True):
                 result = self._each(_SIGNS[sign], result, arg)

@@ -52,14 +52,14 @@ class Call:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Terms:
     """Terms joined from left to right, by `+` and `-` or by `*` and `/`."""
 
     signs: tuple[str, ...]
     args: tuple["Syntax", ...]
 
 
-Syntax = Number | Name | Call | Series
+Syntax = Number | Name | Call | Terms
 
 
 def parse(text: str) -> Syntax:
@@ -110,7 +110,7 @@ class _Parser:
         while True:
             args.append(self.series(("*", "/")) if "+" in joiners else self.signed())
             if not (sign := self.take(*joiners)):
-                return Series(tuple(signs), tuple(args)) if signs else args[0]
+                return Terms(tuple(signs), tuple(args)) if signs else args[0]
             signs.append(sign)
 
     def signed(self) -> Syntax:

@@ -36,7 +36,7 @@ class Criterion:
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
+class CostModel:
     """`model` has a counter for the running costs, and one for each criterion that is a total."""
 
     model: Model
@@ -74,14 +74,14 @@ class Appraisal:
 
 @dataclass(frozen=True, eq=False)
 class Watcher:
-    """Spares a second run: `courses` gets each programme's `names` × `times` × runs."""
+    """Spares a second run: `trajectories` gets each programme's `names` × `times` × runs."""
 
     names: Sequence[str]
     times: Floats
-    courses: list[Floats] = field(default_factory=list)
+    trajectories: list[Floats] = field(default_factory=list)
 
 
-def open_ledger(
+def build_cost_model(
     model: Model,
     criteria: Sequence[Criterion],
     costs: Mapping[str, Cost],
@@ -90,7 +90,7 @@ def open_ledger(
     discount: float,
     health_discount: float,
     currency: str = "",
-) -> Ledger:
+) -> CostModel:
     """`costs` are by measure, `running` is all that accrues over time, and the rates are yearly."""
     counters = [(running * discounting(model, discount)).counter(_RUNNING)]
     recorded = {_RUNNING: state(_RUNNING)}
@@ -104,11 +104,11 @@ def open_ledger(
     for name, cost in costs.items():
         recorded |= {f"once:{name}": cost.once, f"round:{name}": cost.per_round}
     counted = replace(model, counters=(*model.counters, *counters))
-    return Ledger(counted, tuple(criteria), costs, discount, health_discount, recorded, currency)
+    return CostModel(counted, tuple(criteria), costs, discount, health_discount, recorded, currency)
 
 
 def appraise(
-    ledger: Ledger,
+    cost_model: CostModel,
     programmes: Sequence[Sequence[Measure]],
     until: float,
     values: Values,
@@ -116,16 +116,16 @@ def appraise(
     advance: Advance = lambda done: None,
     watcher: Watcher | None = None,
 ) -> Appraisal:
-    """Run each programme to `until`. `start` may lack the ledger's own counters."""
+    """Run each programme to `until`. `start` may lack the cost model's own counters."""
     if start is not None:
-        missing = len(ledger.model.states) - len(start)
+        missing = len(cost_model.model.states) - len(start)
         start = np.concatenate([start, np.zeros((missing, *start.shape[1:]))])
     each = []
     for measures in programmes:
-        each.append(_totals(ledger, tuple(measures), until, values, start, watcher))
+        each.append(_totals(cost_model, tuple(measures), until, values, start, watcher))
         advance(1)
     totals = np.stack(each, axis=1)
-    noise = _NOISE if ledger.model.clock.step is None else _CHAIN_NOISE
+    noise = _NOISE if cost_model.model.clock.step is None else _CHAIN_NOISE
     solved = totals[1:]
     for later in range(1, len(programmes)):
         for earlier in range(later):
@@ -135,7 +135,7 @@ def appraise(
 
 
 def _totals(
-    ledger: Ledger,
+    cost_model: CostModel,
     measures: tuple[Measure, ...],
     until: float,
     values: Values,
@@ -143,32 +143,36 @@ def _totals(
     watcher: Watcher | None,
 ) -> Floats:
     """By run: the cost of the rounds, the running costs, then each criterion."""
-    clock = ledger.model.clock
+    clock = cost_model.model.clock
     payments = [
         (f"{kind}:{measure.name}", time)
         for measure in measures
-        if measure.name in ledger.costs
+        if measure.name in cost_model.costs
         for kind, count in (("once", 1), ("round", None))
         for time in round_starts(measure, clock, until)[:count]
         if time >= 0
     ]
     # An amount that depends on the state, such as a price for each inhabitant, is read when due.
-    due = [time for key, time in payments if ledger.recorded[key].uses & ~PARAMETERS]
+    due = [time for key, time in payments if cost_model.recorded[key].uses & ~PARAMETERS]
     times = np.unique([*due, until, *(watcher.times if watcher else ())])
-    watched = {f"watched:{x}": ledger.model.quantity(x) for x in watcher.names} if watcher else {}
+    watched = (
+        {f"watched:{x}": cost_model.model.quantity(x) for x in watcher.names} if watcher else {}
+    )
     runs = solve(
-        ledger.model,
+        cost_model.model,
         times,
         values,
         start=start,
         jumps=Programme("", measures).jumps(clock, until),
-        keep={**ledger.recorded, **watched},
+        keep={**cost_model.recorded, **watched},
         tolerance=_TOLERANCE,
     )
     if watcher:
-        watcher.courses.append(runs.data[len(ledger.recorded) :, times.searchsorted(watcher.times)])
+        watcher.trajectories.append(
+            runs.data[len(cost_model.recorded) :, times.searchsorted(watcher.times)]
+        )
     paid = np.zeros(runs.runs)
     for key, time in payments:
-        worth = (1 + ledger.discount) ** (-time / clock.length("year"))
+        worth = (1 + cost_model.discount) ** (-time / clock.length("year"))
         paid += worth * runs[key][:, np.searchsorted(times, time)]
-    return np.vstack([paid, runs.data[: 1 + len(ledger.criteria), -1]])
+    return np.vstack([paid, runs.data[: 1 + len(cost_model.criteria), -1]])

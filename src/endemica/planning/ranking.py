@@ -18,7 +18,7 @@ def chance_of_order(scores: Floats) -> float:
     return float((np.diff(ordered, axis=0) >= 0).all(axis=0).mean())
 
 
-def unbeaten(scores: Floats) -> Bools:
+def non_dominated(scores: Floats) -> Bools:
     """For scores[criterion, programme, ...], whether each programme is in the Pareto set.
 
     A programme is beaten by one that is as good on every criterion, and better on one.

@@ -90,7 +90,7 @@ Block = Text | Heading | Bullets | Formula | Grid | Chart
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     """A titled part of the report. One with nothing to show is left out."""
 
     title: str
@@ -112,7 +112,7 @@ class Page:
 
     title: str
     answer: Sequence[str]
-    sections: Sequence[Section]
+    sections: Sequence[Chapter]
     warnings: Sequence[str] = ()
     headlines: Sequence[Headline] = ()
     subtitle: str = ""
@@ -129,8 +129,8 @@ def write_page(page: Page, folder: Path) -> Path:
         [x for x in dict.fromkeys(page.notes) if said.isdisjoint((x, x.partition(": ")[2]))]
     )
     sections = [
-        Section(section.title, blocks)
-        for section in (*page.sections, Section(_("Notes"), [notes]))
+        Chapter(section.title, blocks)
+        for section in (*page.sections, Chapter(_("Notes"), [notes]))
         if (blocks := _filled(section.blocks))
     ]
     charts = [block for each in sections for block in each.blocks if isinstance(block, Chart)]

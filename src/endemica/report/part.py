@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from endemica.report.page import Headline, Section, Text
+from endemica.report.page import Chapter, Headline, Text
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class Part:
     answer: Sequence[str] = ()
     headlines: Sequence[Headline] = ()
     warnings: Sequence[str] = ()
-    sections: Sequence[Section] = ()
+    sections: Sequence[Chapter] = ()
 
     def in_support(self) -> "Part":
         """With its answer at the head of its own section, unless it has something to warn of."""
@@ -22,4 +22,4 @@ class Part:
         first, *others = self.sections
         lead = " ".join(self.answer)
         rest = [x for x in first.blocks if not (isinstance(x, Text) and x.text in lead)]
-        return Part(sections=[Section(first.title, [Text(lead), *rest]), *others])
+        return Part(sections=[Chapter(first.title, [Text(lead), *rest]), *others])

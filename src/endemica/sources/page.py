@@ -7,7 +7,7 @@ from itertools import groupby
 
 from endemica.common.formats import UNKNOWN, fixed, number
 from endemica.common.language import _, file_text
-from endemica.report.page import Block, Bullets, Grid, Heading, Page, Section, Text
+from endemica.report.page import Block, Bullets, Chapter, Grid, Heading, Page, Text
 from endemica.sources.checks import Check, Verdict, summary
 from endemica.sources.published import Printed
 
@@ -23,8 +23,8 @@ def reproduce_page(checks: Sequence[Check]) -> Page:
         answer=answer[:-1] if failed else answer,
         warnings=answer[-1:] if failed else (),
         sections=[
-            Section(_("All the papers"), _overview(papers)),
-            *(Section(each[0].paper.name, list(_paper(each))) for each in papers),
+            Chapter(_("All the papers"), _overview(papers)),
+            *(Chapter(each[0].paper.name, list(_paper(each))) for each in papers),
         ],
     )
 

@@ -7,7 +7,7 @@ import pandas as pd
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.notes import note
-from endemica.planning.cost_model import Appraisal, Ledger
+from endemica.planning.cost_model import Appraisal, CostModel
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import Sample
 from endemica.study.sections.compare.comparison import (
@@ -20,12 +20,12 @@ from endemica.study.sections.compare.result import Result, read_result
 from endemica.study.sections.compare.schema import SensitivityEntry
 from endemica.study.sections.goal.search import Goal, Reach, read_goal, seek_goal
 from endemica.study.sections.sensitivity.indices import (
-    Experiment,
+    ResponseSurface,
     Sensitivity,
-    Shortcut,
+    SurfaceDesign,
     find_sensitivity,
-    find_shortcut,
-    read_experiment,
+    fit_response_surface,
+    read_design,
 )
 from endemica.study.sections.spacing.timetables import (
     Spacing,
@@ -37,9 +37,9 @@ from endemica.study.sections.spacing.timetables import (
 
 @dataclass(frozen=True, eq=False)
 class Questions:
-    ledger: Ledger | None
+    cost_model: CostModel | None
     varied: Result | None
-    experiment: Experiment | None
+    experiment: SurfaceDesign | None
     timetables: Timetables | None
     goal: Goal | None
 
@@ -48,7 +48,7 @@ class Questions:
 class Choices:
     comparison: Comparison | None = None
     sensitivity: Sensitivity | None = None
-    shortcut: Shortcut | None = None
+    shortcut: ResponseSurface | None = None
     spacing: Spacing | None = None
     reach: Reach | None = None
 
@@ -59,10 +59,10 @@ class Choices:
 
 def read_questions(study: Study) -> Questions:
     file = study.file
-    ledger = read_compare(study) if file.compare else None
-    if ledger is None and not file.budget and any(each.cost for each in file.measures.values()):
+    cost_model = read_compare(study) if file.compare else None
+    if cost_model is None and not file.budget and any(each.cost for each in file.measures.values()):
         note(_("The measures have costs, but there is no [compare] section to weigh them."))
-    if ledger is None and file.spacing:
+    if cost_model is None and file.spacing:
         raise EndemicaError(
             _("The study does not say what the programmes should reduce."),
             _("Add a [compare] section, with minimise."),
@@ -81,11 +81,11 @@ def read_questions(study: Study) -> Questions:
                 " parameters, not those of its areas."
             )
         )
-    varied = file.sensitivity or (SensitivityEntry() if ledger and not file.areas else None)
+    varied = file.sensitivity or (SensitivityEntry() if cost_model and not file.areas else None)
     return Questions(
-        ledger,
-        read_result(study, "sensitivity", varied, ledger) if varied else None,
-        read_experiment(study, file.surface, ledger) if file.surface else None,
+        cost_model,
+        read_result(study, "sensitivity", varied, cost_model) if varied else None,
+        read_design(study, file.surface, cost_model) if file.surface else None,
         read_spacing(study, file.spacing) if file.spacing else None,
         read_goal(study, file.goal) if file.goal else None,
     )
@@ -95,17 +95,19 @@ def answer_questions(
     study: Study, sample: Sample, asked: Questions, national: Appraisal | None = None
 ) -> Choices:
     """`national` is the programmes' appraisal over all areas, in a study that has some."""
-    ledger, comparison = asked.ledger, None
-    if ledger and national:
-        comparison = comparison_of(study, sample, ledger, national)
-    elif ledger:
-        comparison = compare_programmes(study, sample, ledger)
+    cost_model, comparison = asked.cost_model, None
+    if cost_model and national:
+        comparison = comparison_of(study, sample, cost_model, national)
+    elif cost_model:
+        comparison = compare_programmes(study, sample, cost_model)
     return Choices(
         comparison,
         find_sensitivity(study, sample, asked.varied.chosen(comparison)) if asked.varied else None,
-        find_shortcut(study, sample, asked.experiment, comparison) if asked.experiment else None,
-        try_spacings(study, sample, ledger, asked.timetables)
-        if ledger and asked.timetables
+        fit_response_surface(study, sample, asked.experiment, comparison)
+        if asked.experiment
+        else None,
+        try_spacings(study, sample, cost_model, asked.timetables)
+        if cost_model and asked.timetables
         else None,
         seek_goal(study, sample, asked.goal) if asked.goal else None,
     )

@@ -10,7 +10,7 @@ from endemica.study.results import Results
 from endemica.study.sections.areas.country import run_country
 from endemica.study.sections.areas.table import read_areas
 from endemica.study.sections.budget.plans import plan_budgets
-from endemica.study.sections.budget.rules import area_ledger, read_rules
+from endemica.study.sections.budget.rules import area_cost_model, read_rules
 from endemica.study.sections.calibrate.fit import fit_study
 from endemica.study.sections.calibrate.read import read_calibration
 from endemica.study.sections.elimination.outlook import look_ahead, read_levels
@@ -46,12 +46,14 @@ def run_study(study: Study, *, scheduler: str | None = None) -> Results:
     results = replace(results, alternatives=try_alternatives(study, sample, goal))
     if areas is not None:
         country = run_country(
-            study, sample, questions.ledger or area_ledger(study), areas, scheduler
+            study, sample, questions.cost_model or area_cost_model(study), areas, scheduler
         )
         plans = plan_budgets(country, rules) if rules else None
-        results = replace(results, courses=country.courses, country=country, plans=plans)
+        results = replace(results, trajectories=country.trajectories, country=country, plans=plans)
     elif study.follows_programmes:
-        courses = follow_programmes(study, sample, scheduler)
-        results = replace(results, courses=courses, outlooks=look_ahead(study, sample, levels))
+        trajectories = follow_programmes(study, sample, scheduler)
+        results = replace(
+            results, trajectories=trajectories, outlooks=look_ahead(study, sample, levels)
+        )
     national = results.country.appraisal if results.country else None
     return replace(results, choices=answer_questions(study, sample, questions, national))

@@ -15,7 +15,7 @@ from endemica.study.sections.parameters.estimates import Estimates
 from endemica.study.sections.threshold.alternatives import Alternative, alternatives_table
 from endemica.study.sections.threshold.nomograms import Nomogram
 from endemica.study.sections.threshold.thresholds import Thresholds
-from endemica.study.sections.trajectories.simulate import Courses
+from endemica.study.sections.trajectories.simulate import Trajectories
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Results:
     thresholds: Thresholds | None = None
     nomograms: tuple[Nomogram, ...] = ()
     alternatives: tuple[Alternative, ...] = ()
-    courses: Courses | None = None
+    trajectories: Trajectories | None = None
     outlooks: Outlooks | None = None
     fitted: Fitted | None = None
     country: Country | None = None
@@ -46,8 +46,8 @@ class Results:
             tables |= self.plans.tables()
         if self.country is not None:
             tables |= self.country.tables()
-        if self.courses is not None:
-            tables |= self.courses.tables()
+        if self.trajectories is not None:
+            tables |= self.trajectories.tables()
         if self.outlooks is not None:
             tables |= self.outlooks.tables()
         if self.fitted is not None:

@@ -38,7 +38,7 @@ def _digits(decimal: str, group: str) -> re.Pattern[str]:
 _WITH_POINT, _WITH_COMMA = _digits(".", ","), _digits(",", ".")
 
 
-class Figure(NamedTuple):
+class ParsedNumber(NamedTuple):
     """A cell's value with a decimal point and with a decimal comma; NaN where it has none."""
 
     point: float
@@ -67,16 +67,16 @@ def is_missing(text: str) -> bool:
     return len(text) < 30 and _MISSING.fullmatch(plain(text)) is not None
 
 
-def parse_number(text: str) -> Figure | None:
+def parse_number(text: str) -> ParsedNumber | None:
     """What a cell's text says, or None if it is neither a number nor a missing one."""
     if text.isascii() and text.isdigit() and len(text) < 300:
-        return Figure(float(text), float(text))
+        return ParsedNumber(float(text), float(text))
     if _PLAIN.fullmatch(text):
-        return Figure(float(text), math.nan)
+        return ParsedNumber(float(text), math.nan)
     if is_missing(text):
-        return Figure(math.nan, math.nan)
+        return ParsedNumber(math.nan, math.nan)
     if withheld := _WITHHELD.fullmatch(text):
-        return Figure(math.nan, math.nan, withheld["mark"] or withheld["bound"])
+        return ParsedNumber(math.nan, math.nan, withheld["mark"] or withheld["bound"])
     footnote = ""
     if not text.isascii():
         # Normalising would turn the footnote of "153²" into a digit.
@@ -88,7 +88,9 @@ def parse_number(text: str) -> Figure | None:
     if not (match := _NUMBER.fullmatch(text)):
         return None
     point, comma = _value(match, _WITH_POINT), _value(match, _WITH_COMMA)
-    figure = Figure(point, comma, (match["mark"] or footnote).strip("()"), bool(match["percent"]))
+    figure = ParsedNumber(
+        point, comma, (match["mark"] or footnote).strip("()"), bool(match["percent"])
+    )
     return None if figure.missing else figure
 
 
@@ -102,6 +104,6 @@ def _value(match: re.Match[str], form: re.Pattern[str]) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def decimal_marks(figures: Iterable[Figure | None]) -> set[str]:
+def decimal_marks(figures: Iterable[ParsedNumber | None]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
     return {figure.decimal for figure in figures if figure} - {""}

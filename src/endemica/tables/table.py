@@ -15,7 +15,7 @@ from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.tables.files.grid import Codes, Texts
 from endemica.tables.names import as_list, fold, plain, quoted
-from endemica.tables.numbers import Figure, decimal_marks, is_missing, parse_number
+from endemica.tables.numbers import ParsedNumber, decimal_marks, is_missing, parse_number
 from endemica.tables.time.dates import parse_dates
 from endemica.tables.time.periods import Dates
 
@@ -199,7 +199,7 @@ class Table:
             groups[" / ".join(text or BLANK for text in texts)] = self.select(rows)
         return groups
 
-    def _decimal(self, column: str, text: str, figure: Figure, row: int) -> str:
+    def _decimal(self, column: str, text: str, figure: ParsedNumber, row: int) -> str:
         """The decimal mark of a column in which `text`, such as 1.234, can be read two ways."""
         texts = (self if self.whole is None else self.whole).distinct(column)[1]
         marks = decimal_marks(map(parse_number, texts))

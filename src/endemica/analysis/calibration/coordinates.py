@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from endemica.analysis.calibration.prior import Margin, Prior
+from endemica.analysis.calibration.prior import MarginalPrior, Prior
 from endemica.common.arrays import Floats
 
 Kind = Literal["score", "log", "value"]
@@ -32,8 +32,8 @@ class Coordinates:
         """The logarithm of the Jacobian, d place / d score."""
         return np.asarray(np.sum([_log_stretch(*each) for each in self._columns(scores)], axis=0))
 
-    def _columns(self, array: Floats) -> "zip[tuple[Margin, Kind, Floats]]":
-        return zip(self.prior.margins, self.kinds, array.T, strict=True)
+    def _columns(self, array: Floats) -> "zip[tuple[MarginalPrior, Kind, Floats]]":
+        return zip(self.prior.marginals, self.kinds, array.T, strict=True)
 
 
 def straightest(prior: Prior, scores: Floats) -> Coordinates:
@@ -45,31 +45,31 @@ def straightest(prior: Prior, scores: Floats) -> Coordinates:
         value = tried.log_stretch(scores).mean() - 0.5 * np.linalg.slogdet(covariance)[1]
         return float(value) if np.isfinite(value) else -np.inf
 
-    def allowed(margin: Margin, kind: Kind) -> Kind:
-        return "value" if kind == "log" and not margin.positive else kind
+    def allowed(marginal: MarginalPrior, kind: Kind) -> Kind:
+        return "value" if kind == "log" and not marginal.positive else kind
 
     choices: tuple[Kind, ...] = ("score", "log", "value")
-    best = max((tuple(allowed(m, kind) for m in prior.margins) for kind in choices), key=fit)
-    for i, margin in enumerate(prior.margins):
-        best = max(((*best[:i], allowed(margin, k), *best[i + 1 :]) for k in choices), key=fit)
+    best = max((tuple(allowed(m, kind) for m in prior.marginals) for kind in choices), key=fit)
+    for i, marginal in enumerate(prior.marginals):
+        best = max(((*best[:i], allowed(marginal, k), *best[i + 1 :]) for k in choices), key=fit)
     return Coordinates(prior, best)
 
 
-def _place(margin: Margin, kind: Kind, scores: Floats) -> Floats:
+def _place(marginal: MarginalPrior, kind: Kind, scores: Floats) -> Floats:
     if kind == "score":
         return scores
-    return np.log(margin.value(scores)) if kind == "log" else margin.value(scores)
+    return np.log(marginal.value(scores)) if kind == "log" else marginal.value(scores)
 
 
-def _score(margin: Margin, kind: Kind, places: Floats) -> Floats:
+def _score(marginal: MarginalPrior, kind: Kind, places: Floats) -> Floats:
     if kind == "score":
         return places
     values = np.exp(np.minimum(places, 700)) if kind == "log" else places
-    inside = (values > margin.values[0]) & (values < margin.values[-1])
-    return np.where(inside, margin.score(values), np.nan)
+    inside = (values > marginal.values[0]) & (values < marginal.values[-1])
+    return np.where(inside, marginal.score(values), np.nan)
 
 
-def _log_stretch(margin: Margin, kind: Kind, scores: Floats) -> Floats:
+def _log_stretch(marginal: MarginalPrior, kind: Kind, scores: Floats) -> Floats:
     if kind == "score":
         return np.zeros_like(scores)
-    return margin.log_slope(scores) - (np.log(margin.value(scores)) if kind == "log" else 0)
+    return marginal.log_slope(scores) - (np.log(marginal.value(scores)) if kind == "log" else 0)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from endemica.analysis.calibration.convergence import Convergence
-from endemica.analysis.calibration.goodness import Agreement, agreement
-from endemica.analysis.calibration.identifiability import Doubts, find_doubts
+from endemica.analysis.calibration.goodness import PredictiveCheck, predictive_check
+from endemica.analysis.calibration.identifiability import Identifiability, assess_identifiability
 from endemica.analysis.calibration.optimum import Optimum, best_fit, height
 from endemica.analysis.calibration.problem import Problem
 from endemica.analysis.calibration.sampler import converge, count_walkers, temper
@@ -32,8 +32,8 @@ class Calibration:
     best: dict[str, float]
     optimum: Optimum
     convergence: Convergence
-    doubts: Doubts
-    agreements: tuple[Agreement, ...]
+    identifiability: Identifiability
+    predictive_checks: tuple[PredictiveCheck, ...]
 
 
 def calibrate(problem: Problem, draws: int, steps: int, rng: np.random.Generator) -> Calibration:
@@ -61,9 +61,10 @@ def calibrate(problem: Problem, draws: int, steps: int, rng: np.random.Generator
         dict(zip(names, optimum.point.tolist(), strict=False)),
         optimum,
         convergence,
-        find_doubts(problem, checked, optimum.point),
+        assess_identifiability(problem, checked, optimum.point),
         tuple(
-            agreement(series, runs, scatter, best[0], rng) for series, runs, scatter, best in parts
+            predictive_check(series, runs, scatter, best[0], rng)
+            for series, runs, scatter, best in parts
         ),
     )
 

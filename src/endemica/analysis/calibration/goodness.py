@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endemica.analysis.calibration.problem import Series
+from endemica.analysis.calibration.problem import Observations
 from endemica.common.arrays import Bools, Floats
 
 QUANTILES = (0.5, 0.025, 0.975)
@@ -15,7 +15,7 @@ WIDEST_SCATTER = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Agreement:
+class PredictiveCheck:
     """`expected`, `predicted` (with the observations' own error) and `scatter` hold QUANTILES.
 
     `distance_p` and `runs_p` are posterior predictive p-values, of the sum of squared residuals and
@@ -34,9 +34,9 @@ class Agreement:
     @property
     def inside(self) -> Bools:
         """Where the observation is in its 95% predictive band."""
-        margin = 1e-9 * np.abs(self.observed)
+        marginal = 1e-9 * np.abs(self.observed)
         _middle, low, high = self.predicted
-        return np.asarray((self.observed >= low - margin) & (self.observed <= high + margin))
+        return np.asarray((self.observed >= low - marginal) & (self.observed <= high + marginal))
 
     @property
     def too_far(self) -> bool:
@@ -63,9 +63,9 @@ class Agreement:
         return float(missed / total) if total else np.nan
 
 
-def agreement(
-    series: Series, expected: Floats, scatter: Floats, best: Floats, rng: np.random.Generator
-) -> Agreement:
+def predictive_check(
+    series: Observations, expected: Floats, scatter: Floats, best: Floats, rng: np.random.Generator
+) -> PredictiveCheck:
     """Judge a series by its expected values and scatter in each of the posterior's runs."""
     likelihood = series.likelihood
     # A run may fail after the last observation that was fitted.
@@ -78,7 +78,7 @@ def agreement(
         likelihood.residuals(values, expected, scatter)[:, series.used]
         for values in (likelihood.observed, simulated)
     )
-    return Agreement(
+    return PredictiveCheck(
         likelihood.observed,
         series.used,
         best,

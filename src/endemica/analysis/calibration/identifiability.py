@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr
 
-from endemica.analysis.calibration.prior import Margin
+from endemica.analysis.calibration.prior import MarginalPrior
 from endemica.analysis.calibration.problem import Problem
 from endemica.common.arrays import Floats
 
@@ -26,7 +26,7 @@ _NARROWED = 0.5
 
 
 @dataclass(frozen=True)
-class Tangle:
+class ConfoundedSet:
     """Parameters that the data cannot tell apart.
 
     If the data see only a product or a ratio of them, `powers` holds each one's 1 or -1.
@@ -46,38 +46,40 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Doubts:
-    tangles: tuple[Tangle, ...]
+class Identifiability:
+    confounded_sets: tuple[ConfoundedSet, ...]
     uninformed: tuple[str, ...]
     limits: tuple[Limit, ...]
     # Parameters whose posterior has two peaks or more, well apart.
     split: tuple[str, ...]
 
 
-def find_doubts(problem: Problem, points: Floats, best: Floats) -> Doubts:
+def assess_identifiability(problem: Problem, points: Floats, best: Floats) -> Identifiability:
     """The doubts about a fit, given the posterior's points in random order and the best one."""
-    tangles, uninformed = _undecided(problem, points[:_POINTS])
+    confounded_sets, uninformed = _undecided(problem, points[:_POINTS])
     # The information is local: it may be nil where the draws are, although data ruled out the rest.
-    margins = zip(problem.prior.margins, points.T, strict=False)
-    wide = {m.name for m, x in margins if ndtr(m.score(x)).std() * np.sqrt(12) > _NARROWED}
+    marginals = zip(problem.prior.marginals, points.T, strict=False)
+    wide = {m.name for m, x in marginals if ndtr(m.score(x)).std() * np.sqrt(12) > _NARROWED}
     uninformed = tuple(name for name in uninformed if name in wide)
-    loose = {*uninformed, *(name for tangle in tangles for name in tangle.names)}
-    columns = list(zip(problem.prior.margins, points.T, best, strict=False))
-    limits = (_limit(margin, x, top) for margin, x, top in columns)
-    return Doubts(
-        tangles,
+    loose = {*uninformed, *(name for confounded in confounded_sets for name in confounded.names)}
+    columns = list(zip(problem.prior.marginals, points.T, best, strict=False))
+    limits = (_limit(marginal, x, top) for marginal, x, top in columns)
+    return Identifiability(
+        confounded_sets,
         uninformed,
         tuple(limit for limit in limits if limit),
         tuple(m.name for m, x, _top in columns if m.name not in loose and _has_gap(m, x)),
     )
 
 
-def _undecided(problem: Problem, points: Floats) -> tuple[tuple[Tangle, ...], tuple[str, ...]]:
+def _undecided(
+    problem: Problem, points: Floats
+) -> tuple[tuple[ConfoundedSet, ...], tuple[str, ...]]:
     from scipy.sparse.csgraph import connected_components
 
-    names, margins = np.array(problem.prior.names), problem.prior.margins
+    names, marginals = np.array(problem.prior.names), problem.prior.marginals
     fitted = np.isin(names, problem.fitted)
-    spreads = np.array([margin.spread for margin in margins])
+    spreads = np.array([marginal.spread for marginal in marginals])
     raw = _information(problem, points)
     information = raw * np.outer(spreads, spreads)
     alone = np.diagonal(information, axis1=1, axis2=2)
@@ -91,24 +93,26 @@ def _undecided(problem: Problem, points: Floats) -> tuple[tuple[Tangle, ...], tu
     correlation = np.abs(covariance) / np.sqrt(variance[:, :, None] * variance[:, None, :])
     linked = (np.median(correlation, axis=0) > _LINKED) & (tangled[:, None] | tangled)
     groups = connected_components(linked, directed=False)[1]
-    tangles = []
+    confounded_sets = []
     for group in np.unique(groups[tangled]):
         if len(members := np.flatnonzero(groups == group)) > 1:
-            positive = all(margins[i].positive for i in members)
+            positive = all(marginals[i].positive for i in members)
             powers = _powers(raw[:, members][:, :, members].sum(axis=0)) if positive else None
-            tangles.append(Tangle(tuple(names[members].tolist()), powers))
+            confounded_sets.append(ConfoundedSet(tuple(names[members].tolist()), powers))
             unknown[members] = False
-    return tuple(tangles), tuple(names[unknown].tolist())
+    return tuple(confounded_sets), tuple(names[unknown].tolist())
 
 
 def _information(problem: Problem, points: Floats) -> Floats:
     """The Fisher information about the straightened parameters, at each point."""
-    margins = problem.prior.margins
-    steps = np.array([_STEP * (1 if margin.positive else margin.spread) for margin in margins])
-    around = np.repeat(points[:, None], 2 * len(margins) + 1, axis=1)
-    for i, margin in enumerate(margins):
+    marginals = problem.prior.marginals
+    steps = np.array(
+        [_STEP * (1 if marginal.positive else marginal.spread) for marginal in marginals]
+    )
+    around = np.repeat(points[:, None], 2 * len(marginals) + 1, axis=1)
+    for i, marginal in enumerate(marginals):
         for column, step in ((2 * i + 1, steps[i]), (2 * i + 2, -steps[i])):
-            around[:, column, i] = margin.restore(margin.straighten(points[:, i]) + step)
+            around[:, column, i] = marginal.restore(marginal.straighten(points[:, i]) + step)
     expected = problem.expected(around.reshape(-1, points.shape[1]))
     slopes = []
     for series, flat, scatter in zip(
@@ -130,25 +134,25 @@ def _powers(information: Floats) -> tuple[int, ...] | None:
     return tuple(round(power / powers[0]) for power in powers)
 
 
-def _limit(margin: Margin, values: Floats, best: float) -> Limit | None:
+def _limit(marginal: MarginalPrior, values: Floats, best: float) -> Limit | None:
     """On a bound, the best fit is at the end of the range and the draws crowd against it."""
     sides: tuple[tuple[Literal["low", "high"], int], ...] = (("low", 1), ("high", -1))
     for side, sign in sides:
-        shares = ndtr(sign * margin.score(np.append(values, best)))
+        shares = ndtr(sign * marginal.score(np.append(values, best)))
         near, middle, far = np.quantile(shares[:-1], [0.025, 0.5, 0.975])
-        end, outer, inner = margin.value(-sign * np.array([np.inf, 3, 2]))
+        end, outer, inner = marginal.value(-sign * np.array([np.inf, 3, 2]))
         bounded = abs(end - outer) < 0.1 * abs(outer - inner)
         # The ratio is 0.43 for half a normal law, and 1.05 for draws that fill the range evenly.
         if bounded and shares[-1] <= near and middle < 0.55 * (far - middle):
             return Limit(
-                margin.name, side, float(f"{end:.8g}") if abs(end) > 1e-9 * abs(inner) else 0
+                marginal.name, side, float(f"{end:.8g}") if abs(end) > 1e-9 * abs(inner) else 0
             )
-        if not bounded and not margin.flat and middle < 0.005:
-            return Limit(margin.name, side, None)
+        if not bounded and not marginal.flat and middle < 0.005:
+            return Limit(marginal.name, side, None)
     return None
 
 
-def _has_gap(margin: Margin, values: Floats) -> bool:
+def _has_gap(marginal: MarginalPrior, values: Floats) -> bool:
     """Whether one fiftieth of the draws, away from the tails, spans a third of their range."""
-    quantiles = np.quantile(margin.score(values), np.linspace(0.04, 0.96, 47))
+    quantiles = np.quantile(marginal.score(values), np.linspace(0.04, 0.96, 47))
     return bool(np.diff(quantiles).max() > np.ptp(quantiles) / 3)

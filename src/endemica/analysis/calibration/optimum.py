@@ -36,24 +36,28 @@ def best_fit(problem: Problem, starts: Floats) -> Optimum:
 def height(problem: Problem, points: Floats) -> Floats:
     """What the best fit maximises."""
     space = problem.space
-    centred = [not margin.flat for margin in space.margins]
+    centred = [not marginal.flat for marginal in space.marginals]
     return problem.log_likelihood(points) + space.log_density(space.scores(points) * centred)
 
 
 def _climb(problem: Problem, start: Floats) -> Floats:
     from scipy.optimize import minimize
 
-    margins = problem.space.margins
-    steps = _STEP * np.vstack([np.zeros(len(margins)), np.eye(len(margins)), -np.eye(len(margins))])
+    marginals = problem.space.marginals
+    steps = _STEP * np.vstack(
+        [np.zeros(len(marginals)), np.eye(len(marginals)), -np.eye(len(marginals))]
+    )
 
     def scaled(values: Floats) -> Floats:
-        return np.array([m.straighten(x) / m.spread for m, x in zip(margins, values, strict=True)])
+        return np.array(
+            [m.straighten(x) / m.spread for m, x in zip(marginals, values, strict=True)]
+        )
 
     def points(places: Floats) -> Floats:
-        pairs = zip(margins, places.T, strict=True)
+        pairs = zip(marginals, places.T, strict=True)
         return np.column_stack([m.restore(x * m.spread).clip(*m.values[[0, -1]]) for m, x in pairs])
 
-    low, high = (scaled(np.array([m.values[end] for m in margins])) for end in (0, -1))
+    low, high = (scaled(np.array([m.values[end] for m in marginals])) for end in (0, -1))
     summit = float(height(problem, start[None])[0])
 
     def depth(place: Floats) -> tuple[float, Floats]:

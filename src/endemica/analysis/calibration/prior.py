@@ -23,7 +23,7 @@ _SAMPLE_SCORES = np.linspace(-3.6, 3.6, 37)
 
 
 @dataclass(frozen=True, eq=False)
-class Margin:
+class MarginalPrior:
     """One parameter's prior: its `values` at increasing `scores`, joined by straight lines."""
 
     name: str
@@ -74,21 +74,21 @@ class Margin:
 class Prior:
     """Margins, and the correlation of their scores (a Gaussian copula)."""
 
-    margins: tuple[Margin, ...]
+    marginals: tuple[MarginalPrior, ...]
     correlation: Floats
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(margin.name for margin in self.margins)
+        return tuple(marginal.name for marginal in self.marginals)
 
     def values(self, scores: Floats) -> Floats:
-        return np.column_stack([m.value(z) for m, z in zip(self.margins, scores.T, strict=True)])
+        return np.column_stack([m.value(z) for m, z in zip(self.marginals, scores.T, strict=True)])
 
     def scores(self, values: Floats) -> Floats:
-        return np.column_stack([m.score(x) for m, x in zip(self.margins, values.T, strict=True)])
+        return np.column_stack([m.score(x) for m, x in zip(self.marginals, values.T, strict=True)])
 
     def draw(self, runs: int, rng: np.random.Generator) -> Floats:
-        scores = rng.standard_normal((runs, len(self.margins)))
+        scores = rng.standard_normal((runs, len(self.marginals)))
         return np.asarray(scores @ np.linalg.cholesky(self.correlation).T)
 
     def log_density(self, scores: Floats) -> Floats:
@@ -101,29 +101,29 @@ class Prior:
 
 def independent(quantiles: Mapping[str, Quantile]) -> Prior:
     """The prior of parameters that each have their own quantile function."""
-    margins = tuple(
-        Margin(name, _SCORES, np.maximum.accumulate(quantile(ndtr(_SCORES))))
+    marginals = tuple(
+        MarginalPrior(name, _SCORES, np.maximum.accumulate(quantile(ndtr(_SCORES))))
         for name, quantile in quantiles.items()
     )
-    return Prior(margins, np.eye(len(margins)))
+    return Prior(marginals, np.eye(len(marginals)))
 
 
 def sampled(draws: Mapping[str, Floats]) -> Prior:
     """The prior of parameters known through joint draws, such as those of a field estimate."""
-    margins = tuple(
-        Margin(name, _SAMPLE_SCORES, np.quantile(x, ndtr(_SAMPLE_SCORES)))
+    marginals = tuple(
+        MarginalPrior(name, _SAMPLE_SCORES, np.quantile(x, ndtr(_SAMPLE_SCORES)))
         for name, x in draws.items()
     )
     ranks = np.array([x.argsort(kind="stable").argsort() for x in draws.values()])
     correlation = np.atleast_2d(np.corrcoef(ndtri((ranks + 0.5) / ranks.shape[1])))
     # One estimate may give two parameters, whose correlation is then exactly 1.
-    return Prior(margins, (1 - 1e-6) * correlation + 1e-6 * np.eye(len(margins)))
+    return Prior(marginals, (1 - 1e-6) * correlation + 1e-6 * np.eye(len(marginals)))
 
 
 def combined(priors: Sequence[Prior]) -> Prior:
     """Priors that are independent of each other, as one."""
-    filled = [prior for prior in priors if prior.margins]
+    filled = [prior for prior in priors if prior.marginals]
     return Prior(
-        tuple(margin for prior in filled for margin in prior.margins),
+        tuple(marginal for prior in filled for marginal in prior.marginals),
         block_diag(*(prior.correlation for prior in filled)),
     )

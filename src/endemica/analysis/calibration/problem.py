@@ -19,7 +19,7 @@ MEAN_SCATTER = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Observations:
     """Observations in order of time. Those not `used` are predicted but not fitted."""
 
     likelihood: Likelihood
@@ -35,7 +35,7 @@ class Problem:
 
     prior: Prior
     fitted: tuple[str, ...]
-    series: tuple[Series, ...]
+    series: tuple[Observations, ...]
     predict: Predict
 
     @cached_property
@@ -54,7 +54,7 @@ class Problem:
 
     def scatters(self, points: Floats) -> list[Floats]:
         """Each series' scatter, as a column. It is NaN where none is fitted."""
-        columns = iter(points.T[len(self.prior.margins) :])
+        columns = iter(points.T[len(self.prior.marginals) :])
         unused = np.full(len(points), np.nan)
         return [
             (next(columns) if s.likelihood.fits_scatter else unused)[:, None] for s in self.series

@@ -24,7 +24,7 @@ _CLOUD_STEPS = 30
 
 def count_walkers(problem: Problem) -> int:
     """A multiple of 128, so that each half fills the engine's blocks."""
-    return 128 * (1 + len(problem.space.margins) // 6)
+    return 128 * (1 + len(problem.space.marginals) // 6)
 
 
 def temper(problem: Problem, scores: Floats, heights: Floats, rng: np.random.Generator) -> Floats:

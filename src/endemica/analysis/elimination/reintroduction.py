@@ -42,7 +42,7 @@ class _Rates(NamedTuple):
     moves: Floats
 
 
-def restart_chances(model: Model, values: Values | None = None) -> dict[str, Floats]:
+def outbreak_probability(model: Model, values: Values | None = None) -> dict[str, Floats]:
     """For a case in each infected compartment, the chance in each draw; NaN if there is no R0.
 
     With seasons, the case arrives at a random time of the cycle.

@@ -36,7 +36,7 @@ class Swing:
 
 
 @dataclass(frozen=True)
-class Share:
+class SobolIndex:
     """The share of the result's variance due to a group: alone (`first`), and with others too.
 
     In a group of several, `within` is the share that knowing each input would remove. These
@@ -70,7 +70,7 @@ def tornado(response: Response, groups: Sequence[Group]) -> tuple[float, list[Sw
 
 def sobol(
     response: Response, groups: Sequence[Group], runs: int, rng: np.random.Generator
-) -> list[Share]:
+) -> list[SobolIndex]:
     """Each group's Sobol indices, the largest first, from `runs` × (groups + 2) runs.
 
     `runs` is rounded up to a power of 2. A group is one factor, whose value is a whole draw, so
@@ -95,7 +95,7 @@ def sobol(
         groups, indices.T, margins.T, strict=True
     ):
         within = {name: _explained(inputs[name], both) for name in group if len(group) > 1}
-        shares.append(Share(tuple(group), first, total, first_margin, total_margin, within))
+        shares.append(SobolIndex(tuple(group), first, total, first_margin, total_margin, within))
     return sorted(shares, key=lambda share: -share.total)
 
 

@@ -10,7 +10,7 @@ from endemica.analysis.steady.blocks import by_period, in_blocks
 from endemica.analysis.steady.dynamics import Dynamics, iterate
 from endemica.analysis.steady.failures import Failure
 from endemica.analysis.steady.infection import infection_of, without
-from endemica.analysis.steady.periodic import course, shoot
+from endemica.analysis.steady.periodic import shoot, trajectory
 from endemica.analysis.steady.populations import Draws, acting, indicator
 from endemica.analysis.steady.seasons import Seasons, repeating
 from endemica.common.arrays import Floats, Ints
@@ -36,23 +36,25 @@ def disease_free_state(model: Model, values: Values) -> DiseaseFree:
     A population that grows or shrinks for ever is taken at its size at the start, and one with
     seasons at time 0 of its cycle.
     """
-    healthy = without_infection(model)
+    disease_free_model = without_infection(model)
     return in_blocks(
-        lambda block, place: healthy.settle(block, healthy.initial(block, place)),
+        lambda block, place: disease_free_model.settle(
+            block, disease_free_model.initial(block, place)
+        ),
         values,
         len(model.states),
     )
 
 
 @lru_cache(maxsize=16)
-def without_infection(model: Model) -> "Healthy":
+def without_infection(model: Model) -> "DiseaseFreeModel":
     infection = infection_of(model)
     infected = set(infection.infected)
     moving = repeating(model)
     flows = [x for x in moving.flows if x.source not in infected and x.target not in infected]
     sizes = without(infected, (each.size for each in flows))
     rates = without(infected, (each.per_head or each.size for each in flows))
-    healthy = replace(
+    disease_free_model = replace(
         moving,
         flows=tuple(
             replace(each, size=size, per_head=each.per_head and rate)
@@ -60,9 +62,9 @@ def without_infection(model: Model) -> "Healthy":
         ),
     )
     index = {None: -1} | {name: i for i, name in enumerate(model.states)}
-    return Healthy(
-        Dynamics(healthy, (name for name in acting(moving) if name not in infected)),
-        Seasons(healthy),
+    return DiseaseFreeModel(
+        Dynamics(disease_free_model, (name for name in acting(moving) if name not in infected)),
+        Seasons(disease_free_model),
         Evaluator(model, [each.initial for each in model.compartments]),
         indicator(
             [index[infection.home.get(name, name)] for name in model.states], len(model.states)
@@ -71,7 +73,7 @@ def without_infection(model: Model) -> "Healthy":
 
 
 @dataclass(frozen=True, eq=False)
-class Healthy:
+class DiseaseFreeModel:
     """A model with no infected compartment. Its methods work on one block of draws."""
 
     dynamics: Dynamics
@@ -114,7 +116,7 @@ class Healthy:
             start = free[np.ix_(rows, chosen)]
             draws = self.draws(select_runs(values, chosen), period, start)
             cells = np.ix_(rows, np.arange(len(times)), chosen)
-            states[cells] = course(self.dynamics, draws, start, times)
+            states[cells] = trajectory(self.dynamics, draws, start, times)
         return states
 
     def _settle(self, draws: Draws, start: Floats) -> tuple[Floats, Ints, Floats]:

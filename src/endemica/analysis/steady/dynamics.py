@@ -50,7 +50,7 @@ class Dynamics:
         inside = (self._source >= 0) & (target >= 0)
         self._transfers = indicator(np.where(inside, target * size + self._source, -1), size**2)
         self._sizes = Evaluator(core, [each.size for each in core.flows])
-        self._slopes = Slopes(core) if size <= _EXACT_STATES else None
+        self._slopes = Jacobian(core) if size <= _EXACT_STATES else None
 
     def advance(self, draws: Draws, states: Floats) -> tuple[Floats, Bools]:
         """Newton's step where it is safe, or else `relax`; and which draws have settled."""
@@ -170,7 +170,7 @@ class Dynamics:
         return matrix
 
 
-class Slopes:
+class Jacobian:
     """The exact Jacobian of a model's changes."""
 
     def __init__(self, model: Model) -> None:

@@ -48,7 +48,7 @@ class Search:
 
     def __init__(self, model: Model) -> None:
         moving = repeating(model)
-        self.healthy = without_infection(model)
+        self.disease_free_model = without_infection(model)
         self.dynamics = Dynamics(moving, acting(moving))
         self.seasons = Seasons(moving)
         self.validity = Validity(moving)
@@ -58,7 +58,7 @@ class Search:
         self, values: Values, place: slice, warm: Floats | None, *, patient: bool = True
     ) -> Found:
         """Unless `patient`, the model is never run, and only `endemic` is to be trusted."""
-        initial = self.healthy.initial(values, place)
+        initial = self.disease_free_model.initial(values, place)
         rows, count = self.dynamics.rows, initial.shape[1]
         heavy = self.heavy(initial)
         periods = self.seasons.period(values, heavy)
@@ -90,7 +90,7 @@ class Search:
     def heavy(self, initial: Floats) -> Floats:
         """The initial state with most of each population infected."""
         groups, rows = self.dynamics.populations, self.dynamics.rows
-        states = self.healthy.returned(initial)
+        states = self.disease_free_model.returned(initial)
         free = states[rows]
         totals = (groups.members @ free)[groups.of_state]
         # Compartments that stand alone, such as bacteria in water, get a little of everything.
@@ -200,7 +200,7 @@ class Search:
 
     def _displaced(self, draws: Draws, initial: Floats, states: Floats) -> Bools:
         """Whether the infection, though gone, has left people elsewhere than they would be."""
-        free = self.healthy.settle(draws.values, initial).states[self.dynamics.rows]
+        free = self.disease_free_model.settle(draws.values, initial).states[self.dynamics.rows]
         scale = self.dynamics.populations.scale(draws, states)
         return np.asarray(~(abs(states - free) <= 1e-5 * scale).all(axis=0))
 

@@ -10,7 +10,7 @@ from endemica.analysis.steady.endemic import Found, search_for
 from endemica.analysis.steady.failures import failure_remarks
 from endemica.analysis.steady.infection import short_names
 from endemica.analysis.steady.linear import eigenvalues
-from endemica.analysis.steady.periodic import course, repels
+from endemica.analysis.steady.periodic import repels, trajectory
 from endemica.analysis.steady.populations import Draws
 from endemica.analysis.steady.seasons import freeze, has_trend, phases
 from endemica.common.arrays import Bools, Floats, Ints
@@ -131,7 +131,7 @@ class Equilibrium:
         dynamics = search_for(self.model).dynamics
         times = phases(self.model.clock, period, _PHASES)
         states = np.repeat(self.states[:, None, chosen], len(times), axis=1)
-        states[dynamics.rows] = course(dynamics, *self._draws(period, chosen), times)
+        states[dynamics.rows] = trajectory(dynamics, *self._draws(period, chosen), times)
         found = evaluator(
             select_runs(self.values, np.tile(chosen, len(times))),
             states.reshape(len(states), -1),

@@ -12,7 +12,7 @@ _TOLERANCE = 1e-9
 _RETURN = 1e-7
 
 
-def course(dynamics: Dynamics, draws: Draws, states: Floats, times: Floats) -> Floats:
+def trajectory(dynamics: Dynamics, draws: Draws, states: Floats, times: Floats) -> Floats:
     """The compartments [compartments, times, draws] from these states, held ones at their size."""
     model = dynamics.model
     start = np.zeros((len(model.states), states.shape[1]))
@@ -50,6 +50,6 @@ def _return_map(dynamics: Dynamics, draws: Draws, states: Floats) -> tuple[Float
     steps = 1e-4 * np.maximum(states, 1e-8 * dynamics.populations.scale(draws, states))
     starts = states[:, None] + np.eye(size, size + 1, 1)[:, :, None] * steps[:, None]
     copies = draws.take(np.tile(np.arange(count), size + 1))
-    ends = course(dynamics, copies, starts.reshape(size, -1), np.array([draws.period]))
+    ends = trajectory(dynamics, copies, starts.reshape(size, -1), np.array([draws.period]))
     ends = np.maximum(ends.reshape(starts.shape), 0.0)
     return ends[:, 0], (ends[:, 1:] - ends[:, :1]) / steps

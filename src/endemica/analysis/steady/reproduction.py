@@ -166,8 +166,8 @@ class _Generations:
 
     def block(self, values: Values, place: slice) -> _Block:
         search = search_for(self.model)
-        initial = search.healthy.initial(values, place)
-        free = search.healthy.settle(values, initial)
+        initial = search.disease_free_model.initial(values, place)
+        free = search.disease_free_model.settle(values, initial)
         periods = search.seasons.period(values, search.heavy(initial))
         failure = np.where(np.isnan(periods), Failure.IRREGULAR, free.failure)
         failure = np.where(failure, failure, search.validity.failure(values, free.states, periods))
@@ -220,7 +220,7 @@ class _Generations:
     def seasonal(self, values: Values, free: Floats, period: float) -> tuple[Floats, Bools]:
         clock, count = self.model.clock, free.shape[1]
         times = phases(clock, period, _SLICES * _SAMPLES)
-        states = search_for(self.model).healthy.through(values, free, period, times)
+        states = search_for(self.model).disease_free_model.through(values, free, period, times)
         samples = 1 if clock.step else _SAMPLES
         slices = len(times) // samples
         repeated = select_runs(values, np.tile(np.arange(count), slices))

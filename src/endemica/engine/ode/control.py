@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from endemica.engine.compile.tape import Layout, Tape, joined
-from endemica.engine.ode.discontinuities import kink_times, longest_step
+from endemica.engine.ode.discontinuities import discontinuity_times, longest_step
 from endemica.model.definition import Model
 from endemica.model.expr import (
     NOW,
@@ -75,7 +75,7 @@ Method = Callable[[Layout, Model, Step], Attempt]
 
 def controlled(layout: Layout, model: Model, method: Method) -> tuple[Tape, Sequence[Tape]]:
     """The tape of one step, and those to run after a jump."""
-    kinks, target = kink_times(model.changes), STOP
+    kinks, target = discontinuity_times(model.changes), STOP
     for kink in kinks:
         target = _if(apply("lt", NOW, kink), _least(kink, target), target)
     wanted = _most(_least(longest_step(model.changes), PLANNED), _SHORTEST * STOP)

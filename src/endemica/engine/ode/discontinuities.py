@@ -16,7 +16,7 @@ _STEPS_A_SWITCHED_WAVE = 400
 _SWITCHES = ("lt", "le", "min", "max")
 
 
-def kink_times(expressions: Iterable[Expr]) -> list[Expr]:
+def discontinuity_times(expressions: Iterable[Expr]) -> list[Expr]:
     """When a comparison with the time flips, or a bell or a V in time has its centre."""
     lines = []
     for node in walk(expressions, TIME):

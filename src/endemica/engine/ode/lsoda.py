@@ -18,7 +18,7 @@ from endemica.common.language import _
 from endemica.engine import checks
 from endemica.engine.evaluate import evaluate, evaluator, initial_states
 from endemica.engine.ode.control import INSIDE
-from endemica.engine.ode.discontinuities import kink_times, longest_step
+from endemica.engine.ode.discontinuities import discontinuity_times, longest_step
 from endemica.engine.ode.program import after, after_moves
 from endemica.model.definition import Model
 from endemica.model.expr import Expr
@@ -36,7 +36,7 @@ _PAST_A_JUMP = 1e7
 _alone = threading.Lock()
 
 
-class OneRun:
+class LsodaSolver:
     """Solves runs of one model over the same times and jumps."""
 
     def __init__(
@@ -49,7 +49,7 @@ class OneRun:
     ) -> None:
         self.model, self.times, self.kept, self.tolerance = model, times, kept, tolerance
         self.jumps = [Jump(0.0), *jumps]
-        self.limits = (longest_step(model.changes), *kink_times(model.changes))
+        self.limits = (longest_step(model.changes), *discontinuity_times(model.changes))
         self.at_start, self.bounds = checks.at_start(model), checks.of_measures(model)
         self.of_step = checks.of_step(model) if model.clock.step else []
         self.stepped = after(model, model.changes) if model.clock.step else []

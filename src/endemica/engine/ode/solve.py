@@ -20,7 +20,7 @@ from endemica.engine.evaluate import runs_of
 from endemica.engine.ode import control
 from endemica.engine.ode.dopri import dormand_prince
 from endemica.engine.ode.driver import drive
-from endemica.engine.ode.lsoda import OneRun
+from endemica.engine.ode.lsoda import LsodaSolver
 from endemica.engine.ode.program import program_for
 from endemica.engine.ode.rosenbrock import MOST_COMPARTMENTS, rodas
 from endemica.engine.times import timetable
@@ -43,7 +43,7 @@ _LEAST_WORK, _MOST_WORK = 1e7, 1e9
 
 
 @dataclass(frozen=True)
-class _Job:
+class _Integration:
     model: Model
     times: Floats
     jumps: Sequence[Jump]
@@ -76,7 +76,7 @@ def solve(
     check_size(len(kept), len(times), runs)
     model, rows = _needed(model, tuple(kept.values()))
     start = None if start is None else start[[row for row in rows if row < len(start)]]
-    job = _Job(model, times, jumps, tuple(kept.values()), tolerance, workers)
+    job = _Integration(model, times, jumps, tuple(kept.values()), tolerance, workers)
     implicit = model.clock.step is None and len(model.compartments) <= MOST_COMPARTMENTS
     patience = _BEFORE_IMPLICIT if implicit else _BEFORE_SCIPY
     data, failed = _side_by_side(job, dormand_prince, patience, values, start, runs)
@@ -112,7 +112,7 @@ def _without(model: Model, counters: frozenset[str]) -> Model:
 
 
 def _side_by_side(
-    job: _Job,
+    job: _Integration,
     method: control.Method,
     patience: tuple[int, int],
     values: Values,
@@ -145,10 +145,10 @@ def _side_by_side(
 
 
 def _one_by_one(
-    job: _Job, values: Values, start: Floats | None, data: Floats, failed: Bools
+    job: _Integration, values: Values, start: Floats | None, data: Floats, failed: Bools
 ) -> EndemicaError | None:
     """Mend the runs that SciPy can solve, blank the rest, and say why the first one failed."""
-    one_run, problem = OneRun(job.model, job.times, job.jumps, job.kept, job.tolerance), None
+    one_run, problem = LsodaSolver(job.model, job.times, job.jumps, job.kept, job.tolerance), None
     for run in np.flatnonzero(failed):
         data[:, :, run] = np.nan
         # A chain is never stiff, so only its first failure is worth a second look.

@@ -77,7 +77,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class Simulation:
     """`values` and `start` have `sets` runs each, or one, and are used in turn."""
 
     program: Program
@@ -101,7 +101,7 @@ class Job:
 
 
 class _Block:
-    def __init__(self, job: Job, runs: range) -> None:
+    def __init__(self, job: Simulation, runs: range) -> None:
         self.job, self.program, self.model = job, job.program, job.program.model
         self.count, self.plan = len(runs), job.program.plan
         self.record = np.empty((job.kept, len(job.times), self.count))

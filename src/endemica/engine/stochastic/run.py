@@ -19,7 +19,7 @@ from endemica.engine.compile.vectors import WIDTH
 from endemica.engine.ensemble import Ensemble, check_size
 from endemica.engine.evaluate import initial_states, runs_of
 from endemica.engine.ode.solve import Keep, kept_expressions
-from endemica.engine.stochastic.block import METHODS, Job, Outcome
+from endemica.engine.stochastic.block import METHODS, Outcome, Simulation
 from endemica.engine.stochastic.people import note_rounding, refuse_proportions
 from endemica.engine.stochastic.program import Wanted, program_for
 from endemica.engine.times import timetable
@@ -78,7 +78,7 @@ def prepare(
     method: str,
     start: Floats | None,
     jumps: Iterable[Jump],
-) -> Job:
+) -> Simulation:
     """Check what is asked. With more runs than parameter sets, the sets are used in turn."""
     if method not in METHODS:
         raise EndemicaError(
@@ -101,7 +101,7 @@ def prepare(
         note(_("No seed was given. To get these runs again, use the seed {seed}.", seed=seed))
     times, jumps = timetable(model.clock, times, jumps)
     sets = runs_of(values, start)
-    return Job(
+    return Simulation(
         program_for(model, wanted, _absent(model, values, jumps)),
         METHODS[method],
         times,
@@ -118,7 +118,7 @@ def prepare(
     )
 
 
-def outcomes(job: Job, workers: int | None) -> Iterator[tuple[slice, Outcome]]:
+def outcomes(job: Simulation, workers: int | None) -> Iterator[tuple[slice, Outcome]]:
     """Each block's place among the runs and its outcome, in order. Few are held at once."""
     threads = thread_count(workers)
     most = min(

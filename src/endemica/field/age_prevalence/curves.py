@@ -9,7 +9,7 @@ from endemica.common.arrays import Floats
 from endemica.common.formats import fixed, percent
 from endemica.common.language import _
 from endemica.field.rates import rate_rows
-from endemica.field.result import PER_YEAR, Estimate, Fit, Panel, Series, failed
+from endemica.field.result import PER_YEAR, Estimate, Fit, Panel, PlotSeries, failed
 
 CURVES = ("muench", "ross", "macdonald", "dietz")
 
@@ -33,7 +33,7 @@ def prevalence(curve: str, h: Floats, r: Floats, age: Floats) -> Floats:
     return np.minimum(broods, 1) if curve == "macdonald" else -np.expm1(-broods)
 
 
-def prevalence_panel(observed: Series, *fitted: Series) -> Panel:
+def prevalence_panel(observed: PlotSeries, *fitted: PlotSeries) -> Panel:
     return Panel(
         "age-prevalence",
         _("Prevalence by age"),
@@ -57,7 +57,7 @@ def fit_linearised(ages: Floats, shares: Floats, curve: str, limit: float) -> Fi
         curve=curve_name(curve),
         limit=percent(limit),
     )
-    observed = Series(_("observed"), ages, shares)
+    observed = PlotSeries(_("observed"), ages, shares)
     reason = ""
     if len(np.unique(ages)) < 3:
         reason = _("No estimate: the straight line needs three ages or more.")
@@ -99,7 +99,7 @@ def fit_linearised(ages: Floats, shares: Floats, curve: str, limit: float) -> Fi
 
     along = np.linspace(0, ages.max(), 120)
     h, r = (factor * slopes[:, None] for factor in factors.values())
-    fitted = Series(curve_name(curve), along, *prevalence(curve, h + 1e-300, r + 1e-300, along))
+    fitted = PlotSeries(curve_name(curve), along, *prevalence(curve, h + 1e-300, r + 1e-300, along))
     return Fit(
         method, tuple(estimates), sampler, panels=lambda: (prevalence_panel(observed, fitted),)
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
-from endemica.field.entomology.pooling import Measure, Tally, measure
+from endemica.field.entomology.pooling import PooledRate, Tally, measure
 from endemica.field.result import (
     DAYS_A_YEAR,
     NO_UNIT,
@@ -18,7 +18,7 @@ from endemica.field.result import (
     Estimate,
     Fit,
     Panel,
-    Series,
+    PlotSeries,
     central,
     failed,
 )
@@ -42,7 +42,7 @@ _FORMULAS: dict[str, tuple[tuple[str, ...], Callable[..., Floats]]] = {
 
 
 @dataclass(frozen=True)
-class Vector:
+class VectorBiology:
     """What catches do not tell, and is taken as exact: the days of the gonotrophic cycle and of
     sporogony (n), an assumed share of meals on people, and the bites that the people studied get
     for each bite on a collector."""
@@ -58,7 +58,7 @@ class Vector:
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
 
-def fit_entomology(tallies: Mapping[str, Tally], vector: Vector) -> Fit:
+def fit_entomology(tallies: Mapping[str, Tally], vector: VectorBiology) -> Fit:
     """Every rate that the tallies allow. Their keys are the names of the rates they measure."""
     method = _(
         "Totals over the rows of catches, with intervals widened where the rows differ by more "
@@ -84,7 +84,7 @@ def fit_entomology(tallies: Mapping[str, Tally], vector: Vector) -> Fit:
     return Fit(method, estimates, sampler, warnings, partial(_panels, tallies, measured))
 
 
-def _derived(values: dict[str, Floats], vector: Vector) -> dict[str, Floats]:
+def _derived(values: dict[str, Floats], vector: VectorBiology) -> dict[str, Floats]:
     """The measured `values`, and all that follows from them."""
     shape = next(iter(values.values())).shape
     values = values | {name: np.full(shape, value) for name, value in vector.given.items()}
@@ -97,9 +97,9 @@ def _derived(values: dict[str, Floats], vector: Vector) -> dict[str, Floats]:
 
 
 def _draws(
-    measured: Mapping[str, Measure], vector: Vector, n: int, rng: np.random.Generator
+    measured: Mapping[str, PooledRate], vector: VectorBiology, n: int, rng: np.random.Generator
 ) -> dict[str, Floats]:
-    def draw(found: Measure) -> Floats:
+    def draw(found: PooledRate) -> Floats:
         if found.quantile is None:
             return np.full(n, found.value)
         # One draw in each of n equal slices: steadier limits for the same work.
@@ -109,7 +109,7 @@ def _draws(
 
 
 def _estimates(
-    rows: Mapping[str, tuple[str, str]], measured: Mapping[str, Measure], vector: Vector
+    rows: Mapping[str, tuple[str, str]], measured: Mapping[str, PooledRate], vector: VectorBiology
 ) -> Iterator[Estimate]:
     best = _derived({n: np.array([m.value, *m.interval]) for n, m in measured.items()}, vector)
     # Only the products of the biting rate have several sources of error.
@@ -169,7 +169,7 @@ def _lacking(sources: set[str]) -> str:
     return _("Give the days that the parasite takes to mature in the mosquito with --sporogony.")
 
 
-def _panels(tallies: Mapping[str, Tally], measured: Mapping[str, Measure]) -> tuple[Panel, ...]:
+def _panels(tallies: Mapping[str, Tally], measured: Mapping[str, PooledRate]) -> tuple[Panel, ...]:
     panels = []
     for name, found in measured.items():
         ratios = tallies[name].ratio[~np.isnan(tallies[name].ratio)]
@@ -184,8 +184,8 @@ def _panels(tallies: Mapping[str, Tally], measured: Mapping[str, Measure]) -> tu
                     _("Each catch: {quantity}", quantity=label),
                     _("Catch, in the order of the table"),
                     _("Share") if share else _("Bites per collector per night"),
-                    (Series(_("observed"), x, ratios),),
-                    (Series(_("mean"), x, *level),),
+                    (PlotSeries(_("observed"), x, ratios),),
+                    (PlotSeries(_("mean"), x, *level),),
                     shares=share,
                 )
             )

@@ -24,7 +24,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Measure:
+class PooledRate:
     """A value, and the quantile function of its uncertainty if that is known."""
 
     value: float
@@ -39,7 +39,7 @@ class Measure:
         return min(low, self.value), max(high, self.value)
 
 
-def measure(tally: Tally, *, share: bool) -> Measure | None:
+def measure(tally: Tally, *, share: bool) -> PooledRate | None:
     """Pool the rows that have counts; failing those, average the rest. None if there is no row."""
     counted = ~np.isnan(tally.events) & (tally.effort > 0)
     bare = tally.ratio[~counted & ~np.isnan(tally.ratio)]
@@ -66,20 +66,20 @@ def measure(tally: Tally, *, share: bool) -> Measure | None:
             )
         )
     quantile = _law(value, float(effort.sum() / inflation), share, uneven=inflation > 1)
-    return Measure(value, quantile, " ".join(remarks))
+    return PooledRate(value, quantile, " ".join(remarks))
 
 
-def _averaged(ratios: Floats, share: bool) -> Measure:
+def _averaged(ratios: Floats, share: bool) -> PooledRate:
     value = float(ratios.mean())
     if len(ratios) < 3 or np.ptp(ratios) == 0:
-        return Measure(value, note=_("Given without counts: its interval is unknown."))
+        return PooledRate(value, note=_("Given without counts: its interval is unknown."))
     variance = float(ratios.var(ddof=1)) / len(ratios) * _student(len(ratios))
     effort = value * (1 - value if share else 1) / variance
     remark = _(
         "The plain mean of {rows} rows without counts: the interval shows only how they differ.",
         rows=len(ratios),
     )
-    return Measure(value, _law(value, effort, share, uneven=True), remark)
+    return PooledRate(value, _law(value, effort, share, uneven=True), remark)
 
 
 def _student(rows: int) -> float:

@@ -12,7 +12,7 @@ from endemica.common.notes import note
 from endemica.field import cells
 from endemica.field.cells import Groups
 from endemica.field.entomology.columns import Columns, read_tallies
-from endemica.field.entomology.indices import Vector, fit_entomology
+from endemica.field.entomology.indices import VectorBiology, fit_entomology
 from endemica.field.entomology.names import CYCLE, SPECIES, SYNONYMS
 from endemica.field.entomology.pooling import Tally
 from endemica.field.result import Fit
@@ -46,7 +46,7 @@ def fits(
     if not math.isnan(cells.as_number(human_blood_index)):
         assumed = cells.amount("--human-blood-index", given.pop("--human-blood-index"), 1)
     columns = Columns(table, {option: given.get(option) for option in SYNONYMS})
-    vector = Vector(
+    vector = VectorBiology(
         sporogony=cells.amount("--sporogony", sporogony, 100),
         human_blood_index=assumed,
         exposure=cells.amount("--exposure", exposure, 100) or 1.0,

@@ -15,7 +15,17 @@ from endemica.common.arrays import Floats
 from endemica.common.formats import number, percent
 from endemica.common.language import _
 from endemica.field.likelihood import Profile, Span
-from endemica.field.result import DAYS, NO_UNIT, Z95, Estimate, Fit, Panel, Series, central, failed
+from endemica.field.result import (
+    DAYS,
+    NO_UNIT,
+    Z95,
+    Estimate,
+    Fit,
+    Panel,
+    PlotSeries,
+    central,
+    failed,
+)
 
 # Dye's printed means are those of a geometric law cut off at the most doctors seen in Bangalore.
 GEOMETRIC_CONTACTS = 7
@@ -194,8 +204,8 @@ def _panels(patients: Floats, expected: list[Floats], or_more: bool) -> tuple[Pa
         _("Doctors seen by the patients who reached the programme"),
         _("Doctors seen"),
         _("Patients"),
-        (Series(_("observed"), x, patients),),
-        tuple(Series(label, x, y[:most]) for label, y in zip(labels, expected, strict=False)),
+        (PlotSeries(_("observed"), x, patients),),
+        tuple(PlotSeries(label, x, y[:most]) for label, y in zip(labels, expected, strict=False)),
         (*map(str, range(1, most)), f"{most}{'+' * or_more}"),
     )
     return (panel,)

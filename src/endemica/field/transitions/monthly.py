@@ -9,7 +9,7 @@ from endemica.common.arrays import Floats
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.field.rates import rate_rows
-from endemica.field.result import PER_DAY, Z95, Estimate, Fit, Panel, Series, failed
+from endemica.field.result import PER_DAY, Z95, Estimate, Fit, Panel, PlotSeries, failed
 from endemica.field.transitions.pooled import Transitions, pooled_rates
 
 
@@ -138,7 +138,7 @@ def _panel(mean: Estimate, periods: tuple[Estimate, ...]) -> Panel:
         else _("Recovery in each period that has an estimate"),
         _("Period"),
         _("Rate per day"),
-        (Series(mean.label, x, values),),
-        (Series(_("mean"), x, *level),),
+        (PlotSeries(mean.label, x, values),),
+        (PlotSeries(_("mean"), x, *level),),
         tuple(period.period for period in periods),
     )

@@ -11,7 +11,7 @@ from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.field.likelihood import binomial
 from endemica.field.rates import Rates, fit_rates, rate_rows
-from endemica.field.result import PER_DAY, Fit, Panel, Series, failed, observed_shares
+from endemica.field.result import PER_DAY, Fit, Panel, PlotSeries, failed, observed_shares
 
 _MOST_POINTS = 10
 
@@ -107,7 +107,7 @@ def _panel(data: Transitions, rates: Rates | None) -> Panel:
         observed_shares(_("negatives turned positive"), x, data.turned_positive, data.negative),
         observed_shares(_("positives turned negative"), x, data.turned_negative, data.positive),
     )
-    fitted: tuple[Series, ...] = ()
+    fitted: tuple[PlotSeries, ...] = ()
     if rates:
         fitted = (
             rates.band(_("fitted"), along, partial(changed, days=days)),

@@ -9,7 +9,7 @@ from endemica.common.formats import number, percent
 from endemica.common.language import _, file_text
 from endemica.model.definition import Model
 from endemica.model.units import read_unit
-from endemica.planning.cost_model import Criterion, Ledger
+from endemica.planning.cost_model import CostModel, Criterion
 from endemica.study.core.sample import Interval
 from endemica.study.core.words import capital, cell, unit_words, with_interval
 from endemica.study.sections.compare.comparison import summary
@@ -86,8 +86,10 @@ class Money:
     effect: Effect
 
     @classmethod
-    def of(cls, ledger: Ledger) -> "Money":
-        return cls(file_text(ledger.currency), Effect.of(ledger.model, ledger.criteria[0]))
+    def of(cls, cost_model: CostModel) -> "Money":
+        return cls(
+            file_text(cost_model.currency), Effect.of(cost_model.model, cost_model.criteria[0])
+        )
 
     def heading(self, text: str) -> str:
         return f"{text} ({self.currency})" if self.currency else text

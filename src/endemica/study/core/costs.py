@@ -1,4 +1,4 @@
-"""The measures' costs and the criteria of `[compare]`, as a ledger."""
+"""The measures' costs and the criteria of `[compare]`, as a cost model."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +10,7 @@ from endemica.model.document import Key
 from endemica.model.expr import ONE, ZERO, Expr, state, total
 from endemica.model.measures import Measure
 from endemica.model.scope import base_name
-from endemica.planning.cost_model import Criterion, Ledger, open_ledger
+from endemica.planning.cost_model import CostModel, Criterion, build_cost_model
 from endemica.planning.costs import Accrual, Cost, accrual_of, present_years
 from endemica.study.core.amounts import read_price
 from endemica.study.core.definition import Study
@@ -22,7 +22,7 @@ COST, DALYS = "cost", "dalys"
 _EVERYONE = ("alive", "population", "N")
 
 
-def read_ledger(study: Study, names: Sequence[str] | None = None) -> Ledger:
+def read_cost_model(study: Study, names: Sequence[str] | None = None) -> CostModel:
     """The study's costs, with the criteria of these names or else those of `[compare]`."""
     entry = study.file.compare or CompareEntry()
     running = _running(study, ("compare", "cost"), entry.cost, None) if entry.cost else Accrual()
@@ -39,7 +39,7 @@ def read_ledger(study: Study, names: Sequence[str] | None = None) -> Ledger:
             criteria = [_criterion(study, name, health) for name in _criteria_names(study, entry)]
     else:
         criteria = [_criterion(study, name, health) for name in names]
-    return open_ledger(
+    return build_cost_model(
         study.model,
         criteria,
         costs,

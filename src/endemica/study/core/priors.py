@@ -55,7 +55,7 @@ class Normal:
 
 
 @dataclass(frozen=True)
-class Share:
+class Beta:
     """A beta law with shapes `a` and `b`, cut off at `low` and `high`."""
 
     a: float
@@ -78,7 +78,7 @@ class Share:
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
+class Empirical:
     """A field estimate, known through many draws of it. Its ties to others are not kept here."""
 
     draws: Floats
@@ -103,15 +103,15 @@ class Measured:
 _LEVELS: Floats = np.concatenate([[0], special.ndtr(np.linspace(-3, 3, 41)), [1]])
 
 # Each has a best guess `central`, ends `low` and `high`, and a `quantile` function.
-Prior = Uniform | Normal | Share | Measured
+Prior = Uniform | Normal | Beta | Empirical
 
 
-def counted(positive: int, tested: int) -> Share:
+def counted(positive: int, tested: int) -> Beta:
     """A share from counts, by Jeffreys's law."""
-    return Share(positive + 0.5, tested - positive + 0.5, positive / tested)
+    return Beta(positive + 0.5, tested - positive + 0.5, positive / tested)
 
 
-def expert(probability: float) -> Share:
+def expert(probability: float) -> Beta:
     """The beta law of mean p and variance p(1 − p)/100."""
     weight = EXPERT_TRIALS - 1
-    return Share(weight * probability, weight * (1 - probability), probability)
+    return Beta(weight * probability, weight * (1 - probability), probability)

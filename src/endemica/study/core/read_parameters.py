@@ -18,7 +18,7 @@ from endemica.model.units import read_unit
 from endemica.model.values import check_bounds, read_value
 from endemica.study.core import priors
 from endemica.study.core.inputs import Inputs, in_order, is_quantity, read_amount
-from endemica.study.core.priors import Normal, Prior, Share, Uniform
+from endemica.study.core.priors import Beta, Normal, Prior, Uniform
 from endemica.study.core.schema.file import StudyFile
 from endemica.study.core.schema.parameters import ParameterEntry
 from endemica.study.core.surveys import Survey
@@ -132,7 +132,7 @@ def _ends(model: Model, parameter: Parameter, entry: ParameterEntry) -> tuple[fl
 
 def _law(
     model: Model, parameter: Parameter, entry: ParameterEntry, given: set[str]
-) -> float | Normal | Share:
+) -> float | Normal | Beta:
     if entry.mean is not None and entry.sd is not None and len(given) == 2:
         mean, sd = (_number(model, parameter, each) for each in (entry.mean, entry.sd))
         if sd < 0:

@@ -12,7 +12,7 @@ from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.model.values import Values, select_runs
 from endemica.study.core.definition import Study
-from endemica.study.core.priors import Measured
+from endemica.study.core.priors import Empirical
 
 # The share of the draws beyond each end of a 95% interval.
 TAIL = 0.025
@@ -67,8 +67,8 @@ def draw(study: Study, count: int | None = None) -> Sample:
         if survey.feeds:
             inputs |= survey.draws(count, study.rng(f"estimate {survey.name}"))
     for name, prior in study.priors.items():
-        if not isinstance(prior, Measured):
-            inputs[name] = prior.quantile(stratified(count, study.rng(f"parameter {name}")))
+        if not isinstance(prior, Empirical):
+            inputs[name] = prior.quantile(latin_hypercube(count, study.rng(f"parameter {name}")))
     return sample_of(study, {name: inputs[name] for name in study.priors})
 
 
@@ -86,7 +86,7 @@ def sample_of(study: Study, inputs: Mapping[str, Floats], fitted: tuple[str, ...
     return Sample(count, inputs, study.values(inputs), central_values, fitted, joint)
 
 
-def stratified(count: int, rng: np.random.Generator) -> Floats:
+def latin_hypercube(count: int, rng: np.random.Generator) -> Floats:
     """One number from each of `count` equal slices of (0, 1), shuffled: a Latin hypercube."""
     return (rng.permutation(count) + rng.uniform(1e-9, 1 - 1e-9, count)) / count
 

@@ -21,7 +21,7 @@ from endemica.model.document import Document
 from endemica.model.scope import base_name
 from endemica.model.units import kind, read_unit
 from endemica.model.values import check_bounds
-from endemica.study.core.priors import Measured, Prior
+from endemica.study.core.priors import Empirical, Prior
 from endemica.study.core.schema.file import StudyFile
 from endemica.study.core.schema.parameters import EstimateEntry
 from endemica.study.options import respelt
@@ -32,7 +32,7 @@ _QUOTED = re.compile(r'["«]\s?(\w+)\s?["»]')
 
 
 @dataclass(frozen=True, eq=False)
-class Gift:
+class ParameterMapping:
     """The estimate that sets a parameter, and the factor that puts it in the parameter's unit."""
 
     estimate: str
@@ -47,7 +47,7 @@ class Survey:
     name: str
     entry: EstimateEntry
     fits: tuple[Fit, ...]
-    gives: Mapping[str, Gift]
+    gives: Mapping[str, ParameterMapping]
 
     @property
     def caption(self) -> str:
@@ -80,7 +80,7 @@ class Survey:
         """Each parameter's law taken alone, or its value if its error was not measured."""
         drawn = self.draws(_LAW_DRAWS, np.random.default_rng(0))
         return {
-            name: Measured(drawn[name], value) if np.ptp(drawn[name]) > 0 else float(value)
+            name: Empirical(drawn[name], value) if np.ptp(drawn[name]) > 0 else float(value)
             for name, value in self.central().items()
         }
 
@@ -180,13 +180,13 @@ def tie_surveys(
                         _("{name} already has a value in this study.", name=name),
                         _("Keep one, or add alternative = true to see what this one would change."),
                     )
-                gives[name] = _gift(model, name, survey.fits[0], estimate)
+                gives[name] = _mapping(model, name, survey.fits[0], estimate)
         taken |= set() if survey.entry.alternative else set(gives)
         tied.append(replace(survey, gives=gives))
     return tuple(tied)
 
 
-def _gift(model: Model, name: str, fit: Fit, estimate: str) -> Gift:
+def _mapping(model: Model, name: str, fit: Fit, estimate: str) -> ParameterMapping:
     parameter = model.parameters_named(name)[0]
     given, wanted = (read_unit(x, model.clock) for x in (fit[estimate].unit, parameter.unit))
     if given.power and not parameter.unit and model.clock.step is None:
@@ -210,7 +210,7 @@ def _gift(model: Model, name: str, fit: Fit, estimate: str) -> Gift:
         )
     factor = given.size / wanted.size * (100 if "%" in parameter.unit else 1)
     check_bounds(parameter, float(fit[estimate].value * factor))
-    return Gift(estimate, parameter, factor)
+    return ParameterMapping(estimate, parameter, factor)
 
 
 def _options(entry: EstimateEntry, document: Document, name: str) -> dict[str, Any]:

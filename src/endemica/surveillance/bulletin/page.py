@@ -9,7 +9,7 @@ from babel.dates import format_date
 
 from endemica.common.formats import UNKNOWN, number, percent
 from endemica.common.language import _, language
-from endemica.report.page import Block, Bullets, Grid, Heading, Page, Section, Text
+from endemica.report.page import Block, Bullets, Chapter, Grid, Heading, Page, Text
 from endemica.surveillance.bulletin.notifications import AWAITED
 from endemica.surveillance.bulletin.summary import (
     INFECTED,
@@ -36,12 +36,12 @@ def bulletin_page(bulletin: Bulletin, notes: Sequence[str], title: str | None) -
         title or _("Epidemiological bulletin"),
         summary(bulletin),
         [
-            Section(_("Areas newly infected"), [_listing(areas, NEWLY_INFECTED)]),
-            Section(_("Areas removed from the list"), [_listing(areas, TAKEN_OFF)]),
-            Section(_("Notifications received"), _received(areas)),
-            Section(_("Revised figures"), [_revisions(bulletin)]),
-            Section(_("Areas that remain infected"), [_listing(areas, INFECTED)]),
-            Section(_("Method and limits"), [_rules(bulletin)]),
+            Chapter(_("Areas newly infected"), [_listing(areas, NEWLY_INFECTED)]),
+            Chapter(_("Areas removed from the list"), [_listing(areas, TAKEN_OFF)]),
+            Chapter(_("Notifications received"), _received(areas)),
+            Chapter(_("Revised figures"), [_revisions(bulletin)]),
+            Chapter(_("Areas that remain infected"), [_listing(areas, INFECTED)]),
+            Chapter(_("Method and limits"), [_rules(bulletin)]),
         ],
         subtitle=subtitle,
         notes=notes,

@@ -9,7 +9,7 @@ import pandas as pd
 from endemica.common.formats import between, number, percent
 from endemica.common.language import _
 from endemica.report.charts import BLUE, GREY, INK, ORANGE, legend, new_panels, percent_axis, style
-from endemica.report.page import Block, Bullets, Chart, Grid, Page, Section, Text
+from endemica.report.page import Block, Bullets, Chapter, Chart, Grid, Page, Text
 from endemica.report.period_axis import period_axis, shortened
 from endemica.surveillance.excess.estimate import AreaExcess, cautions
 from endemica.tables.counts.series import Counts
@@ -39,9 +39,9 @@ def excess_page(
         title or _("Excess over what was expected"),
         _answer(rows, counts.measure),
         [
-            Section(_("Reported and expected"), figures),
-            Section(_("The figures"), _table(rows, counts.measure)),
-            Section(_("Method and limits"), _method(method)),
+            Chapter(_("Reported and expected"), figures),
+            Chapter(_("The figures"), _table(rows, counts.measure)),
+            Chapter(_("Method and limits"), _method(method)),
         ],
         warnings=cautions(areas),
         subtitle=f"{counts.name} · {counts.measure}",

@@ -58,7 +58,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Quiet:
+class NullDistribution:
     """How each period would scatter with no epidemic, as its own past tells.
 
     `spread` is the standard deviation about the true curve, and `correlation` that of neighbouring
@@ -83,7 +83,7 @@ class Baseline:
 
     expected: Floats
     threshold: Floats
-    quiet: Quiet
+    quiet: NullDistribution
     run: int = 1
     too_few: Floats | None = None
     columns: dict[str, Floats] = field(default_factory=dict)
@@ -116,7 +116,7 @@ def quiet_after_fit(
     used: Floats,
     terms: Floats,
     block: float = np.inf,
-) -> Quiet:
+) -> NullDistribution:
     """The scatter about a regression whose residuals follow a first-order autoregression.
 
     A smooth term fitted to correlated data soaks up (1 + ρ)/(1 − ρ) observations' worth of noise,
@@ -129,4 +129,6 @@ def quiet_after_fit(
     inflation = sum_inflation(correlation, block)
     spread = error * np.sqrt((1 - share) / np.maximum(1 - share * inflation, 0.5 * (1 - share)))
     freedom = np.maximum((used - terms) * (1 - correlation**2) / (1 + correlation**2), 3)
-    return Quiet(centre, spread, spread * np.sqrt(leverage * inflation), correlation, freedom)
+    return NullDistribution(
+        centre, spread, spread * np.sqrt(leverage * inflation), correlation, freedom
+    )

@@ -5,7 +5,13 @@ from statistics import NormalDist
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.surveillance.methods.baseline import Baseline, History, Quiet, Settings, unknown
+from endemica.surveillance.methods.baseline import (
+    Baseline,
+    History,
+    NullDistribution,
+    Settings,
+    unknown,
+)
 
 WEEKS = 7
 Z = NormalDist().inv_cdf(1 - 0.001)
@@ -38,7 +44,7 @@ def _ears(history: History, guard: int) -> Baseline | None:
     return Baseline(mean, mean + Z * deviation, _quiet(usable, mean, deviation, guard))
 
 
-def _quiet(usable: Floats, mean: Floats, deviation: Floats, guard: int) -> Quiet:
+def _quiet(usable: Floats, mean: Floats, deviation: Floats, guard: int) -> NullDistribution:
     """The scatter about the 7 weeks' mean, were the weeks a first-order autoregression."""
     grid = np.linspace(0, 0.9, 10)
     week = np.arange(WEEKS)
@@ -52,7 +58,9 @@ def _quiet(usable: Floats, mean: Floats, deviation: Floats, guard: int) -> Quiet
     correlation = _correlation_so_far(usable)
     scale = np.interp(correlation, grid, np.sqrt(error * (WEEKS - 1) / squares))
     none = np.zeros(len(mean))
-    return Quiet(mean, deviation * scale, none, correlation, np.interp(correlation, grid, freedom))
+    return NullDistribution(
+        mean, deviation * scale, none, correlation, np.interp(correlation, grid, freedom)
+    )
 
 
 def _correlation_so_far(usable: Floats) -> Floats:

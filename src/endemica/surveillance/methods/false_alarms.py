@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from endemica.common.arrays import Floats
-from endemica.surveillance.methods.baseline import Baseline, Quiet, count_skew
+from endemica.surveillance.methods.baseline import Baseline, NullDistribution, count_skew
 
 SCORES = np.linspace(-4, 6, 101)
 CORRELATIONS = np.linspace(0, 0.95, 20)
@@ -64,7 +64,7 @@ def chance_in_run(score: Floats, correlation: Floats) -> Floats:
     return chance
 
 
-def _miss(quiet: Quiet, counts: bool) -> tuple[Floats, Floats, Floats]:
+def _miss(quiet: NullDistribution, counts: bool) -> tuple[Floats, Floats, Floats]:
     """The standard deviation, skewness and week-to-week correlation of a forecast's miss."""
     noise, shared = quiet.spread**2, quiet.fit_error**2
     skew = np.full(len(noise), 1e-4)

@@ -5,7 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endemica.common.arrays import Floats, Ints
-from endemica.surveillance.methods.baseline import History, Quiet, quiet_after_fit, unknown
+from endemica.surveillance.methods.baseline import (
+    History,
+    NullDistribution,
+    quiet_after_fit,
+    unknown,
+)
 from endemica.surveillance.methods.waves import TERMS, Fits, Windows, from_origin
 
 # The 1973 note publishes its new curves from week 37, in September.
@@ -68,7 +73,7 @@ def plan_refits(
 
 def forecast_quiet(
     history: History, terms: Floats, refits: Refits, window: Windows, fits: Fits
-) -> Quiet:
+) -> NullDistribution:
     """The curves of `fits`, and the scatter to expect about them, in the periods they serve."""
     fit = refits.fit
     curve, leverage = fits.forecast(from_origin(terms[refits.served], window.origins[fit]), fit)
@@ -79,7 +84,7 @@ def forecast_quiet(
     return replace(quiet, fit_error=_with_drift(history, refits, quiet))
 
 
-def _with_drift(history: History, refits: Refits, quiet: Quiet) -> Floats:
+def _with_drift(history: History, refits: Refits, quiet: NullDistribution) -> Floats:
     """The curve's error, widened by how far earlier curves missed the years they served.
 
     Real series wander in ways no straight trend foresees. A year's median miss, less what chance

@@ -3,7 +3,7 @@
 import numpy as np
 
 from endemica.common.arrays import Floats, Ints
-from endemica.surveillance.methods.baseline import History, Quiet, Settings
+from endemica.surveillance.methods.baseline import History, NullDistribution, Settings
 from endemica.surveillance.methods.refits import SPARE_YEARS
 
 YEARS, LEAST_KNOWN = 5, 3
@@ -34,10 +34,10 @@ def values_at(history: History, positions: Ints) -> Floats:
     return values
 
 
-def quiet_of(values: Floats) -> Quiet:
+def quiet_of(values: Floats) -> NullDistribution:
     """Student's account of one more year like those in each row of `values`."""
     known = (~np.isnan(values)).sum(axis=1)
     size = np.where(known > 0, known, np.nan)
     mean = np.nansum(values, axis=1) / size
     spread = np.sqrt(np.nansum((values - mean[:, None]) ** 2, axis=1) / (size - 1))
-    return Quiet(mean, spread, spread / np.sqrt(size), np.zeros(len(mean)), size - 1)
+    return NullDistribution(mean, spread, spread / np.sqrt(size), np.zeros(len(mean)), size - 1)

@@ -21,11 +21,11 @@ from endemica.surveillance.methods.registry import (
     years_needed,
 )
 from endemica.surveillance.watch.detection import (
-    Case,
+    AreaSeries,
+    Detection,
     Reason,
     Status,
-    Verdict,
-    judge_all,
+    detect_all,
     not_judged,
 )
 from endemica.tables.counts.series import Counts, Series
@@ -62,7 +62,7 @@ class Area:
     calendar: Calendar
     first: int
     observed: Floats
-    verdict: Verdict
+    verdict: Detection
     method: str
     years: int
     shown: slice
@@ -101,7 +101,7 @@ def watch_areas(
     series = [_total(counts, settings), *counts.series] if request.total else list(counts.series)
     _check_method(counts, request.method, settings)
     areas: dict[int, Area] = {}
-    cases: dict[int, Case] = {}
+    cases: dict[int, AreaSeries] = {}
     for calendar in dict.fromkeys(each.calendar for each in series):
         members = {i: each for i, each in enumerate(series) if each.calendar == calendar}
         prepared = _prepare(members, request)
@@ -116,7 +116,7 @@ def watch_areas(
     work = list(cases.values())
     size = max(1, PERIODS_A_BLOCK // max(len(case.history) for case in work))
     blocks = [work[start : start + size] for start in range(0, len(work), size)]
-    done = map_blocks(judge_all, blocks, workers=workers, scheduler=scheduler)
+    done = map_blocks(detect_all, blocks, workers=workers, scheduler=scheduler)
     for i, verdict in zip(cases, (each for block in done for each in block), strict=True):
         marks = verdict.marks | areas[i].verdict.marks
         areas[i] = replace(areas[i], verdict=replace(verdict, marks=marks))
@@ -135,7 +135,7 @@ def _method_for(
     return choice.method, replace(settings, years=settings.years or choice.years)
 
 
-def _prepare(members: dict[int, Series], request: Request) -> dict[int, tuple[Area, Case]]:
+def _prepare(members: dict[int, Series], request: Request) -> dict[int, tuple[Area, AreaSeries]]:
     """Areas of one calendar, each carried on to the latest period that any of them reported."""
     calendar = next(iter(members.values())).calendar
     start = min(int(each.index[0]) for each in members.values())
@@ -173,7 +173,7 @@ def _prepare(members: dict[int, Series], request: Request) -> dict[int, tuple[Ar
             frequency="month" if calendar.frequency == "month" else "week",
             since=min(shown.start, area.recent.start),
         )
-        prepared[i] = area, Case(history, short, "", request.settings)
+        prepared[i] = area, AreaSeries(history, short, "", request.settings)
     return prepared
 
 

@@ -46,7 +46,7 @@ REASON_NAMES = np.array(
 
 
 @dataclass(frozen=True)
-class Case:
+class AreaSeries:
     """An area to judge. A period `short` of reports can raise an alarm but not clear one."""
 
     history: History
@@ -56,7 +56,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Detection:
     """For each period, what was expected and found. `false_alarms` is its chance of a false one."""
 
     expected: Floats
@@ -70,12 +70,12 @@ class Verdict:
     columns: dict[str, Floats] = field(default_factory=dict)
 
 
-def judge_all(cases: Sequence[Case]) -> list[Verdict]:
+def detect_all(cases: Sequence[AreaSeries]) -> list[Detection]:
     """A block of areas: the unit of work that goes to a worker."""
-    return [judge(case) for case in cases]
+    return [detect(case) for case in cases]
 
 
-def judge(case: Case) -> Verdict:
+def detect(case: AreaSeries) -> Detection:
     """An episode that began before the periods wanted is followed back to its start."""
     verdict, since = _judge(case), case.history.since
     if since and verdict.status[since] == Status.ALARM:
@@ -83,7 +83,7 @@ def judge(case: Case) -> Verdict:
     return verdict
 
 
-def _judge(case: Case) -> Verdict:
+def _judge(case: AreaSeries) -> Detection:
     history, settings, method = case.history, case.settings, METHODS[case.method]
     observed, missing = history.observed, np.isnan(history.observed)
     if missing.all():
@@ -109,7 +109,7 @@ def _judge(case: Case) -> Verdict:
     chance = false_alarm_chance(baseline, threshold, settings.counts)
     if baseline.too_few is not None:
         chance[baseline.too_few == 1] = 0
-    return Verdict(
+    return Detection(
         baseline.expected,
         threshold,
         status,
@@ -122,11 +122,13 @@ def _judge(case: Case) -> Verdict:
     )
 
 
-def not_judged(length: int, reason: Reason) -> Verdict:
+def not_judged(length: int, reason: Reason) -> Detection:
     """An area none of whose periods can be judged."""
     nothing = unknown(length)
     status, reasons = np.full(length, int(Status.UNKNOWN)), np.full(length, int(reason))
-    return Verdict(nothing, nothing, status, reasons, np.zeros(length, np.int64), nothing, nothing)
+    return Detection(
+        nothing, nothing, status, reasons, np.zeros(length, np.int64), nothing, nothing
+    )
 
 
 def _compare(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from endemica.common.formats import between, fixed, number, percent
 from endemica.common.language import _
-from endemica.report.page import LONG_TABLE, Block, Bullets, Grid, Headline, Page, Section, Text
+from endemica.report.page import LONG_TABLE, Block, Bullets, Chapter, Grid, Headline, Page, Text
 from endemica.surveillance.methods.registry import METHODS
 from endemica.surveillance.watch import words
 from endemica.surveillance.watch.areas import Area, Watch
@@ -32,13 +32,13 @@ def watch_page(
         title or (_("Is this week an epidemic?") if weekly else _("Is this month an epidemic?")),
         [*words.answer(watch), *(words.by_chance(watch) or words.false_alarms(watch)[:1])],
         [
-            Section(_("Above the threshold now"), _now(watch, episodes, unit)),
-            Section(_("Areas and periods"), _heat_maps(areas)),
-            Section(_("Reported, expected and threshold"), _charts(watch, areas)),
-            Section(_("Episodes"), _episodes(episodes, unit, watch.counts)),
-            Section(_("False alarms"), _false_alarms(watch, areas)),
-            Section(_("The other areas"), _others(areas, unit)),
-            Section(_("Method and limits"), _method(watch)),
+            Chapter(_("Above the threshold now"), _now(watch, episodes, unit)),
+            Chapter(_("Areas and periods"), _heat_maps(areas)),
+            Chapter(_("Reported, expected and threshold"), _charts(watch, areas)),
+            Chapter(_("Episodes"), _episodes(episodes, unit, watch.counts)),
+            Chapter(_("False alarms"), _false_alarms(watch, areas)),
+            Chapter(_("The other areas"), _others(areas, unit)),
+            Chapter(_("Method and limits"), _method(watch)),
         ],
         warnings=words.cautions(watch),
         headlines=_headlines(areas),

@@ -25,7 +25,7 @@ _MEASURES = known.COUNT_WORDS | known.RATE_WORDS | known.OTHER_MEASURES
 
 
 @dataclass(frozen=True, eq=False)
-class Measure:
+class Counted:
     """A long table, the column of its counts (None to count rows), and what they count."""
 
     table: Table
@@ -49,48 +49,48 @@ class Measure:
         return not (known.is_rate(self.name) or self.table.has_percent(self.column))
 
 
-def measure_of_rows(table: Table, roles: Mapping[str, Role], count: str | None) -> Measure:
+def measure_of_rows(table: Table, roles: Mapping[str, Role], count: str | None) -> Counted:
     """The measure of a table that had periods across: `count` is the label of its rows."""
     labels = [name for name in table.columns[:-1] if name not in roles and table.codes(name).any()]
     if count is not None and fold(count) != VALUE:
         if not (rows := labelled(table, count)).any():
             raise _choose_row(table, labels, _('No row has the label "{value}".', value=count))
-        return Measure(table.select(rows), VALUE, count)
+        return Counted(table.select(rows), VALUE, count)
     # Blocks under sub-headings repeat their labels, and are not all of one kind.
     key = combine([table.codes(name) for name in table.columns[:-1]], len(table))
     ragged = not any((table.codes(name) > 0).mean() > 0.95 for name in labels)
     if labels and ragged and key.max() + 1 < 0.9 * len(table):
         raise _choose_row(table, labels, _("The rows do not all count the same thing."))
-    return Measure(table, VALUE, VALUE)
+    return Counted(table, VALUE, VALUE)
 
 
 def measure_of_columns(
     table: Table, roles: Mapping[str, Role], count: str | None, taken: Sequence[str]
-) -> Measure:
+) -> Counted:
     """The measure of a table with periods down its rows, among the columns not `taken`."""
     if count is not None and table.named(count):
         column = table.column(count, "--count")
         if _says_yes_or_no(table, roles, column):
             note(_('Each row was read as a person, counted if "{name}" is 1.', name=column))
-            return Measure(table, column, column, yes_no=True)
-        return Measure(table, column, column)
+            return Counted(table, column, column, yes_no=True)
+        return Counted(table, column, column)
     if count is not None and fold(count) in (ROWS, "lignes"):
-        return Measure(table, None, ROWS)
+        return Counted(table, None, ROWS)
     free = [name for name in table.columns if name not in roles and name not in taken]
     numeric = [name for name in free if table.is_numeric(name)]
     if count is None:
         return _guess(table, roles, free, numeric)
     if (rows := labelled(table, count)).any():
         chosen = _guess(table.select(rows), roles, free, numeric)
-        return Measure(chosen.table, chosen.column, count)
+        return Counted(chosen.table, chosen.column, count)
     filled = _with_blanks(table, free, numeric)
     short = dict(zip(map(fold, short_names(filled)[0]), filled, strict=True))
     if fold(count) in short:
-        return Measure(table, short[fold(count)], short[fold(count)])
+        return Counted(table, short[fold(count)], short[fold(count)])
     sharing = [name for name in filled if fold(count) in fold(name)]
     shared = len(sharing) > 1 and fold(count) in fold(short_names(sharing, count)[1])
     if shared and not _has_places(table, free, numeric):
-        return Measure(areas_across(table, sharing, count)[0], VALUE, count)
+        return Counted(areas_across(table, sharing, count)[0], VALUE, count)
     raise EndemicaError(
         _('There is no column "{name}" for {option}.', name=count, option="--count"),
         suggest(count, numeric or table.columns),
@@ -98,7 +98,7 @@ def measure_of_columns(
     )
 
 
-def _guess(table: Table, roles: Mapping[str, Role], free: list[str], numeric: list[str]) -> Measure:
+def _guess(table: Table, roles: Mapping[str, Role], free: list[str], numeric: list[str]) -> Counted:
     for name in known.VALUE_NAMES:
         if found := table.named(name):
             return _taken(table, found[0])
@@ -121,7 +121,7 @@ def _guess(table: Table, roles: Mapping[str, Role], free: list[str], numeric: li
     if not counts and (not figures if dated else people and not figures):
         note(_("No column holds counts, so each row was counted as one case."))
         _state_twins(table, free)
-        return Measure(table, None, ROWS)
+        return Counted(table, None, ROWS)
     if len(figures) == 1 and not registered and not _lists_people(table, free):
         return _taken(table, figures[0])
     if len(numeric) > 1 and not _has_places(table, free, numeric) and not people:
@@ -130,7 +130,7 @@ def _guess(table: Table, roles: Mapping[str, Role], free: list[str], numeric: li
         names = short_names(columns)[0]
         if len(columns) > 1 and sum(known.has(name, _MEASURES) for name in names) < len(names) / 4:
             long, common = areas_across(table, columns)
-            return Measure(long, VALUE, common or VALUE)
+            return Counted(long, VALUE, common or VALUE)
     raise _choose_column(table, counts + [name for name in figures if name not in counts])
 
 
@@ -153,7 +153,7 @@ def _choose_column(table: Table, figures: list[str]) -> EndemicaError:
     )
 
 
-def _taken(table: Table, column: str) -> Measure:
+def _taken(table: Table, column: str) -> Counted:
     if table.is_repeated(column):
         raise EndemicaError(
             _('Two columns are named "{name}".', name=column),
@@ -161,7 +161,7 @@ def _taken(table: Table, column: str) -> Measure:
             table.place(),
         )
     note(_('The column "{name}" was taken for {option}.', name=column, option="--count"))
-    return Measure(table, column, column)
+    return Counted(table, column, column)
 
 
 def _is_label(name: str) -> bool:

@@ -12,7 +12,7 @@ from endemica.common.language import _, plural
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.areas import Areas, find_areas
-from endemica.tables.counts.counted import Measure, measure_of_columns, measure_of_rows
+from endemica.tables.counts.counted import Counted, measure_of_columns, measure_of_rows
 from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle_repeats
 from endemica.tables.counts.series import Counts, Series, add_up
 from endemica.tables.counts.sums import Reports, mark_totals, to_series
@@ -108,7 +108,7 @@ def read_counts(
 
 def _long(
     table: Table, time: list[str], count: str | None, by: list[str], wanted: Mapping[str, list[str]]
-) -> Measure:
+) -> Counted:
     """The table with one count a row, and only the rows wanted."""
     # Some conditions are about columns that a wide table has only once it is long.
     early = {name: values for name, values in wanted.items() if table.named(name)}
@@ -132,7 +132,7 @@ def _on_labels(table: Table, wanted: Mapping[str, list[str]]) -> dict[str, list[
 
 
 def _reports(
-    measure: Measure, times: Times, values: Floats, areas: Areas, rule: Repeats | None
+    measure: Counted, times: Times, values: Floats, areas: Areas, rule: Repeats | None
 ) -> Reports:
     """One row for each part and period, without what would be counted twice."""
     table, part = measure.table, areas.part
@@ -168,7 +168,7 @@ def _reports(
     return replace(reports, value=settled).select(kept)
 
 
-def _flags(measure: Measure) -> Texts:
+def _flags(measure: Counted) -> Texts:
     table = measure.table
     if measure.column is None:
         return np.full(len(table), "", dtype=object)
@@ -179,7 +179,7 @@ def _flags(measure: Measure) -> Texts:
     return flags
 
 
-def _complete(measure: Measure) -> Floats:
+def _complete(measure: Counted) -> Floats:
     """What Endemica's own output says of each value, and 1 for any other file."""
     table = measure.table
     if (

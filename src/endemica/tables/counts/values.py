@@ -7,14 +7,14 @@ from endemica.common.errors import EndemicaError
 from endemica.common.language import _, plural
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
-from endemica.tables.counts.counted import Measure
+from endemica.tables.counts.counted import Counted
 from endemica.tables.names import fold, quoted
 from endemica.tables.table import Table
 
 _NINES = (999, 9_999, 99_999, 999_999)
 
 
-def read_values(measure: Measure) -> Floats:
+def read_values(measure: Counted) -> Floats:
     """The count of each row, with a word on any that may not be one."""
     table, column = measure.table, measure.column
     if column is None:
@@ -54,7 +54,7 @@ def _state_nines(table: Table, values: Floats) -> None:
         )
 
 
-def check_adds_up(measure: Measure, summed: list[str], over_time: bool) -> None:
+def check_adds_up(measure: Counted, summed: list[str], over_time: bool) -> None:
     """Refuse sums of rates over the `summed` columns or over time, and of running totals."""
     table = measure.table
     kinds = [name for name in table.columns if fold(name) in known.KINDS]

@@ -15,17 +15,17 @@ from endemica.common.language import _, plural
 from endemica.common.notes import note
 from endemica.engine.ensemble import check_size
 from endemica.model.expr import ONE, Expr
-from endemica.planning.cost_model import Appraisal, Ledger
+from endemica.planning.cost_model import Appraisal, CostModel
 from endemica.runtime.blocks import Arrays, KeptBlocks, fingerprint
 from endemica.runtime.job import progress
 from endemica.study.core.definition import Study
 from endemica.study.core.record import input_hashes
 from endemica.study.core.sample import Interval, Sample
-from endemica.study.sections.areas.runs import RUNS_AT_ONCE, AreaJob, Trouble
+from endemica.study.sections.areas.runs import RUNS_AT_ONCE, AreaRunner, ExclusionReason
 from endemica.study.sections.areas.schema import AreasEntry
 from endemica.study.sections.areas.sums import are_counts, size_parameter
 from endemica.study.sections.areas.table import Area, is_share
-from endemica.study.sections.trajectories.simulate import Courses, course_of, shown
+from endemica.study.sections.trajectories.simulate import Trajectories, shown, trajectory_of
 
 # The country's course is kept by draw, so it has few rows unless [period] asks for more.
 _TIMES = 25
@@ -43,13 +43,13 @@ class Country:
     programmes × names, and `failed` counts the draws that were replaced.
     """
 
-    job: AreaJob
+    job: AreaRunner
     areas: tuple[Area, ...]
     kept: tuple[Area, ...]
     matched: Floats
     ends: Floats
     failed: Floats
-    courses: Courses
+    trajectories: Trajectories
     appraisal: Appraisal
     blocks: KeptBlocks[Sequence[Area]]
 
@@ -84,10 +84,14 @@ class Country:
 
 
 def run_country(
-    study: Study, sample: Sample, ledger: Ledger, areas: Sequence[Area], scheduler: str | None
+    study: Study,
+    sample: Sample,
+    cost_model: CostModel,
+    areas: Sequence[Area],
+    scheduler: str | None,
 ) -> Country:
     assert study.file.areas is not None
-    job = _job(study, sample, ledger, study.file.areas)
+    job = _runner(study, sample, cost_model, study.file.areas)
     ready = [area for area in areas if not area.problem]
     if not ready:
         raise _none_ran(areas[0])
@@ -105,19 +109,19 @@ def run_country(
             )
         )
     found = _gather(blocks, groups)
-    troubles = {x.name: int(code) for x, code in zip(ready, found["trouble"], strict=True)}
+    exclusions = {x.name: int(code) for x, code in zip(ready, found["trouble"], strict=True)}
     areas = [
-        replace(x, problem=_reason(job, x, troubles[x.name])) if troubles.get(x.name) else x
+        replace(x, problem=_reason(job, x, exclusions[x.name])) if exclusions.get(x.name) else x
         for x in areas
     ]
     kept = tuple(area for area in areas if not area.problem)
     if not kept:
         raise _none_ran(areas[0])
     people = math.fsum(map(job.weight, kept))
-    courses = found["courses"] / np.where(job.summed_names, 1, people)[:, None, None]
+    trajectories = found["courses"] / np.where(job.summed_names, 1, people)[:, None, None]
     totals = found["totals"] / np.where(job.summed_totals, 1, people)[:, None, None]
     sound = np.zeros(sample.count, dtype=np.bool_)
-    each = zip(study.programmes.values(), courses, strict=True)
+    each = zip(study.programmes.values(), trajectories, strict=True)
     matched, ends, failed = (found[x][found["trouble"] == 0] for x in ("matched", "ends", "failed"))
     return Country(
         job,
@@ -126,16 +130,16 @@ def run_country(
         matched,
         ends,
         failed,
-        Courses(
+        Trajectories(
             replace(study.period, times=job.times),
-            tuple(course_of(programme, job.names, data, sound) for programme, data in each),
+            tuple(trajectory_of(programme, job.names, data, sound) for programme, data in each),
         ),
         Appraisal(totals[0], totals[1:]),
         blocks,
     )
 
 
-def _job(study: Study, sample: Sample, ledger: Ledger, entry: AreasEntry) -> AreaJob:
+def _runner(study: Study, sample: Sample, cost_model: CostModel, entry: AreasEntry) -> AreaRunner:
     model, times = study.model, study.period.times
     if study.file.period is None or study.file.period.every is None:
         times = times[np.unique(np.linspace(0, len(times) - 1, _TIMES).round().astype(int))]
@@ -146,12 +150,15 @@ def _job(study: Study, sample: Sample, ledger: Ledger, entry: AreasEntry) -> Are
     size = size_parameter(study, entry.parameters)
     counts = are_counts(study, size, [model.quantity(name) for name in names])
     counts &= [not is_share(model, name) for name in names]
-    levels = [x.value if isinstance(x.value, Expr) else ONE for x in ledger.criteria]
-    summed = are_counts(study, size, [ONE, *levels]) | [True, *(x.summed for x in ledger.criteria)]
-    return AreaJob(study, sample, ledger, entry.match, times, names, size, counts, summed)
+    levels = [x.value if isinstance(x.value, Expr) else ONE for x in cost_model.criteria]
+    summed = are_counts(study, size, [ONE, *levels]) | [
+        True,
+        *(x.summed for x in cost_model.criteria),
+    ]
+    return AreaRunner(study, sample, cost_model, entry.match, times, names, size, counts, summed)
 
 
-def _groups(job: AreaJob, areas: Sequence[Area]) -> list[Sequence[Area]]:
+def _groups(job: AreaRunner, areas: Sequence[Area]) -> list[Sequence[Area]]:
     """The blocks depend on the study alone, so that sums do not depend on the workers."""
     count = job.sample.count
     each = 8 * len(job.study.programmes) * len(job.names) * len(job.times) * count
@@ -161,7 +168,7 @@ def _groups(job: AreaJob, areas: Sequence[Area]) -> list[Sequence[Area]]:
     return [areas[first : first + size] for first in range(0, len(areas), size)]
 
 
-def _identity(job: AreaJob, entry: AreasEntry) -> str:
+def _identity(job: AreaRunner, entry: AreasEntry) -> str:
     """A hash of everything that a block depends on, but for its own areas."""
     study = job.study
     files = input_hashes(study)
@@ -177,7 +184,7 @@ def _identity(job: AreaJob, entry: AreasEntry) -> str:
         job.times,
         job.names,
         job.size,
-        [each.name for each in job.ledger.criteria],
+        [each.name for each in job.cost_model.criteria],
     )
 
 
@@ -194,20 +201,22 @@ def _gather(blocks: KeptBlocks[Sequence[Area]], groups: Sequence[Sequence[Area]]
     return sums | {name: np.concatenate(kept) for name, kept in rows.items()}
 
 
-def _reason(job: AreaJob, area: Area, trouble: int) -> str:
-    if job.match is not None and trouble == Trouble.UNMATCHED:
+def _reason(job: AreaRunner, area: Area, exclusion: int) -> str:
+    if job.match is not None and exclusion == ExclusionReason.UNMATCHED:
         return _(
             "No value of {by} makes {output} settle at {value} under its present coverage.",
             by=job.match.by,
             output=job.match.output,
             value=ungrouped(area.observed),
         )
-    if trouble == Trouble.NO_START:
+    if exclusion == ExclusionReason.NO_START:
         return _("No equilibrium was found to start from.")
     return _(
         "“{programme}” cannot be run with its values: look for a parameter pushed out of bounds,"
         " or an empty population.",
-        programme=list(job.study.programmes.values())[trouble - Trouble.PROGRAMME].caption,
+        programme=list(job.study.programmes.values())[
+            exclusion - ExclusionReason.PROGRAMME
+        ].caption,
     )
 
 

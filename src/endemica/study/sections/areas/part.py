@@ -7,7 +7,7 @@ import numpy as np
 from endemica.common.formats import listing, number
 from endemica.common.language import _, plural
 from endemica.report import charts
-from endemica.report.page import Block, Chart, Grid, Section, Text
+from endemica.report.page import Block, Chapter, Chart, Grid, Text
 from endemica.report.part import Part
 from endemica.study.core.sample import Interval
 from endemica.study.core.words import capital, end_words, quantity
@@ -32,7 +32,7 @@ def areas_part(country: Country) -> Part:
     ]
     answer = [] if country.job.study.file.budget else [_answer(country)]
     warnings = [*_left_out(country), *_replaced(country)]
-    return Part(answer, warnings=warnings, sections=[Section(_("The areas"), blocks)])
+    return Part(answer, warnings=warnings, sections=[Chapter(_("The areas"), blocks)])
 
 
 def _answer(country: Country) -> str:

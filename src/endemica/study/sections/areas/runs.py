@@ -11,7 +11,7 @@ from endemica.analysis.steady.equilibrium import Equilibrium, endemic_equilibriu
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.model.measures import at_full_strength
 from endemica.model.values import Values, select_runs
-from endemica.planning.cost_model import Ledger, Watcher, appraise
+from endemica.planning.cost_model import CostModel, Watcher, appraise
 from endemica.planning.matching import match
 from endemica.planning.programmes import BASELINE
 from endemica.runtime.blocks import Arrays
@@ -25,7 +25,7 @@ RUNS_AT_ONCE = 4096
 _MOST_FAILED = 0.05
 
 
-class Trouble(IntEnum):
+class ExclusionReason(IntEnum):
     """Why an area was left out. `PROGRAMME + n` is a failure of programme n."""
 
     NONE = 0
@@ -37,17 +37,17 @@ class Trouble(IntEnum):
 class _Runs(NamedTuple):
     """The last two axes of each array are areas and draws."""
 
-    trouble: Ints
+    exclusion: Ints
     # The matched parameter, then the level that it gives.
     matched: Floats
     # Programmes × names × times.
-    courses: Floats
+    trajectories: Floats
     # The cost and each criterion × programmes.
     totals: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class AreaJob:
+class AreaRunner:
     """`size` is the parameter that counts an area's people.
 
     `summed_names` marks the `names` that add up across areas, and `summed_totals` does so for the
@@ -56,7 +56,7 @@ class AreaJob:
 
     study: Study
     sample: Sample
-    ledger: Ledger
+    cost_model: CostModel
     match: MatchEntry | None
     times: Floats
     names: tuple[str, ...]
@@ -68,7 +68,7 @@ class AreaJob:
         return area.values[self.size] if self.size else 1.0
 
     def __call__(self, areas: Sequence[Area]) -> Arrays:
-        """A row for each area, and in `courses` and `totals` their sums by draw.
+        """A row for each area, and in `trajectories` and `totals` their sums by draw.
 
         A draw on which an area fails is replaced by another of its draws, so that the country's
         draws stay whole. An area left out has NaN in its row, and adds nothing.
@@ -86,8 +86,8 @@ class AreaJob:
         central = {name: np.full(1, self.sample.central[name]) for name in self._uncertain()}
         # The best guesses find a hopeless area cheaply, and start each draw's search.
         first = self._run(areas, central, 1, None)
-        block["trouble"] = first.trouble[:, 0].copy()
-        hopeful = np.flatnonzero(block["trouble"] == Trouble.NONE)
+        block["trouble"] = first.exclusion[:, 0].copy()
+        hopeful = np.flatnonzero(block["trouble"] == ExclusionReason.NONE)
         step = max(1, RUNS_AT_ONCE // count)
         for rows in (hopeful[at : at + step] for at in range(0, len(hopeful), step)):
             chosen = [areas[row] for row in rows]
@@ -102,20 +102,22 @@ class AreaJob:
         return [each.name for name in self.sample.inputs for each in named(name)]
 
     def _add(self, block: dict[str, Any], row: int, area: Area, runs: _Runs) -> None:
-        failed = runs.trouble != Trouble.NONE
+        failed = runs.exclusion != ExclusionReason.NONE
         block["failed"][row] = failed.sum()
         if failed.mean() > _MOST_FAILED:
-            block["trouble"][row] = np.bincount(runs.trouble[failed]).argmax()
+            block["trouble"][row] = np.bincount(runs.exclusion[failed]).argmax()
             return
         if failed.any():
             draws = np.arange(len(failed))
             draws[failed] = draws[~failed][: failed.sum()]
             runs = _Runs._make(each[..., draws] for each in runs)
         block["matched"][row] = spread(runs.matched)
-        block["ends"][row] = spread(runs.courses[:, :, -1])
+        block["ends"][row] = spread(runs.trajectories[:, :, -1])
         block["own"][row] = runs.totals[:2]
         weight = self.weight(area)
-        block["courses"] += runs.courses * np.where(self.summed_names, 1, weight)[:, None, None]
+        block["courses"] += (
+            runs.trajectories * np.where(self.summed_names, 1, weight)[:, None, None]
+        )
         block["totals"] += runs.totals * np.where(self.summed_totals, 1, weight)[:, None, None]
 
     def _run(
@@ -138,17 +140,17 @@ class AreaJob:
                 x: settled.values[x] for x in settled.values if x in self.study.plain.defaults
             }
             start = np.where(np.isnan(matched[0]), np.nan, settled.states)
-        trouble = np.zeros(total, dtype=np.int64)
+        exclusion = np.zeros(total, dtype=np.int64)
         if start is not None:
             start = np.broadcast_to(start, (len(start), total))
-            trouble[np.isnan(start).any(axis=0)] = (
-                Trouble.UNMATCHED if self.match else Trouble.NO_START
+            exclusion[np.isnan(start).any(axis=0)] = (
+                ExclusionReason.UNMATCHED if self.match else ExclusionReason.NO_START
             )
-        courses, totals = self._follow(values, start, trouble == Trouble.NONE)
-        broken = ~np.isfinite(totals).all(axis=0) | np.isnan(courses).all(axis=(1, 2))
-        failed = (trouble == Trouble.NONE) & broken.any(axis=0)
-        trouble[failed] = Trouble.PROGRAMME + broken.argmax(axis=0)[failed]
-        found = (trouble, matched, courses, totals)
+        trajectories, totals = self._follow(values, start, exclusion == ExclusionReason.NONE)
+        broken = ~np.isfinite(totals).all(axis=0) | np.isnan(trajectories).all(axis=(1, 2))
+        failed = (exclusion == ExclusionReason.NONE) & broken.any(axis=0)
+        exclusion[failed] = ExclusionReason.PROGRAMME + broken.argmax(axis=0)[failed]
+        found = (exclusion, matched, trajectories, totals)
         return _Runs._make(each.reshape(*each.shape[:-1], len(areas), count) for each in found)
 
     def _matched(
@@ -183,15 +185,19 @@ class AreaJob:
 
     def _follow(self, values: Values, start: Floats | None, ready: Bools) -> tuple[Floats, Floats]:
         programmes = [each.measures for each in self.study.programmes.values()]
-        courses = np.full((len(programmes), len(self.names), len(self.times), len(ready)), np.nan)
+        trajectories = np.full(
+            (len(programmes), len(self.names), len(self.times), len(ready)), np.nan
+        )
         totals = np.full((len(self.summed_totals), len(programmes), len(ready)), np.nan)
         if not ready.any():
-            return courses, totals
+            return trajectories, totals
         runs = slice(None) if ready.all() else ready
         values, start = select_runs(values, runs), None if start is None else start[:, runs]
         watcher = Watcher(self.names, self.times)
-        found = appraise(self.ledger, programmes, self.times[-1], values, start, watcher=watcher)
-        for course, data in zip(courses, watcher.courses, strict=True):
-            course[..., runs] = data
+        found = appraise(
+            self.cost_model, programmes, self.times[-1], values, start, watcher=watcher
+        )
+        for trajectory, data in zip(trajectories, watcher.trajectories, strict=True):
+            trajectory[..., runs] = data
         totals[0][:, runs], totals[1:, :, runs] = found.cost, found.criteria
-        return courses, totals
+        return trajectories, totals

@@ -8,7 +8,7 @@ import numpy as np
 from endemica.common.formats import UNKNOWN, listing, number, percent
 from endemica.common.language import _, plural
 from endemica.planning.rules_of_thumb import Rule
-from endemica.report.page import Block, Grid, Heading, Headline, Section, Text
+from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Text
 from endemica.report.part import Part
 from endemica.study.core.cost_words import Money, chance, quoted, rounded
 from endemica.study.core.sample import Interval
@@ -48,7 +48,7 @@ class _Words:
 
 def budget_part(plans: Plans) -> Part:
     job = plans.country.job
-    money = Money.of(job.ledger)
+    money = Money.of(job.cost_model)
     words = _Words(money, tuple(each.caption for each in job.study.programmes.values()))
     steps = np.linspace(0, len(plans.each) - 1, _MOST_AMOUNTS).round().astype(int)
     told = [plans.each[step] for step in np.unique(steps)]
@@ -84,7 +84,7 @@ def budget_part(plans: Plans) -> Part:
             for each in told
         ],
         [*plans.refused, *_unproven(plans, words)],
-        [Section(_("The plan"), blocks)],
+        [Chapter(_("The plan"), blocks)],
     )
 
 
@@ -229,8 +229,8 @@ def _choices(plans: Plans, words: _Words) -> Grid:
 def _method(plans: Plans) -> Iterator[str]:
     job = plans.country.job
     yield _("Costs are those beyond the baseline's, for the whole period.")
-    if job.ledger.discount:
-        yield _("They are discounted at {rate} a year.", rate=percent(job.ledger.discount))
+    if job.cost_model.discount:
+        yield _("They are discounted at {rate} a year.", rate=percent(job.cost_model.discount))
     if plans.replans > 1:
         yield _(
             "A plan averts the most on average, and its average cost is within the budget. A choice"

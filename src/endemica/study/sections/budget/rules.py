@@ -10,8 +10,8 @@ from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.model.units import read_quantity
-from endemica.planning.cost_model import Ledger
-from endemica.study.core.costs import read_ledger
+from endemica.planning.cost_model import CostModel
+from endemica.study.core.costs import read_cost_model
 from endemica.study.core.definition import Study
 from endemica.study.sections.areas.schema import BudgetEntry
 from endemica.study.sections.areas.table import Area
@@ -48,10 +48,10 @@ def read_rules(study: Study, areas: Sequence[Area] | None) -> Rules | None:
         return Rules(tuple(sorted(set(entry.amounts))), allowed, *_minimum(entry, areas))
 
 
-def area_ledger(study: Study) -> Ledger:
+def area_cost_model(study: Study) -> CostModel:
     """For a study with no `[compare]`. A budget is then spent on the model's first total."""
     if study.file.budget is None:
-        return read_ledger(study)
+        return read_cost_model(study)
     totals = study.plain.totals
     if not totals:
         raise EndemicaError(
@@ -60,7 +60,7 @@ def area_ledger(study: Study) -> Ledger:
             study.document.place("budget"),
         )
     note(_("The budget is spent to avert {name}. [compare] minimise changes that.", name=totals[0]))
-    return read_ledger(study, totals[:1])
+    return read_cost_model(study, totals[:1])
 
 
 def _allowed(study: Study, entry: BudgetEntry, areas: Sequence[Area]) -> dict[str, Bools]:

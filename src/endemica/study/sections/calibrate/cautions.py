@@ -5,19 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from endemica.analysis.calibration.fit import Calibration
-from endemica.analysis.calibration.goodness import Agreement
-from endemica.analysis.calibration.identifiability import Doubts, Limit, Tangle
+from endemica.analysis.calibration.goodness import PredictiveCheck
+from endemica.analysis.calibration.identifiability import ConfoundedSet, Identifiability, Limit
 from endemica.analysis.calibration.likelihoods import Binomial, Poisson
 from endemica.common.formats import between, fixed, listing, number, percent
 from endemica.common.language import _
 from endemica.study.core.sample import spread
 from endemica.study.sections.calibrate.observations import Observed
-from endemica.study.sections.calibrate.read import Task
+from endemica.study.sections.calibrate.read import FitPlan
 
 
-def cautions(task: Task, found: Calibration) -> Iterator[str]:
+def cautions(task: FitPlan, found: Calibration) -> Iterator[str]:
     """The gravest first."""
-    for series, met in zip(task.series, found.agreements, strict=True):
+    for series, met in zip(task.series, found.predictive_checks, strict=True):
         if met.poor:
             yield " ".join(_poor_fit(series, met))
     if not (convergence := found.convergence).reached:
@@ -29,15 +29,15 @@ def cautions(task: Task, found: Calibration) -> Iterator[str]:
             r_hat=fixed(convergence.r_hat.max(), 2),
             draws=fixed(convergence.effective.min()),
         )
-    yield from (_tangle(each, found) for each in found.doubts.tangles)
-    for name in found.doubts.uninformed:
+    yield from (_confounding(each, found) for each in found.identifiability.confounded_sets)
+    for name in found.identifiability.uninformed:
         yield _(
             "{name} is unidentifiable from these data: they say less about it than the range that "
             "the study gives it.",
             name=name,
         )
-    yield from map(_limit, found.doubts.limits)
-    for name in found.doubts.split:
+    yield from map(_limit, found.identifiability.limits)
+    for name in found.identifiability.split:
         yield _(
             "Separate values of {name} fit the data, and those between them do not. Its interval "
             "spans both.",
@@ -45,21 +45,24 @@ def cautions(task: Task, found: Calibration) -> Iterator[str]:
         )
 
 
-def remarks_on(doubts: Doubts) -> dict[str, str]:
+def remarks_on(identifiability: Identifiability) -> dict[str, str]:
     """A word or two on each parameter in doubt."""
-    loose = [*doubts.uninformed, *(name for tangle in doubts.tangles for name in tangle.names)]
+    loose = [
+        *identifiability.uninformed,
+        *(name for confounded in identifiability.confounded_sets for name in confounded.names),
+    ]
     return (
-        dict.fromkeys(doubts.split, _("several peaks"))
+        dict.fromkeys(identifiability.split, _("several peaks"))
         | {
             each.name: _("far from its prior") if each.bound is None else _("on a bound")
-            for each in doubts.limits
+            for each in identifiability.limits
         }
         | dict.fromkeys(loose, _("unidentifiable"))
     )
 
 
-def _poor_fit(series: Observed, met: Agreement) -> Iterator[str]:
-    fields = {"name": series.measurand.caption, "file": series.entry.file}
+def _poor_fit(series: Observed, met: PredictiveCheck) -> Iterator[str]:
+    fields = {"name": series.observable.caption, "file": series.entry.file}
     yield _("The fit to {name} in {file} is poor, so do not rely on the results below.", **fields)
     if met.wrong_shape:
         yield _("The model stays above the observations for long stretches, or below them.")
@@ -81,15 +84,15 @@ def _poor_fit(series: Observed, met: Agreement) -> Iterator[str]:
         yield _("Check the units, the dates and the ranges, or fit more parameters.")
 
 
-def _tangle(tangle: Tangle, found: Calibration) -> str:
+def _confounding(confounded: ConfoundedSet, found: Calibration) -> str:
     first = _(
         "{names} are unidentifiable: the data cannot tell them apart, so the interval of each "
         "rests on the ranges that the study gives them.",
-        names=listing(tangle.names),
+        names=listing(confounded.names),
     )
-    if tangle.powers is None:
+    if confounded.powers is None:
         return first
-    terms = list(zip(tangle.names, tangle.powers, strict=True))
+    terms = list(zip(confounded.names, confounded.powers, strict=True))
     middle, low, high = spread(np.prod([found.draws[x] ** power for x, power in terms], axis=0))
     formula = terms[0][0] + "".join(f" {'×' if power > 0 else '/'} {x}" for x, power in terms[1:])
     second = _(

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from endemica.analysis.calibration.goodness import Agreement
-from endemica.analysis.calibration.identifiability import Tangle
+from endemica.analysis.calibration.goodness import PredictiveCheck
+from endemica.analysis.calibration.identifiability import ConfoundedSet
 from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.model.declarations import time_name
@@ -23,7 +23,7 @@ _BINS = 40
 _SHORT = 3
 
 
-def series_chart(number: int, series: Observed, met: Agreement, period: Period) -> Chart:
+def series_chart(number: int, series: Observed, met: PredictiveCheck, period: Period) -> Chart:
     figure, axes = charts.new_figure()
     x = _time_axis(axes, series.times, period)
     outer, inner = _("95% band"), _("model")
@@ -48,7 +48,7 @@ def series_chart(number: int, series: Observed, met: Agreement, period: Period) 
             axes.plot(x[rows], met.observed[rows], "o", label=label, **dots)  # type: ignore[arg-type]
     _value_axis(axes, series, met)
     charts.legend(figure)
-    fields = {"name": series.measurand.caption, "file": series.entry.file}
+    fields = {"name": series.observable.caption, "file": series.entry.file}
     caption = _(
         "The fit to {name} in {file}. Darker shading is the model's 95% interval. The pale band "
         "adds the observations' own error: about 19 points in 20 should be inside it.",
@@ -60,13 +60,13 @@ def series_chart(number: int, series: Observed, met: Agreement, period: Period) 
 
 def posterior_chart(fitted: Fitted) -> Chart:
     problem = fitted.task.problem
-    margins = sorted(problem.prior.margins, key=lambda each: each.name not in problem.fitted)
-    margins = margins[: min(max(len(problem.fitted), 6), _MOST_PANELS)]
-    figure, panels = charts.new_panels(len(margins), height=1.8, grid="")
+    marginals = sorted(problem.prior.marginals, key=lambda each: each.name not in problem.fitted)
+    marginals = marginals[: min(max(len(problem.fitted), 6), _MOST_PANELS)]
+    figure, panels = charts.new_panels(len(marginals), height=1.8, grid="")
     shares = np.linspace(0.0005, 0.9995, 20_000)
-    for axes, margin in zip(panels, margins, strict=True):
-        after = fitted.found.draws[margin.name]
-        before = fitted.study.priors[margin.name].quantile(shares)
+    for axes, marginal in zip(panels, marginals, strict=True):
+        after = fitted.found.draws[marginal.name]
+        before = fitted.study.priors[marginal.name].quantile(shares)
         edges = _edges(before, after)
         for draws, colour, label in (
             (before, charts.GREY, _("before the fit")),
@@ -74,7 +74,7 @@ def posterior_chart(fitted: Fitted) -> Chart:
         ):
             heights = np.histogram(draws, edges)[0] / len(draws)
             axes.stairs(heights, edges, fill=True, color=colour, alpha=0.45, label=label)
-        axes.set(xlabel=with_unit(fitted, margin.name), yticks=[])
+        axes.set(xlabel=with_unit(fitted, marginal.name), yticks=[])
         axes.locator_params(axis="x", nbins=3)
         axes.spines["left"].set_visible(False)
     charts.legend(figure)
@@ -85,12 +85,12 @@ def posterior_chart(fitted: Fitted) -> Chart:
     return Chart("fit-parameters", figure, caption, _("Histograms of the draws of each parameter."))
 
 
-def tangle_chart(fitted: Fitted, tangle: Tangle) -> Chart:
+def confounding_chart(fitted: Fitted, confounded: ConfoundedSet) -> Chart:
     """The draws of the two parameters of a tangle that are most closely tied."""
-    draws = np.array([fitted.found.draws[name][:2000] for name in tangle.names])
+    draws = np.array([fitted.found.draws[name][:2000] for name in confounded.names])
     ties = np.abs(np.triu(np.corrcoef(draws), 1))
     pair = np.unravel_index(ties.argmax(), ties.shape)
-    one, other = (tangle.names[i] for i in pair)
+    one, other = (confounded.names[i] for i in pair)
     figure, axes = charts.new_figure(grid="both")
     axes.plot(*draws[list(pair)], ".", color=charts.BLUE, ms=3, alpha=0.4)
     axes.set(xlabel=with_unit(fitted, one), ylabel=with_unit(fitted, other))
@@ -116,13 +116,13 @@ def _time_axis(axes: Axes, times: Floats, period: Period) -> np.ndarray:
     return x
 
 
-def _value_axis(axes: Axes, series: Observed, met: Agreement) -> None:
-    measurand = series.measurand
-    label = measurand.caption
-    if measurand.share and measurand.base == 1:
+def _value_axis(axes: Axes, series: Observed, met: PredictiveCheck) -> None:
+    observable = series.observable
+    label = observable.caption
+    if observable.share and observable.base == 1:
         charts.percent_axis(axes.yaxis)
-    elif measurand.unit:
-        label = f"{label} ({unit_words(measurand.unit)})"
+    elif observable.unit:
+        label = f"{label} ({unit_words(observable.unit)})"
     if series.starts is not None and not (series.entry.cumulative and series.entry.estimate):
         label = _("{name}, in each interval", name=label)
     axes.set_ylabel(capital(label))

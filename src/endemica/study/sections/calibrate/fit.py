@@ -9,7 +9,7 @@ from endemica.analysis.calibration.fit import Calibration, calibrate
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import Sample, sample_of, spread
 from endemica.study.sections.calibrate.cautions import cautions, remarks_on
-from endemica.study.sections.calibrate.read import Task
+from endemica.study.sections.calibrate.read import FitPlan
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +17,7 @@ class Fitted:
     """A finished fit. Its `warnings` are what a reader must know before any other result."""
 
     study: Study
-    task: Task
+    task: FitPlan
     found: Calibration
     warnings: tuple[str, ...]
 
@@ -30,7 +30,7 @@ class Fitted:
         names, size = problem.prior.names, len(problem.prior.names)
         estimate, low, high = spread(np.array([found.draws[name] for name in names]))
         before = np.array([self.study.priors[x].quantile(np.array([0.025, 0.975])) for x in names])
-        remarks = remarks_on(found.doubts)
+        remarks = remarks_on(found.identifiability)
         return pd.DataFrame(
             {
                 "name": names,
@@ -63,13 +63,13 @@ class Fitted:
                 }
             )
             for number, (series, met) in enumerate(
-                zip(self.task.series, self.found.agreements, strict=True), start=1
+                zip(self.task.series, self.found.predictive_checks, strict=True), start=1
             )
         ]
         return pd.concat(frames, ignore_index=True)
 
 
-def fit_study(study: Study, sample: Sample, task: Task) -> tuple[Study, Sample, Fitted]:
+def fit_study(study: Study, sample: Sample, task: FitPlan) -> tuple[Study, Sample, Fitted]:
     """The study and the sample as the fit leaves them, and the fit."""
     with study.document.at("calibrate"):
         found = calibrate(task.problem, sample.count, task.entry.steps, study.rng("calibrate"))

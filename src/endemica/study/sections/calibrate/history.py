@@ -16,7 +16,7 @@ from endemica.model.values import Values
 from endemica.planning.programmes import BASELINE, Programme, run_programme
 from endemica.study.core.definition import Study
 from endemica.study.sections.calibrate.columns import kind_of
-from endemica.study.sections.calibrate.observable import read_measurand
+from endemica.study.sections.calibrate.observable import read_observable
 from endemica.study.sections.calibrate.observations import Observed
 
 
@@ -68,12 +68,12 @@ class Predictor:
     keep: Mapping[str, Expr]
 
     def __call__(self, given: Values) -> list[Floats]:
-        courses = self.history.run(self.study.values(given), self._times, self.keep)
+        trajectories = self.history.run(self.study.values(given), self._times, self.keep)
         expected = []
-        for each, course in zip(self.series, courses, strict=True):
-            value = self._at(course, each.ends)
+        for each, trajectory in zip(self.series, trajectories, strict=True):
+            value = self._at(trajectory, each.ends)
             expected.append(
-                (value if each.starts is None else value - self._at(course, each.starts)).T
+                (value if each.starts is None else value - self._at(trajectory, each.starts)).T
             )
         return expected
 
@@ -102,9 +102,9 @@ class Predictor:
             times = np.concatenate([np.floor(times / step), np.ceil(times / step)]) * step
         return np.unique(times)
 
-    def _at(self, course: Floats, times: Floats) -> Floats:
+    def _at(self, trajectory: Floats, times: Floats) -> Floats:
         places = np.interp(times + self.history.lead, self._times, np.arange(len(self._times)))
-        before, after = (course[each(places).astype(np.int64)] for each in (np.floor, np.ceil))
+        before, after = (trajectory[each(places).astype(np.int64)] for each in (np.floor, np.ceil))
         return np.asarray(before + (places % 1)[:, None] * (after - before))
 
 
@@ -114,9 +114,9 @@ def predictor_of(study: Study, lead: float, series: Sequence[Observed]) -> Predi
     totals: dict[str, Expr] = {}
     for i, each in enumerate(series):
         # Read again, since the measures have changed what the model's names mean.
-        measurand = read_measurand(history.model, each.entry, kind_of(each.entry)[0])
+        observable = read_observable(history.model, each.entry, kind_of(each.entry)[0])
         name = f"observed:{i}"
-        keep[name] = state(name) if measurand.flowing else measurand.value
-        totals |= {name: measurand.value} if measurand.flowing else {}
+        keep[name] = state(name) if observable.flowing else observable.value
+        totals |= {name: observable.value} if observable.flowing else {}
     model = with_totals(history.model, totals) if totals else history.model
     return Predictor(study, replace(history, model=model), series, keep)

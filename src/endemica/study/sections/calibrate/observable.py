@@ -19,7 +19,7 @@ _PER = re.compile(r"(?:\bper|\bpour|/)\s*(10[0,.\s]*)(?![0-9])")
 
 
 @dataclass(frozen=True, eq=False)
-class Measurand:
+class Observable:
     """A `value` in `unit`, which is per `base` people.
 
     A `running` one is a total to date. A `flowing` one is a rate that has to be summed over time.
@@ -34,7 +34,7 @@ class Measurand:
     flowing: bool = False
 
 
-def read_measurand(model: Model, entry: ObserveEntry, kind: Kind) -> Measurand:
+def read_observable(model: Model, entry: ObserveEntry, kind: Kind) -> Observable:
     found = _named(model, entry.output.strip(), kind)
     counters = {counter.name for counter in model.counters}
     reported = found.value
@@ -52,28 +52,28 @@ def read_measurand(model: Model, entry: ObserveEntry, kind: Kind) -> Measurand:
     )
 
 
-def _named(model: Model, text: str, kind: Kind) -> Measurand:
+def _named(model: Model, text: str, kind: Kind) -> Observable:
     if outputs := [each for each in model.outputs if each.name == text.replace(", ", ",")]:
         return _of_output(model, outputs[0], kind)
     compartments = [x for x in model.compartments if text in (x.name, base_name(x.name))]
     if compartments:
         caption = compartments[0].caption if len(compartments) == 1 else text
-        return Measurand(model.quantity(text), caption)
+        return Observable(model.quantity(text), caption)
     counted = any(x.counts and base_name(x.name) == text for x in model.outputs)
     if counted or (re.fullmatch(NAME, text) and text not in model.scope.names):
-        return Measurand(model.quantity(text), text)
+        return Observable(model.quantity(text), text)
     divided = text in model.scope.names and model.scope.names[text].axes
     is_flow = any(base_name(each.name) == text for each in model.flows)
     value = expression(model, f"sum({text})" if divided and is_flow else text)
     if kind == "count" and value.uses & FLOWS:
-        return Measurand(value, text, flowing=True)
-    return Measurand(model.inline([value])[0], text)
+        return Observable(value, text, flowing=True)
+    return Observable(model.inline([value])[0], text)
 
 
-def _of_output(model: Model, output: Output, kind: Kind) -> Measurand:
+def _of_output(model: Model, output: Output, kind: Kind) -> Observable:
     unit, per = read_unit(output.unit, model.clock), _PER.search(output.unit)
     base = 100.0 if "%" in output.unit else float(re.sub(r"\D", "", per[1])) if per else 1.0
-    found = Measurand(output.value, output.caption, file_text(output.unit), base, unit.share)
+    found = Observable(output.value, output.caption, file_text(output.unit), base, unit.share)
     if kind != "count" or output.cumulative:
         return found
     if unit.power == -1:

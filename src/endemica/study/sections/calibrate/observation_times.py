@@ -26,7 +26,7 @@ _CODED = 100 * FIRST_YEAR
 
 
 @dataclass(frozen=True, eq=False)
-class Moments:
+class ObservationTimes:
     """Each row's moment, NaN if it has none, and the end of its period if it names one.
 
     They are in the model's time, in calendar years, or in days since 1970.
@@ -43,13 +43,13 @@ class Moments:
         first = float(np.nanmin(self.starts))
         return {"time": None, "year": first, "day": year_of(first)}[self.scale]
 
-    def timed(self, moments: Floats, period: Period) -> Floats:
+    def timed(self, observation_times: Floats, period: Period) -> Floats:
         """Some of these moments in the model's time. Calendar ones need a dated period."""
         if self.scale == "time" or period.year is None:
-            return moments
+            return observation_times
         if self.scale == "year":
-            return (moments - period.year) * period.clock.length("year")
-        return (moments - day_of(period.year)) * period.clock.length("day")
+            return (observation_times - period.year) * period.clock.length("year")
+        return (observation_times - day_of(period.year)) * period.clock.length("day")
 
 
 def day_of(year: float) -> float:
@@ -65,9 +65,9 @@ def year_of(day: float) -> float:
     return year + (day - day_of(year)) / (day_of(year + 1) - day_of(year))
 
 
-def read_moments(
+def read_observation_times(
     table: Table, entry: ObserveEntry, values: Floats, period: Period, *, summed: bool
-) -> Moments:
+) -> ObservationTimes:
     """The moments of the rows that hold `values`. Dates of `summed` ones may stand for periods."""
     columns = entry.time or [str(table.find("time", None, _TIME_COLUMNS))]
     labels = [
@@ -78,8 +78,8 @@ def read_moments(
         numbers = table.numbers(column)
         if entry.time_unit is None and _are_years(numbers, column, period):
             whole = not np.nan_to_num(numbers % 1).any()
-            return Moments(numbers, numbers + 1 if whole else None, "year", labels)
-        return Moments(numbers * _length(column, entry, period), None, "time", labels)
+            return ObservationTimes(numbers, numbers + 1 if whole else None, "year", labels)
+        return ObservationTimes(numbers * _length(column, entry, period), None, "time", labels)
     unit = time_word(entry.time_unit or "")
     per: Literal["week", "month"] | None = "week" if unit == "week" else None
     per = "month" if unit == "month" else per
@@ -133,7 +133,7 @@ def _length(column: str, entry: ObserveEntry, period: Period) -> float:
     return clock.length(unit)
 
 
-def _on_calendar(times: Times, period: Period, labels: list[str]) -> Moments:
+def _on_calendar(times: Times, period: Period, labels: list[str]) -> ObservationTimes:
     """Years, and months in a model that counts no days, are all of one length."""
     kinds = np.unique(times.kind[times.kind >= DAY]).tolist()
     even = min(kinds, default=DAY) >= (YEAR if DAYS[period.clock.unit] < 28 else MONTH)
@@ -147,4 +147,6 @@ def _on_calendar(times: Times, period: Period, labels: list[str]) -> Moments:
     # Days far apart are the dates of reports, not the days counted.
     apart = np.diff(np.unique(edges[0][np.isfinite(edges[0])]))
     scattered = kinds == [DAY] and len(apart) > 0 and np.mean(apart == 1) < 0.5
-    return Moments(edges[0], None if scattered else edges[1], "year" if even else "day", labels)
+    return ObservationTimes(
+        edges[0], None if scattered else edges[1], "year" if even else "day", labels
+    )

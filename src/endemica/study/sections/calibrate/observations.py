@@ -19,8 +19,11 @@ from endemica.study.sections.calibrate.columns import (
     read_columns,
 )
 from endemica.study.sections.calibrate.intervals import counted_over
-from endemica.study.sections.calibrate.observable import Measurand, read_measurand
-from endemica.study.sections.calibrate.observation_times import Moments, read_moments
+from endemica.study.sections.calibrate.observable import Observable, read_observable
+from endemica.study.sections.calibrate.observation_times import (
+    ObservationTimes,
+    read_observation_times,
+)
 from endemica.study.sections.calibrate.schema import ObserveEntry
 from endemica.tables.read import read_table
 from endemica.tables.table import Table
@@ -36,8 +39,8 @@ class Rows:
     entry: ObserveEntry
     table: Table
     columns: Columns
-    moments: Moments
-    measurand: Measurand
+    observation_times: ObservationTimes
+    observable: Observable
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,7 @@ class Observed:
     """
 
     entry: ObserveEntry
-    measurand: Measurand
+    observable: Observable
     likelihood: Likelihood
     times: Floats
     labels: list[str]
@@ -62,8 +65,8 @@ class Observed:
 
 
 def read_rows(study: Study, entry: ObserveEntry) -> Rows:
-    measurand = read_measurand(study.plain, entry, kind_of(entry)[0])
-    _check_suits(entry, measurand)
+    observable = read_observable(study.plain, entry, kind_of(entry)[0])
+    _check_suits(entry, observable)
     if not study.path(entry.file).exists():
         raise EndemicaError(
             _('There is no file "{name}".', name=entry.file),
@@ -78,43 +81,45 @@ def read_rows(study: Study, entry: ObserveEntry) -> Rows:
             dates=entry.dates,
         )
         columns = read_columns(table, entry)
-        summed = measurand.running or measurand.flowing
-        moments = read_moments(table, entry, columns.values, study.period, summed=summed)
-    if not (columns.known & np.isfinite(moments.starts)).any():
+        summed = observable.running or observable.flowing
+        observation_times = read_observation_times(
+            table, entry, columns.values, study.period, summed=summed
+        )
+    if not (columns.known & np.isfinite(observation_times.starts)).any():
         raise _nothing_to_fit(table)
-    return Rows(entry, table, columns, moments, measurand)
+    return Rows(entry, table, columns, observation_times, observable)
 
 
 def place_in_time(rows: Rows, period: Period) -> Observed:
     """The rows that hold an observation, at their times in a period that is dated if they are."""
-    entry, columns, measurand = rows.entry, rows.columns, rows.measurand
-    times = rows.moments.timed(rows.moments.starts, period)
+    entry, columns, observable = rows.entry, rows.columns, rows.observable
+    times = rows.observation_times.timed(rows.observation_times.starts, period)
     starts, ends = None, times
-    if measurand.running or measurand.flowing:
-        starts, ends = counted_over(rows.moments, columns.values, entry, period)
+    if observable.running or observable.flowing:
+        starts, ends = counted_over(rows.observation_times, columns.values, entry, period)
     kept = _kept(rows, times, times if starts is None else starts + ends)
     _check_times(rows, times, kept, period)
     if starts is not None and entry.cumulative:
         columns, starts = _from_totals(rows, kept, starts, ends)
     return Observed(
         entry,
-        measurand,
-        make_likelihood(columns, kept, entry, measurand.base, _estimate_factor(rows)),
+        observable,
+        make_likelihood(columns, kept, entry, observable.base, _estimate_factor(rows)),
         times[kept],
-        [rows.moments.labels[row] for row in kept],
+        [rows.observation_times.labels[row] for row in kept],
         None if starts is None else starts[kept],
         ends[kept],
     )
 
 
-def _check_suits(entry: ObserveEntry, measurand: Measurand) -> None:
-    if entry.count and not entry.population and (measurand.share or measurand.base != 1):
+def _check_suits(entry: ObserveEntry, observable: Observable) -> None:
+    if entry.count and not entry.population and (observable.share or observable.base != 1):
         raise EndemicaError(
             _('"{name}" is per head of population, but count is a number.', name=entry.output),
             _("Add population, with the column of the people among whom they were counted."),
         )
     counted = entry.cumulative or entry.interval is not None or entry.time_marks is not None
-    if counted and not (measurand.running or measurand.flowing):
+    if counted and not (observable.running or observable.flowing):
         raise EndemicaError(
             _('"{name}" is compared at each time, not counted over intervals.', name=entry.output),
             _("Leave out cumulative, interval and time_marks, or observe a cumulative output."),
@@ -144,9 +149,9 @@ def _kept(rows: Rows, times: Floats, placed: Floats) -> Ints:
 
 
 def _check_times(rows: Rows, times: Floats, kept: Ints, period: Period) -> None:
-    table, labels = rows.table, rows.moments.labels
+    table, labels = rows.table, rows.observation_times.labels
     far = np.abs(times[kept] - np.median(times[kept])) > _FARTHEST * period.clock.length("year")
-    if far.any() and rows.moments.scale != "time":
+    if far.any() and rows.observation_times.scale != "time":
         raise EndemicaError(
             _("The time {time} is centuries away from the others.", time=labels[kept[far][0]]),
             _("Correct it, or leave the cell blank if the value is not known."),
@@ -197,13 +202,13 @@ def _from_totals(rows: Rows, kept: Ints, starts: Floats, ends: Floats) -> tuple[
 
 def _estimate_factor(rows: Rows) -> float:
     """What puts a column of estimates in the output's unit."""
-    entry, measurand = rows.entry, rows.measurand
+    entry, observable = rows.entry, rows.observable
     if entry.estimate is None:
         return 1.0
     if rows.table.has_percent(entry.estimate):
-        return measurand.base
-    factor = measurand.base / entry.per if entry.per else 1.0
-    if measurand.share and (above := rows.columns.values * factor > measurand.base).any():
+        return observable.base
+    factor = observable.base / entry.per if entry.per else 1.0
+    if observable.share and (above := rows.columns.values * factor > observable.base).any():
         raise EndemicaError(
             _(
                 '"{column}" is above 1, but "{name}" is a share.',

@@ -4,20 +4,20 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from endemica.analysis.calibration.goodness import Agreement
+from endemica.analysis.calibration.goodness import PredictiveCheck
 from endemica.analysis.calibration.likelihoods import Binomial, NegativeBinomial, Poisson
 from endemica.common.formats import between, fixed, listing, number, percent
 from endemica.common.language import _, file_text, plural
 from endemica.planning.programmes import BASELINE
-from endemica.report.page import Block, Grid, Heading, Section, Text
+from endemica.report.page import Block, Chapter, Grid, Heading, Text
 from endemica.report.part import Part
 from endemica.study.core.cost_words import quoted
 from endemica.study.core.sample import Interval, spread
 from endemica.study.core.words import cell, quantity
 from endemica.study.sections.calibrate.charts import (
+    confounding_chart,
     posterior_chart,
     series_chart,
-    tangle_chart,
     with_unit,
 )
 from endemica.study.sections.calibrate.fit import Fitted
@@ -29,23 +29,23 @@ _FEWEST_DRAWN = 50
 
 
 def calibration_part(fitted: Fitted) -> Part:
-    section = Section(_("Fit to the observations"), list(_blocks(fitted)))
+    section = Chapter(_("Fit to the observations"), list(_blocks(fitted)))
     return Part(answer=list(_answer(fitted)), warnings=fitted.warnings, sections=[section])
 
 
 def _answer(fitted: Fitted) -> Iterator[str]:
     found = fitted.found
-    count = sum(int(met.used.sum()) for met in found.agreements)
-    if any(met.poor for met in found.agreements):
+    count = sum(int(met.used.sum()) for met in found.predictive_checks)
+    if any(met.poor for met in found.predictive_checks):
         yield _("The model does not fit the observations.")
         return
     summary = plural(
         "The model is fitted to {n} observation, with {inside} inside its 95% band.",
         "The model is fitted to {n} observations, with {inside} inside its 95% band.",
         count,
-        inside=number(sum(int(met.inside[met.used].sum()) for met in found.agreements)),
+        inside=number(sum(int(met.inside[met.used].sum()) for met in found.predictive_checks)),
     )
-    first, *others = found.agreements
+    first, *others = found.predictive_checks
     # Wide errors make a wide band, so being inside it says little alone.
     yield " ".join([summary, *([] if others else _mean_error(first))])
     table = fitted.parameters()
@@ -66,14 +66,19 @@ def _after(fitted: Fitted, name: str) -> Interval:
 def _blocks(fitted: Fitted) -> Iterator[Block]:
     task, found = fitted.task, fitted.found
     yield Text(" ".join(_setting(fitted)))
-    for i, (series, met) in enumerate(zip(task.series, found.agreements, strict=True), start=1):
+    for i, (series, met) in enumerate(
+        zip(task.series, found.predictive_checks, strict=True), start=1
+    ):
         yield series_chart(i, series, met, task.period)
-        yield Text(" ".join([*_agreement(series, met), *_forecast(series, met)]))
+        yield Text(" ".join([*_predictive_check(series, met), *_forecast(series, met)]))
     yield Heading(_("Before and after the fit"))
     yield _parameters(fitted)
     if len(found.draws[task.problem.fitted[0]]) >= _FEWEST_DRAWN:
         yield posterior_chart(fitted)
-        yield from (tangle_chart(fitted, tangle) for tangle in found.doubts.tangles)
+        yield from (
+            confounding_chart(fitted, confounded)
+            for confounded in found.identifiability.confounded_sets
+        )
     yield Text(" ".join(_method(fitted)), small=True)
 
 
@@ -107,7 +112,7 @@ def _setting(fitted: Fitted) -> Iterator[str]:
         yield _("No measure was in force during the observations.")
 
 
-def _agreement(series: Observed, met: Agreement) -> Iterator[str]:
+def _predictive_check(series: Observed, met: PredictiveCheck) -> Iterator[str]:
     yield _(
         "Observations inside the band: {inside} of {count}.",
         inside=number(int(met.inside[met.used].sum())),
@@ -122,12 +127,12 @@ def _agreement(series: Observed, met: Agreement) -> Iterator[str]:
         )
 
 
-def _mean_error(met: Agreement) -> Iterator[str]:
+def _mean_error(met: PredictiveCheck) -> Iterator[str]:
     if np.isfinite(error := met.error(met.used)):
         yield _("The model's mean error is {error}.", error=percent(error))
 
 
-def _errors(series: Observed, met: Agreement) -> str:
+def _errors(series: Observed, met: PredictiveCheck) -> str:
     likelihood = series.likelihood
     if isinstance(likelihood, Binomial):
         return _("The errors are taken to be those of sampling (binomial).")
@@ -151,7 +156,7 @@ def _errors(series: Observed, met: Agreement) -> str:
     return _("The file gives no errors, so they were fitted: {scatter} ({interval}).", **fields)
 
 
-def _forecast(series: Observed, met: Agreement) -> Iterator[str]:
+def _forecast(series: Observed, met: PredictiveCheck) -> Iterator[str]:
     later = ~met.used
     if not later.any():
         return

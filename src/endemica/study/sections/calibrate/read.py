@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endemica.analysis.calibration.prior import Prior, combined, independent, sampled
-from endemica.analysis.calibration.problem import Problem, Series
+from endemica.analysis.calibration.problem import Observations, Problem
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, ungrouped
 from endemica.common.language import _
@@ -16,7 +16,7 @@ from endemica.model.scope import base_name
 from endemica.planning.programmes import BASELINE
 from endemica.study.core.definition import Study
 from endemica.study.core.period import Period
-from endemica.study.core.priors import Measured
+from endemica.study.core.priors import Empirical
 from endemica.study.sections.calibrate.history import History, history_of, predictor_of
 from endemica.study.sections.calibrate.observation_times import year_of
 from endemica.study.sections.calibrate.observations import Observed, Rows, place_in_time, read_rows
@@ -32,7 +32,7 @@ _INSTANT = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class FitPlan:
     """`period` is the study's, dated by the observations if it has no date of its own.
 
     `past` runs the model up to the period's start, if the fit begins before it.
@@ -45,7 +45,7 @@ class Task:
     past: History | None
 
 
-def read_calibration(study: Study) -> Task | None:
+def read_calibration(study: Study) -> FitPlan | None:
     """Read and check the section and its files, with no long work."""
     entry, document = study.file.calibrate, study.document
     if entry is None:
@@ -70,7 +70,9 @@ def read_calibration(study: Study) -> Task | None:
     predictor = predictor_of(study, lead, series)
     problem = Problem(_prior(study, fitted, predictor.parameters()), fitted, used, predictor)
     _check_per_head(study, problem, series)
-    return Task(entry, problem, tuple(series), period, history_of(study, lead, 0) if lead else None)
+    return FitPlan(
+        entry, problem, tuple(series), period, history_of(study, lead, 0) if lead else None
+    )
 
 
 def _fitted(study: Study, names: Sequence[str]) -> tuple[str, ...]:
@@ -105,12 +107,14 @@ def _with_origin(study: Study, entry: CalibrateEntry) -> Study:
 
 
 def _dated(period: Period, entry: CalibrateEntry, files: Sequence[Rows]) -> Period:
-    years = [year for rows in files if (year := rows.moments.first_year) is not None]
+    years = [year for rows in files if (year := rows.observation_times.first_year) is not None]
     if period.year is not None or not years:
         return period
     if isinstance(entry.start, float) and FIRST_YEAR <= entry.start <= LAST_YEAR:
         return replace(period, year=entry.start)
-    first = min(files, key=lambda rows: rows.moments.first_year or math.inf).moments
+    first = min(
+        files, key=lambda rows: rows.observation_times.first_year or math.inf
+    ).observation_times
     note(
         _(
             "The period has no date, so the first observation, {time}, was taken as time 0. "
@@ -153,9 +157,11 @@ def _lead(study: Study, entry: CalibrateEntry, series: Sequence[Observed], perio
     return -start if step is None else math.ceil(-start / step - _INSTANT) * step
 
 
-def _used(entry: CalibrateEntry, series: Sequence[Observed], period: Period) -> tuple[Series, ...]:
+def _used(
+    entry: CalibrateEntry, series: Sequence[Observed], period: Period
+) -> tuple[Observations, ...]:
     until = math.inf if entry.until is None else _moment(entry.until, period)
-    used = tuple(Series(each.likelihood, each.times <= until + _INSTANT) for each in series)
+    used = tuple(Observations(each.likelihood, each.times <= until + _INSTANT) for each in series)
     if not all(each.used.any() for each in used):
         raise EndemicaError(
             _("A series has no observation up to this time."),
@@ -179,7 +185,7 @@ def _prior(study: Study, fitted: Sequence[str], bearing: set[str]) -> Prior:
             )
     laws = {name: law for name, law in study.priors.items() if name in matter or name in fitted}
     priors = [
-        independent({x: law.quantile for x, law in laws.items() if not isinstance(law, Measured)})
+        independent({x: law.quantile for x, law in laws.items() if not isinstance(law, Empirical)})
     ]
     for survey in study.surveys:
         if not survey.entry.alternative and not laws.keys().isdisjoint(survey.gives):
@@ -192,7 +198,7 @@ def _check_per_head(study: Study, problem: Problem, series: Sequence[Observed]) 
     """Refuse a number of people where the observations need a share, or cases per head."""
     points = problem.space.values(problem.space.draw(64, study.rng("per head")))
     for i, (each, expected) in enumerate(zip(series, problem.expected(points), strict=True)):
-        entry, most = each.entry, 1.001 * each.measurand.base
+        entry, most = each.entry, 1.001 * each.observable.base
         if entry.population is not None:
             most = max(most, _ABSURD * each.likelihood.observed.max())
         if (entry.tested or entry.population) and np.mean((expected > most).any(axis=1)) > 0.9:

@@ -11,13 +11,13 @@ from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.model.measures import Measure
-from endemica.planning.cost_model import Appraisal, Ledger, appraise
+from endemica.planning.cost_model import Appraisal, CostModel, appraise
 from endemica.planning.decision import Decision
 from endemica.planning.information import partial_information
 from endemica.planning.programmes import Programme
-from endemica.planning.ranking import chance_first, unbeaten
+from endemica.planning.ranking import chance_first, non_dominated
 from endemica.runtime.job import progress
-from endemica.study.core.costs import COST, means_cost, read_ledger
+from endemica.study.core.costs import COST, means_cost, read_cost_model
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import Sample
 
@@ -47,7 +47,7 @@ class Comparison:
     """
 
     programmes: tuple[Programme, ...]
-    ledger: Ledger
+    cost_model: CostModel
     appraisal: Appraisal
     decision: Decision
     scores: Mapping[str, Floats]
@@ -60,10 +60,10 @@ class Comparison:
         return int(self.appraisal.cost.shape[1])
 
     @cached_property
-    def unbeaten(self) -> list[tuple[bool, float]]:
+    def non_dominated(self) -> list[tuple[bool, float]]:
         """For each programme, whether no other beats its means, and its chance of that by draw."""
         scores = np.array(list(self.scores.values()))
-        on_average, by_draw = unbeaten(scores.mean(axis=2)), unbeaten(scores).mean(axis=1)
+        on_average, by_draw = non_dominated(scores.mean(axis=2)), non_dominated(scores).mean(axis=1)
         return list(zip(on_average.tolist(), by_draw.tolist(), strict=True))
 
     @cached_property
@@ -83,7 +83,7 @@ class Comparison:
             (name, names[earlier], criterion.name, *summary(draws[earlier] - draws[later]))
             for later, name in enumerate(names)
             for earlier in range(later)
-            for criterion, draws in zip(self.ledger.criteria, criteria, strict=True)
+            for criterion, draws in zip(self.cost_model.criteria, criteria, strict=True)
         ]
         costs = [
             (name, total.mean(), *summary(extra))
@@ -100,7 +100,7 @@ class Comparison:
             "costs": pd.DataFrame(costs, columns=["programme", "total", *ESTIMATE]),
             "rankings": pd.DataFrame(first, columns=["programme", "name", "probability"]),
             "unbeaten": pd.DataFrame(
-                [(name, *each) for name, each in zip(names, self.unbeaten, strict=True)],
+                [(name, *each) for name, each in zip(names, self.non_dominated, strict=True)],
                 columns=["programme", "unbeaten", "probability"],
             ),
         }
@@ -152,9 +152,9 @@ def frontier_columns(decision: Decision) -> dict[str, object]:
     }
 
 
-def read_compare(study: Study) -> Ledger:
-    ledger = read_ledger(study)
-    if not ledger.criteria:
+def read_compare(study: Study) -> CostModel:
+    cost_model = read_cost_model(study)
+    if not cost_model.criteria:
         raise EndemicaError(
             _("The study does not say what the programmes should reduce."),
             _(
@@ -169,25 +169,25 @@ def read_compare(study: Study) -> Ledger:
             _("Describe a measure under [measures.NAME], and list it under [programmes]."),
             study.document.place("compare"),
         )
-    return ledger
+    return cost_model
 
 
-def compare_programmes(study: Study, sample: Sample, ledger: Ledger) -> Comparison:
+def compare_programmes(study: Study, sample: Sample, cost_model: CostModel) -> Comparison:
     """Run each programme, and each measure of a combined one alone."""
     listed = [each.measures for each in study.programmes.values()]
     alone = {_key(x): x for each in listed for x in _parts(listed[0], each)}
     others = [x for key, x in alone.items() if key not in map(_key, listed)]
     return comparison_of(
-        study, sample, ledger, run_all(study, sample, ledger, listed + others), others
+        study, sample, cost_model, run_all(study, sample, cost_model, listed + others), others
     )
 
 
 def run_all(
-    study: Study, sample: Sample, ledger: Ledger, programmes: Sequence[Sequence[Measure]]
+    study: Study, sample: Sample, cost_model: CostModel, programmes: Sequence[Sequence[Measure]]
 ) -> Appraisal:
     start = study.start_of(sample.values)
     with progress(_("Counting costs and effects"), len(programmes)) as advance:
-        return appraise(ledger, programmes, study.period.length, sample.values, start, advance)
+        return appraise(cost_model, programmes, study.period.length, sample.values, start, advance)
 
 
 def sound_draws(study: Study, appraisal: Appraisal) -> Appraisal:
@@ -205,7 +205,7 @@ def sound_draws(study: Study, appraisal: Appraisal) -> Appraisal:
 def comparison_of(
     study: Study,
     sample: Sample,
-    ledger: Ledger,
+    cost_model: CostModel,
     appraisal: Appraisal,
     others: Sequence[Sequence[Measure]] = (),
 ) -> Comparison:
@@ -213,7 +213,7 @@ def comparison_of(
     entry, programmes = study.file.compare, tuple(study.programmes.values())
     sound, ran = appraisal.sound, sound_draws(study, appraisal)
     kept = Appraisal(ran.cost[: len(programmes)], ran.criteria[:, : len(programmes)])
-    scores = {each.name: x for each, x in zip(ledger.criteria, kept.criteria, strict=True)}
+    scores = {each.name: x for each, x in zip(cost_model.criteria, kept.criteria, strict=True)}
     if entry and any(means_cost(study, name) for name in entry.minimise):
         scores[COST] = kept.cost
     keys = map(_key, [*(each.measures for each in programmes), *others])
@@ -226,7 +226,7 @@ def comparison_of(
     ]
     return Comparison(
         programmes,
-        ledger,
+        cost_model,
         kept,
         Decision(kept.extra_cost, kept.averted[0], entry.willingness_to_pay if entry else None),
         scores,

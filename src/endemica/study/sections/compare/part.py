@@ -8,7 +8,7 @@ from endemica.common.language import _
 from endemica.planning.frontier import DOMINATED, EXTENDEDLY_DOMINATED
 from endemica.planning.information import perfect_information
 from endemica.planning.ranking import chance_first, chance_of_order
-from endemica.report.page import Block, Grid, Heading, Section, Text
+from endemica.report.page import Block, Chapter, Grid, Heading, Text
 from endemica.report.part import Part
 from endemica.study.core.cost_words import Effect, Money, chance, mean_cell, quoted, rounded
 from endemica.study.core.definition import Study
@@ -19,17 +19,17 @@ from endemica.study.sections.compare.recommendation import cautions, headlines, 
 
 
 def compare_part(study: Study, found: Comparison) -> Part:
-    money = Money.of(found.ledger)
+    money = Money.of(found.cost_model)
     sections = [
-        Section(
+        Chapter(
             _("What each programme averts"),
             [*_effects(study, found), *_rankings(found), *_synergies(found, money.effect)],
         )
     ]
     if found.appraisal.cost.any():
         sections[:0] = [
-            Section(_("Value for money"), list(_value(found, money))),
-            Section(_("How sure is the choice?"), list(_doubt(study, found, money))),
+            Chapter(_("Value for money"), list(_value(found, money))),
+            Chapter(_("How sure is the choice?"), list(_doubt(study, found, money))),
         ]
     warnings = list(cautions(found))
     # With a budget, the answer is how to share it out.
@@ -91,7 +91,7 @@ def _method(found: Comparison) -> str:
                 draws=number(found.draws),
             )
         )
-    costs, health = found.ledger.discount, found.ledger.health_discount
+    costs, health = found.cost_model.discount, found.cost_model.health_discount
     if costs or health:
         said.append(
             _(
@@ -103,9 +103,9 @@ def _method(found: Comparison) -> str:
         )
     else:
         said.append(_("Nothing is discounted."))
-    if found.appraisal.cost.any() and not found.ledger.currency:
+    if found.appraisal.cost.any() and not found.cost_model.currency:
         said.append(_("Costs are in the unit of money that the study uses."))
-    if levels := [each.label for each in found.ledger.criteria if not each.summed]:
+    if levels := [each.label for each in found.cost_model.criteria if not each.summed]:
         said.append(
             _("Read at the end of the period, and not discounted: {names}.", names=listing(levels))
         )
@@ -163,7 +163,7 @@ def _information(study: Study, found: Comparison, money: Money, price: float) ->
 
 
 def _effects(study: Study, found: Comparison) -> Iterator[Block]:
-    effects = [Effect.of(study.model, each) for each in found.ledger.criteria]
+    effects = [Effect.of(study.model, each) for each in found.cost_model.criteria]
     averted = found.appraisal.averted
     rows = [
         [name, *(mean_cell(x[index], y.number) for x, y in zip(averted, effects, strict=True))]
@@ -176,7 +176,7 @@ def _effects(study: Study, found: Comparison) -> Iterator[Block]:
 
 
 def _rankings(found: Comparison) -> Iterator[Block]:
-    labels = {each.name: each.label for each in found.ledger.criteria}
+    labels = {each.name: each.label for each in found.cost_model.criteria}
     columns = {
         capital(labels.get(name, _("cost"))): chance_first(scores)
         for name, scores in found.scores.items()
@@ -189,13 +189,13 @@ def _rankings(found: Comparison) -> Iterator[Block]:
             _(
                 "On {name}, the order from best to worst is {order}. The chance that this whole"
                 " order holds is {chance}.",
-                name=found.ledger.criteria[0].label,
+                name=found.cost_model.criteria[0].label,
                 order=", ".join(map(quoted, order)),
                 chance=chance(chance_of_order(first)),
             )
         )
     if len(found.scores) > 1:
-        kept = [x for x, y in zip(found.programmes, found.unbeaten, strict=True) if y[0]]
+        kept = [x for x, y in zip(found.programmes, found.non_dominated, strict=True) if y[0]]
         names = listing(quoted(each.caption) for each in kept)
         yield Text(
             _("On average, {names} beats every other programme on all the criteria.", names=names)
@@ -213,7 +213,7 @@ def _rankings(found: Comparison) -> Iterator[Block]:
         caption = _("Chance of ranking first on each criterion")
         if len(found.scores) > 1:
             header.append(_("Unbeaten"))
-            rows = [[*x, chance(y[1])] for x, y in zip(rows, found.unbeaten, strict=True)]
+            rows = [[*x, chance(y[1])] for x, y in zip(rows, found.non_dominated, strict=True)]
             caption = _("Chance of ranking first on each criterion, and that none is better on all")
         yield Grid(header, rows, caption)
 

@@ -20,7 +20,7 @@ _WORTH_A_SURVEY = 0.002
 
 
 def recommendation(study: Study, found: Comparison) -> list[str]:
-    decision, money = found.decision, Money.of(found.ledger)
+    decision, money = found.decision, Money.of(found.cost_model)
     if not found.appraisal.cost.any():
         said = list(_without_costs(study, found, money))
     elif decision.willingness is None:
@@ -37,7 +37,7 @@ def recommendation(study: Study, found: Comparison) -> list[str]:
 
 
 def headlines(found: Comparison) -> Iterator[Headline]:
-    decision, money = found.decision, Money.of(found.ledger)
+    decision, money = found.decision, Money.of(found.cost_model)
     leader = decision.leader
     if not leader:
         return
@@ -64,7 +64,7 @@ def cautions(found: Comparison) -> Iterator[str]:
         )
     added = {x.name for each in found.programmes for x in each.measures}
     added -= {x.name for x in found.programmes[0].measures}
-    free = sorted(added - found.ledger.costs.keys())
+    free = sorted(added - found.cost_model.costs.keys())
     if free and found.appraisal.cost.any():
         yield _(
             "These measures have no cost in the study, and are counted as free: {names}.",
@@ -101,7 +101,7 @@ def _does(study: Study, found: Comparison, money: Money) -> str:
 
 def _reading(found: Comparison) -> str:
     said = [_("Brackets hold 95% intervals.")] if found.draws > 1 else []
-    if found.ledger.health_discount and found.ledger.criteria[0].summed:
+    if found.cost_model.health_discount and found.cost_model.criteria[0].summed:
         said.append(_("Totals are discounted."))
     return " ".join(said)
 

@@ -10,9 +10,9 @@ from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.model.values import Values, count_runs
-from endemica.planning.cost_model import Criterion, Ledger, appraise
+from endemica.planning.cost_model import CostModel, Criterion, appraise
 from endemica.planning.programmes import BASELINE, Programme
-from endemica.study.core.costs import COST, means_cost, read_ledger
+from endemica.study.core.costs import COST, means_cost, read_cost_model
 from endemica.study.core.definition import Study
 from endemica.study.sections.compare.comparison import Comparison
 from endemica.study.sections.compare.schema import ResultEntry
@@ -22,16 +22,16 @@ from endemica.study.sections.compare.schema import ResultEntry
 class Result:
     """What `programme` averts of `output`, or its extra cost; for the baseline, the amount itself.
 
-    R0 has no ledger. Until the programmes are compared, `programme` may be None.
+    R0 has no cost model. Until the programmes are compared, `programme` may be None.
     """
 
     output: str
-    ledger: Ledger | None
+    cost_model: CostModel | None
     programme: Programme | None
 
     @property
     def criterion(self) -> Criterion | None:
-        return self.ledger.criteria[0] if self.ledger and self.ledger.criteria else None
+        return self.cost_model.criteria[0] if self.cost_model and self.cost_model.criteria else None
 
     @property
     def is_difference(self) -> bool:
@@ -39,7 +39,7 @@ class Result:
 
     def chosen(self, comparison: Comparison | None) -> "Result":
         """By default, of the leading programme; if that is the baseline, of its nearest rival."""
-        if self.programme is not None or self.ledger is None or comparison is None:
+        if self.programme is not None or self.cost_model is None or comparison is None:
             return self
         decision = comparison.decision
         price = decision.willingness
@@ -50,34 +50,36 @@ class Result:
     def at(self, study: Study, inputs: Values) -> Floats:
         """The result for each run of these parameters, with the others at their best guesses."""
         values = study.values(inputs)
-        if self.ledger is None:
+        if self.cost_model is None:
             return np.broadcast_to(reproduction_number(study.plain, values).r0, count_runs(inputs))
         programmes = [study.programmes[BASELINE].measures]
         if self.programme is not None and self.is_difference:
             programmes.append(self.programme.measures)
         start = study.start_of(values)
-        found = appraise(self.ledger, programmes, study.period.length, values, start)
+        found = appraise(self.cost_model, programmes, study.period.length, values, start)
         if self.criterion is None:
             return np.asarray((found.extra_cost if self.is_difference else found.cost)[-1])
         return np.asarray((found.averted if self.is_difference else found.criteria)[0, -1])
 
 
-def read_result(study: Study, section: str, entry: ResultEntry, ledger: Ledger | None) -> Result:
-    """`ledger` is that of `[compare]`, whose first criterion is the default output."""
+def read_result(
+    study: Study, section: str, entry: ResultEntry, cost_model: CostModel | None
+) -> Result:
+    """`cost_model` is that of `[compare]`, whose first criterion is the default output."""
     with study.document.at(section, "programme"):
         programme = None if entry.programme is None else programme_named(study, entry.programme)
     with study.document.at(section, "output"):
         if entry.output is None:
-            if ledger is None:
+            if cost_model is None:
                 raise EndemicaError(
                     _('The key "{key}" is missing.', key="output"),
                     suggest("", [*(each.name for each in study.model.outputs), R0]),
                 )
-            return Result(ledger.criteria[0].name, ledger, programme)
+            return Result(cost_model.criteria[0].name, cost_model, programme)
         if means_cost(study, entry.output):
-            return Result(COST, read_ledger(study, []), programme)
+            return Result(COST, read_cost_model(study, []), programme)
         if entry.output != R0 or R0 in study.model.columns:
-            return Result(entry.output, read_ledger(study, [entry.output]), programme)
+            return Result(entry.output, read_cost_model(study, [entry.output]), programme)
         if programme is not None:
             raise EndemicaError(
                 _("R0 is that of the model without measures."), _("Leave out programme.")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from endemica.analysis.elimination.extinction import Elimination, elimination
-from endemica.analysis.elimination.reintroduction import restart_chances
+from endemica.analysis.elimination.reintroduction import outbreak_probability
 from endemica.analysis.steady.equilibrium import endemic_equilibrium
 from endemica.analysis.steady.infection import infection_of
 from endemica.analysis.steady.reproduction import linearised
@@ -184,7 +184,7 @@ def _long_run(study: Study, sample: Sample, programme: Programme, gauge: str | N
             plateau = few.summary(float(best.value(gauge)[0]), drawn.value(gauge))
             outlook = replace(outlook, plateau=plateau)
     if study.file.elimination is not None:
-        best_chances, drawn_chances = (restart_chances(model, values) for values in both)
+        best_chances, drawn_chances = (outbreak_probability(model, values) for values in both)
         if name := _most_dangerous(model, best_chances):
             chance = few.summary(float(best_chances[name][0]), drawn_chances[name])
             outlook = replace(outlook, restart=(name, chance))

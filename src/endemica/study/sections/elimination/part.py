@@ -8,7 +8,7 @@ from endemica.analysis.thresholds.targets import R0
 from endemica.common.formats import UNKNOWN, listing, number, percent
 from endemica.common.language import _
 from endemica.report import charts
-from endemica.report.page import Block, Bullets, Chart, Grid, Section
+from endemica.report.page import Block, Bullets, Chapter, Chart, Grid
 from endemica.report.part import Part
 from endemica.study.core.sample import TAIL, Interval
 from endemica.study.core.words import (
@@ -23,7 +23,7 @@ from endemica.study.results import Results
 from endemica.study.sections.elimination.outlook import Outlook, Outlooks
 from endemica.study.sections.threshold.charts import signed
 from endemica.study.sections.trajectories.part import programme_style, time_axis
-from endemica.study.sections.trajectories.simulate import Courses
+from endemica.study.sections.trajectories.simulate import Trajectories
 
 _MOST_PANELS = 8
 # R0 this close to 1 is on the threshold: the difference is rounding.
@@ -40,11 +40,11 @@ def elimination_part(results: Results) -> Part:
         Bullets(list(_keys(outlooks))),
         _timetable(outlooks),
         *_chance_chart(outlooks),
-        *_paths_chart(outlooks, results.courses),
+        *_paths_chart(outlooks, results.trajectories),
     ]
     title = _("Towards elimination") if asked else _("In the long run")
     answer = list(_answer(outlooks)) if asked else []
-    return Part(answer, (), list(_warnings(outlooks)), [Section(title, blocks)])
+    return Part(answer, (), list(_warnings(outlooks)), [Chapter(title, blocks)])
 
 
 def _warnings(outlooks: Outlooks) -> Iterator[str]:
@@ -243,20 +243,20 @@ def _chance_chart(outlooks: Outlooks) -> list[Chart]:
     return [Chart("elimination", figure, f"{alt} {runs}", alt)]
 
 
-def _paths_chart(outlooks: Outlooks, courses: Courses | None) -> list[Chart]:
+def _paths_chart(outlooks: Outlooks, trajectories: Trajectories | None) -> list[Chart]:
     paths = [(i, x.programme, x.path) for i, x in enumerate(outlooks.each) if x.path is not None]
     if (
         not paths
-        or courses is None
+        or trajectories is None
         or not outlooks.gauge
-        or outlooks.gauge not in courses.each[0].bands
+        or outlooks.gauge not in trajectories.each[0].bands
     ):
         return []
     gauge, paths = quantity(outlooks.study.plain, outlooks.gauge), paths[:_MOST_PANELS]
     figure, panels = charts.new_panels(len(paths), height=1.9, sharey=True)
     for position, (axes, (index, programme, path)) in enumerate(zip(panels, paths, strict=True)):
-        times = time_axis(axes, courses.period)
-        axes.plot(times, courses.each[index].bands[outlooks.gauge][0], color=charts.INK, lw=1)
+        times = time_axis(axes, trajectories.period)
+        axes.plot(times, trajectories.each[index].bands[outlooks.gauge][0], color=charts.INK, lw=1)
         axes.plot(times, path, color=charts.RED, linewidth=1)
         axes.set_title(capital(programme.caption))
         axes.set_ylabel("" if position % 2 else gauge.heading)

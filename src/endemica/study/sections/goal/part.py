@@ -12,7 +12,7 @@ from endemica.common.language import _, file_text, plural
 from endemica.model.measures import Measure
 from endemica.planning.ranking import chance_first
 from endemica.report import charts
-from endemica.report.page import Block, Bullets, Chart, Grid, Section, Text
+from endemica.report.page import Block, Bullets, Chapter, Chart, Grid, Text
 from endemica.report.part import Part
 from endemica.study.core.cost_words import Money, chance, mean_cell
 from endemica.study.core.definition import Study
@@ -22,7 +22,7 @@ from endemica.study.sections.spacing.timetables import Spacing
 
 
 def spacing_part(study: Study, found: Spacing) -> Part:
-    money, decision = Money.of(found.ledger), found.decision
+    money, decision = Money.of(found.cost_model), found.decision
     variants = found.timetables.variants
     answer = _best_timetable(study, found, money)
     rows = [
@@ -58,13 +58,13 @@ def spacing_part(study: Study, found: Spacing) -> Part:
         Grid(header[:width], [row[:width] for row in rows], caption, marked),
         Text(limit, small=True),
     ]
-    return Part(sections=[Section(_("How many rounds, and how far apart?"), blocks)])
+    return Part(sections=[Chapter(_("How many rounds, and how far apart?"), blocks)])
 
 
 def goal_part(study: Study, found: Reach) -> Part:
     answer = _least(study, found)
     blocks: list[Block] = [Text(answer), _meaning(study, found.goal), _goal_chart(study, found)]
-    return Part([answer], sections=[Section(_("The least effort that reaches the goal"), blocks)])
+    return Part([answer], sections=[Chapter(_("The least effort that reaches the goal"), blocks)])
 
 
 def _caption(study: Study, measure: Measure) -> str:

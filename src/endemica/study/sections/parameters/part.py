@@ -12,7 +12,7 @@ from endemica.field.charts import fit_charts
 from endemica.field.result import Fit
 from endemica.model.definition import Model, Parameter
 from endemica.model.scope import base_name
-from endemica.report.page import Block, Bullets, Formula, Grid, Heading, Section, Text
+from endemica.report.page import Block, Bullets, Chapter, Formula, Grid, Heading, Text
 from endemica.report.part import Part
 from endemica.study.core.amounts import money_parameters
 from endemica.study.core.priors import Normal, Uniform
@@ -28,10 +28,10 @@ def basis_part(results: Results) -> Part:
     return Part(
         warnings=list(_undefined(results)),
         sections=[
-            Section(_("The field data"), surveys),
-            Section(_("The parameters"), _parameters(results)),
-            Section(_("The model"), _model(results)),
-            Section(_("Assumptions and limits"), _assumptions(results)),
+            Chapter(_("The field data"), surveys),
+            Chapter(_("The parameters"), _parameters(results)),
+            Chapter(_("The model"), _model(results)),
+            Chapter(_("Assumptions and limits"), _assumptions(results)),
         ],
     )
 
@@ -194,7 +194,7 @@ def _assumptions(results: Results) -> list[Block]:
         said.append(_("Every parameter is taken as exact, so the figures have no interval."))
     if study.file.areas and study.file.areas.match:
         said.append(_("Each area starts from its equilibrium under its present coverage."))
-    elif results.courses is not None and study.lead_in is None:
+    elif results.trajectories is not None and study.lead_in is None:
         said.append(
             _("The period starts from the equilibrium before any measure.")
             if study.period.from_equilibrium

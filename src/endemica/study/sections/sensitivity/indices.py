@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from endemica.analysis.sensitivity.indices import Share, Swing, sobol, tornado
+from endemica.analysis.sensitivity.indices import SobolIndex, Swing, sobol, tornado
 from endemica.analysis.sensitivity.surface import Surface, fit_surface
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import SURFACE_INPUTS
 from endemica.model.values import Values, check_bounds, read_value
-from endemica.planning.cost_model import Ledger
+from endemica.planning.cost_model import CostModel
 from endemica.runtime.job import progress
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import Sample
@@ -27,7 +27,7 @@ _SOBOL_POINTS, _SOBOL_RUNS = 1024, 12_288
 
 
 @dataclass(frozen=True, eq=False)
-class Experiment:
+class SurfaceDesign:
     """What a response surface is fitted to. A range of None is that of the parameter's draws."""
 
     entry: SurfaceEntry
@@ -42,7 +42,7 @@ class Sensitivity:
     result: Result
     central: float
     swings: list[Swing]
-    shares: list[Share]
+    shares: list[SobolIndex]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         swings = [(x.name, x.low, x.high, x.at_low, x.at_high, self.central) for x in self.swings]
@@ -64,7 +64,7 @@ class Sensitivity:
 
 
 @dataclass(frozen=True, eq=False)
-class Shortcut:
+class ResponseSurface:
     """A result's response surface."""
 
     result: Result
@@ -116,7 +116,7 @@ def find_sensitivity(study: Study, sample: Sample, result: Result) -> Sensitivit
         )
 
 
-def read_experiment(study: Study, entry: SurfaceEntry, ledger: Ledger | None) -> Experiment:
+def read_design(study: Study, entry: SurfaceEntry, cost_model: CostModel | None) -> SurfaceDesign:
     ranges: dict[str, tuple[float, float] | None] = {}
     for name, ends in (entry.vary or dict.fromkeys(study.priors)).items():
         with study.document.at("surface", "vary", name):
@@ -136,7 +136,7 @@ def read_experiment(study: Study, entry: SurfaceEntry, ledger: Ledger | None) ->
             _("List them under vary."),
             study.document.place("surface", "vary"),
         )
-    return Experiment(entry, read_result(study, "surface", entry, ledger), ranges)
+    return SurfaceDesign(entry, read_result(study, "surface", entry, cost_model), ranges)
 
 
 def read_ends(study: Study, name: str, low: float | str, high: float | str) -> tuple[float, float]:
@@ -150,9 +150,9 @@ def read_ends(study: Study, name: str, low: float | str, high: float | str) -> t
     return ends[0], ends[1]
 
 
-def find_shortcut(
-    study: Study, sample: Sample, experiment: Experiment, comparison: Comparison | None
-) -> Shortcut:
+def fit_response_surface(
+    study: Study, sample: Sample, experiment: SurfaceDesign, comparison: Comparison | None
+) -> ResponseSurface:
     entry, result, varied = experiment.entry, experiment.result.chosen(comparison), _varied(sample)
     box = {
         name: ends or _rounded_ends(study, name, varied[name])
@@ -170,7 +170,7 @@ def find_shortcut(
             entry.terms,
             study.rng("surface"),
         )
-    return Shortcut(result, surface)
+    return ResponseSurface(result, surface)
 
 
 def _varied(sample: Sample) -> dict[str, Floats]:

@@ -10,13 +10,13 @@ from endemica.analysis.sensitivity.surface import Term
 from endemica.common.formats import between, fixed, listing, number, percent, ungrouped
 from endemica.common.language import _, file_text
 from endemica.report import charts
-from endemica.report.page import Block, Chart, Formula, Grid, Section, Text
+from endemica.report.page import Block, Chapter, Chart, Formula, Grid, Text
 from endemica.report.part import Part
 from endemica.study.core.cost_words import Effect, quoted, rounded
 from endemica.study.core.definition import Study
 from endemica.study.core.words import capital, end_words, quantity
 from endemica.study.sections.compare.result import Result
-from endemica.study.sections.sensitivity.indices import Sensitivity, Shortcut
+from endemica.study.sections.sensitivity.indices import ResponseSurface, Sensitivity
 
 _MOST_BARS = 12
 # A swing this small, for the size of the result, is the solver's error.
@@ -48,11 +48,11 @@ def sensitivity_part(study: Study, found: Sensitivity) -> Part:
     blocks += _shares(study, found)
     return Part(
         [] if study.file.compare else answer,
-        sections=[Section(_("What the result depends on"), blocks)],
+        sections=[Chapter(_("What the result depends on"), blocks)],
     )
 
 
-def surface_part(study: Study, found: Shortcut) -> Part:
+def surface_part(study: Study, found: ResponseSurface) -> Part:
     surface, subject = found.surface, _subject(study, found.result, scaled=False)
     test = _(
         "On {runs} runs that it was not fitted to, where the result ranged from {low} to {high},"
@@ -77,15 +77,15 @@ def surface_part(study: Study, found: Shortcut) -> Part:
         Text(test),
         *_surface_tables(study, found),
     ]
-    return Part(sections=[Section(_("A formula to work with on paper"), blocks)])
+    return Part(sections=[Chapter(_("A formula to work with on paper"), blocks)])
 
 
 def _subject(study: Study, result: Result, *, scaled: bool = True) -> _Subject:
-    if result.ledger is None:
+    if result.cost_model is None:
         return _Subject(result.output, result.output)
     programme = result.programme.caption if result.programme else ""
     if result.criterion is None:
-        currency = file_text(result.ledger.currency)
+        currency = file_text(result.cost_model.currency)
         unit = f" ({currency})" if currency else ""
         if result.is_difference:
             name = _("the extra cost of “{programme}”", programme=programme)
@@ -184,7 +184,7 @@ def _coded(name: str, low: float, high: float) -> str:
     return f"({name} {'+' if middle < 0 else '−'} {ungrouped(abs(middle))}) / {ungrouped(half)}"
 
 
-def _formula(found: Shortcut) -> str:
+def _formula(found: ResponseSurface) -> str:
     surface = found.surface
     lines = [
         f"{'−' if value < 0 else '+'} {number(abs(value), 4)} {_term(term)}".strip()
@@ -194,7 +194,7 @@ def _formula(found: Shortcut) -> str:
     return f"y = exp({summed})" if surface.logarithmic else f"y = {summed}"
 
 
-def _surface_tables(study: Study, found: Shortcut) -> Iterator[Block]:
+def _surface_tables(study: Study, found: ResponseSurface) -> Iterator[Block]:
     surface = found.surface
     used = {position for term in surface.terms for position in term}
     rows = [

@@ -10,7 +10,7 @@ from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.common.limits import TIMETABLES
 from endemica.model.measures import Measure, round_starts
-from endemica.planning.cost_model import Ledger
+from endemica.planning.cost_model import CostModel
 from endemica.planning.decision import Decision
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.definition import Study
@@ -47,7 +47,7 @@ class Spacing:
     """`decision` is among no rounds at all, and then each variant."""
 
     timetables: Timetables
-    ledger: Ledger
+    cost_model: CostModel
     decision: Decision
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -101,10 +101,14 @@ def read_spacing(study: Study, entry: SpacingEntry) -> Timetables:
     )
 
 
-def try_spacings(study: Study, sample: Sample, ledger: Ledger, timetables: Timetables) -> Spacing:
-    found = sound_draws(study, run_all(study, sample, ledger, timetables.with_others()))
+def try_spacings(
+    study: Study, sample: Sample, cost_model: CostModel, timetables: Timetables
+) -> Spacing:
+    found = sound_draws(study, run_all(study, sample, cost_model, timetables.with_others()))
     willingness = study.file.compare.willingness_to_pay if study.file.compare else None
-    return Spacing(timetables, ledger, Decision(found.extra_cost, found.averted[0], willingness))
+    return Spacing(
+        timetables, cost_model, Decision(found.extra_cost, found.averted[0], willingness)
+    )
 
 
 def measure_named(study: Study, name: str) -> Measure:

@@ -16,7 +16,7 @@ from endemica.report import charts
 from endemica.report.page import Chart
 from endemica.study.core.words import capital, quantity, unit_words
 from endemica.study.sections.threshold.nomograms import Nomogram
-from endemica.study.sections.threshold.thresholds import Exchange, Lever
+from endemica.study.sections.threshold.thresholds import Lever, TradeOffCurve
 
 _MOST_BARS = 12
 
@@ -59,15 +59,15 @@ def ranking_chart(levers: Sequence[Lever], target: str) -> list[Chart]:
     return [Chart("levers", figure, caption, alt)]
 
 
-def exchange_chart(exchange: Exchange, target: str) -> Chart:
-    one, other = (each.best.caption for each in exchange.levers)
-    across, up = (_direction(each) for each in (exchange.first, exchange.second[0]))
+def trade_off_chart(trade_off_curve: TradeOffCurve, target: str) -> Chart:
+    one, other = (each.best.caption for each in trade_off_curve.levers)
+    across, up = (_direction(each) for each in (trade_off_curve.first, trade_off_curve.second[0]))
     figure, axes = charts.new_figure(grid="both")
-    x, (y, low, high) = exchange.first * across, exchange.second * up
+    x, (y, low, high) = trade_off_curve.first * across, trade_off_curve.second * up
     charts.band(axes, x, low, high)
     axes.plot(x, y, color=charts.BLUE)
-    _label(axes.xaxis, exchange.levers[0], across)
-    _label(axes.yaxis, exchange.levers[1], up)
+    _label(axes.xaxis, trade_off_curve.levers[0], across)
+    _label(axes.yaxis, trade_off_curve.levers[1], up)
     axes.set_xlim(left=0)
     axes.set_ylim(0, 1.08 * float(np.nanmax([y, low, high])) or None)
     caption = _(

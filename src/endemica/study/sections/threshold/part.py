@@ -11,7 +11,7 @@ from endemica.common.formats import listing, number, percent
 from endemica.common.language import _, file_text
 from endemica.model.definition import Model
 from endemica.planning.programmes import BASELINE
-from endemica.report.page import Block, Grid, Heading, Headline, Section, Text
+from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Text
 from endemica.report.part import Part
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import TAIL, Interval
@@ -20,10 +20,10 @@ from endemica.study.results import Results
 from endemica.study.sections.parameters.estimates import Transmission
 from endemica.study.sections.threshold.alternatives import Alternative
 from endemica.study.sections.threshold.charts import (
-    exchange_chart,
     nomogram_chart,
     ranking_chart,
     signed,
+    trade_off_chart,
 )
 from endemica.study.sections.threshold.thresholds import Goal, Lever
 
@@ -49,7 +49,7 @@ def threshold_part(results: Results) -> Part:
         blocks = [Text(aside), *blocks] if blocks else []
     answer += [_otherwise(each, transmission) for each in results.alternatives[:1]]
     title = _("How far from the threshold") if blocks else _("How intense is transmission?")
-    sections = [Section(title, [*blocks, *_alternatives(results)])]
+    sections = [Chapter(title, [*blocks, *_alternatives(results)])]
     if results.study.file.areas is not None:
         # These figures are for the study's own values, which describe no area in particular.
         return Part(warnings=warnings, sections=sections)
@@ -175,13 +175,13 @@ def _target_words(model: Model, target: Target) -> str:
 def _blocks(results: Results, main: Goal) -> list[Block]:
     assert results.thresholds is not None
     model, (_main, *others) = results.study.plain, results.thresholds.goals
-    target, exchange = _target_words(model, main.target), results.thresholds.exchange
+    target, trade_off_curve = _target_words(model, main.target), results.thresholds.trade_off_curve
     targets = [goal.target for goal in results.thresholds.goals]
     return [
         *ranking_chart(main.ranked, target),
         *_levers(model, main, _("Each lever alone, to reach {target}", target=target)),
         Text(_("Brackets hold 95% intervals.") if results.sample.count > 1 else "", small=True),
-        *([exchange_chart(exchange, target)] if exchange else []),
+        *([trade_off_chart(trade_off_curve, target)] if trade_off_curve else []),
         Heading(_("Nomograms")),
         *(nomogram_chart(model, each, targets) for each in results.nomograms),
         Heading(_("Other targets")),

@@ -93,7 +93,7 @@ class Goal:
 
 
 @dataclass(frozen=True, eq=False)
-class Exchange:
+class TradeOffCurve:
     """Changes in two levers that together meet the target. `second` has a low and a high row.
 
     A lever that starts from nothing has its values there instead.
@@ -109,7 +109,7 @@ class Thresholds:
     """The first goal is the main one."""
 
     goals: tuple[Goal, ...]
-    exchange: Exchange | None
+    trade_off_curve: TradeOffCurve | None
 
     def tables(self) -> dict[str, pd.DataFrame]:
         main, *others = self.goals
@@ -160,7 +160,7 @@ def find_thresholds(study: Study, sample: Sample, targets: Sequence[Target]) -> 
                 goals.append(goal_of(model, sample, target, names, chosen))
             advance(1)
     with study.document.at("threshold", "trade_off"):
-        return Thresholds(tuple(goals), _exchange(model, sample, goals[0], entry.trade_off))
+        return Thresholds(tuple(goals), _trade_off_curve(model, sample, goals[0], entry.trade_off))
 
 
 def goal_of(
@@ -223,9 +223,9 @@ def _finite(found: Interval) -> Interval:
     return Interval(*(each if math.isfinite(each) else math.nan for each in found))
 
 
-def _exchange(
+def _trade_off_curve(
     model: Model, sample: Sample, goal: Goal, names: Sequence[str] | None
-) -> Exchange | None:
+) -> TradeOffCurve | None:
     by_name = {each.name: each for each in goal.parameters}
     levers = [by_name[name.replace(", ", ",")] for name in names] if names else goal.ranked[:2]
     if not names and len({base_name(each.name) for each in levers}) < 2:
@@ -250,4 +250,4 @@ def _exchange(
     (drawn,) = critical_values(model, values, goal.target, [other.name])
     needed = drawn.critical if other.from_nothing else drawn.change
     ends = spread(needed.reshape(len(first), -1))[1:]
-    return Exchange((one, other), first, np.vstack([second, ends]))
+    return TradeOffCurve((one, other), first, np.vstack([second, ends]))

@@ -14,41 +14,43 @@ from endemica.model.declarations import time_name
 from endemica.model.definition import Model
 from endemica.model.scope import base_name
 from endemica.report import charts
-from endemica.report.page import Block, Chart, Grid, Section, Text
+from endemica.report.page import Block, Chapter, Chart, Grid, Text
 from endemica.report.part import Part
 from endemica.study.core.period import Period
 from endemica.study.core.sample import Interval
 from endemica.study.core.words import Quantity, capital, end_words, quantity
 from endemica.study.results import Results
 from endemica.study.sections.trajectories.measures_table import measures_table
-from endemica.study.sections.trajectories.simulate import Course, Courses, shown
+from endemica.study.sections.trajectories.simulate import Trajectories, Trajectory, shown
 
 # With more programmes than this, bands would hide the lines.
 _MOST_BANDS = 4
 
 
 def programmes_part(results: Results) -> Part:
-    study, courses = results.study, results.courses
-    if courses is None:
+    study, trajectories = results.study, results.trajectories
+    if trajectories is None:
         return Part()
     names = shown(study)
     blocks: list[Block] = [
-        *(_chart(study.plain, courses, name, results.sample.count) for name in names),
-        _outcomes(study.plain, courses, names),
+        *(_chart(study.plain, trajectories, name, results.sample.count) for name in names),
+        _outcomes(study.plain, trajectories, names),
         measures_table(study),
     ]
     if results.sample.count > 1:
         text = _("Figures are medians over the draws. Brackets hold 95% intervals.")
         blocks.insert(len(names) + 1, Text(text, small=True))
-    title = _("The programmes over time") if len(courses.each) > 1 else _("The course over time")
+    title = (
+        _("The programmes over time") if len(trajectories.each) > 1 else _("The course over time")
+    )
     # These sections give a more telling answer of their own.
     answer = (
         []
         if study.file.compare or study.file.elimination
-        else [_answer(study.plain, courses, names[0])]
+        else [_answer(study.plain, trajectories, names[0])]
     )
-    warnings = [*_no_infection(study.plain, courses), *_failures(courses)]
-    return Part(answer, warnings=warnings, sections=[Section(title, blocks)])
+    warnings = [*_no_infection(study.plain, trajectories), *_failures(trajectories)]
+    return Part(answer, warnings=warnings, sections=[Chapter(title, blocks)])
 
 
 def time_axis(axes: Axes, period: Period) -> Floats:
@@ -70,16 +72,16 @@ def programme_style(index: int) -> dict[str, Any]:
     return charts.series(index - 1) if index else {"color": charts.INK, "linewidth": 2}
 
 
-def _at_end(course: Course, name: str) -> Interval:
-    return Interval(*course.bands[name][:, -1].tolist())
+def _at_end(trajectory: Trajectory, name: str) -> Interval:
+    return Interval(*trajectory.bands[name][:, -1].tolist())
 
 
-def _answer(model: Model, courses: Courses, name: str) -> str:
-    measured, (baseline, *others) = quantity(model, name), courses.each
+def _answer(model: Model, trajectories: Trajectories, name: str) -> str:
+    measured, (baseline, *others) = quantity(model, name), trajectories.each
     fields = {
         "name": measured.caption,
         "value": measured.phrase(_at_end(baseline, name)),
-        "when": end_words(courses.period),
+        "when": end_words(trajectories.period),
     }
     if not others:
         return _("The model puts “{name}” at {value} {when}.", **fields)
@@ -94,13 +96,13 @@ def _answer(model: Model, courses: Courses, name: str) -> str:
     return f"{first} {_('The programme with the lowest is “{programme}”: {value}.', **figures)}"
 
 
-def _no_infection(model: Model, courses: Courses) -> Iterator[str]:
+def _no_infection(model: Model, trajectories: Trajectories) -> Iterator[str]:
     """Every programme looks useless if there is nothing to act on."""
     infected = {x for c in model.compartments if c.infected for x in (c.name, base_name(c.name))}
-    bands = [band for x in courses.each for name, band in x.bands.items() if name in infected]
+    bands = [band for x in trajectories.each for name, band in x.bands.items() if name in infected]
     if not bands or any(band.any() for band in bands):
         return
-    if courses.period.from_equilibrium:
+    if trajectories.period.from_equilibrium:
         yield _(
             "No one is ever infected, because the period starts from an equilibrium with no"
             ' infection. To follow an outbreak, write from = "initial".'
@@ -109,31 +111,31 @@ def _no_infection(model: Model, courses: Courses) -> Iterator[str]:
         yield _("No one is ever infected, because the model starts with no infection.")
 
 
-def _failures(courses: Courses) -> Iterator[str]:
-    for course in courses.each:
-        if course.failed.any():
+def _failures(trajectories: Trajectories) -> Iterator[str]:
+    for trajectory in trajectories.each:
+        if trajectory.failed.any():
             yield _(
                 "“{programme}” could not be run on {count} of {total} draws, which its figures"
                 " leave out. {problem}",
-                programme=course.programme.caption,
-                count=number(int(course.failed.sum())),
-                total=number(len(course.failed)),
-                problem=" ".join(str(course.problem or "").splitlines()),
+                programme=trajectory.programme.caption,
+                count=number(int(trajectory.failed.sum())),
+                total=number(len(trajectory.failed)),
+                problem=" ".join(str(trajectory.problem or "").splitlines()),
             ).strip()
 
 
-def _chart(model: Model, courses: Courses, name: str, draws: int) -> Chart:
+def _chart(model: Model, trajectories: Trajectories, name: str, draws: int) -> Chart:
     measured = quantity(model, name)
     figure, axes = charts.new_figure(3.3)
-    times = time_axis(axes, courses.period)
-    banded = len(courses.each) <= _MOST_BANDS
-    for index, course in enumerate(courses.each):
-        style, (middle, low, high) = programme_style(index), course.bands[name]
+    times = time_axis(axes, trajectories.period)
+    banded = len(trajectories.each) <= _MOST_BANDS
+    for index, trajectory in enumerate(trajectories.each):
+        style, (middle, low, high) = programme_style(index), trajectory.bands[name]
         if draws > 1 and (banded or not index):
             charts.band(axes, times, low, high, str(style["color"]))
-        label = course.programme.caption if len(courses.each) > 1 else ""
+        label = trajectory.programme.caption if len(trajectories.each) > 1 else ""
         axes.plot(times, middle, label=label, **style)
-    _value_axis(axes, measured, [course.bands[name] for course in courses.each])
+    _value_axis(axes, measured, [trajectory.bands[name] for trajectory in trajectories.each])
     charts.legend(figure)
     alt = _("{name} over time.", name=capital(measured.caption))
     shading = (
@@ -143,7 +145,7 @@ def _chart(model: Model, courses: Courses, name: str, draws: int) -> Chart:
     )
     ends = listing(
         f"{measured.amount(_at_end(each, name).estimate)} ({each.programme.caption})"
-        for each in courses.each
+        for each in trajectories.each
     )
     told = _("The lines end at {values}.", values=ends)
     return Chart(
@@ -159,14 +161,17 @@ def _value_axis(axes: Axes, measured: Quantity, drawn: Sequence[Floats]) -> None
         charts.percent_axis(axes.yaxis)
 
 
-def _outcomes(model: Model, courses: Courses, names: Sequence[str]) -> Grid:
+def _outcomes(model: Model, trajectories: Trajectories, names: Sequence[str]) -> Grid:
     measured = [quantity(model, name) for name in names]
     rows = [
         [
-            capital(course.programme.caption),
-            *(each.cell(_at_end(course, name)) for name, each in zip(names, measured, strict=True)),
+            capital(trajectory.programme.caption),
+            *(
+                each.cell(_at_end(trajectory, name))
+                for name, each in zip(names, measured, strict=True)
+            ),
         ]
-        for course in courses.each
+        for trajectory in trajectories.each
     ]
     header = [_("Programme"), *(each.heading for each in measured)]
-    return Grid(header, rows, _("Outcomes {when}", when=end_words(courses.period)))
+    return Grid(header, rows, _("Outcomes {when}", when=end_words(trajectories.period)))

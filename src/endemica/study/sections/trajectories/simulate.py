@@ -29,7 +29,7 @@ _VALUES_AT_ONCE = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Trajectory:
     """For each name, `bands` holds the median, low and high by time, and `ends` each draw's end."""
 
     programme: Programme
@@ -40,21 +40,21 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Courses:
+class Trajectories:
     """The baseline comes first."""
 
     period: Period
-    each: tuple[Course, ...]
+    each: tuple[Trajectory, ...]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         times = self.period.axis(self.period.times)
         frames = [
             pd.DataFrame(
-                {"programme": course.programme.name, "time": times, "name": name}
+                {"programme": trajectory.programme.name, "time": times, "name": name}
                 | dict(zip(("estimate", "low", "high"), band, strict=True))
             )
-            for course in self.each
-            for name, band in course.bands.items()
+            for trajectory in self.each
+            for name, band in trajectory.bands.items()
         ]
         trajectories = pd.concat(frames, ignore_index=True)
         outcomes = trajectories[trajectories["time"] == times[-1]].drop(columns="time")
@@ -91,7 +91,7 @@ def shown(study: Study) -> Sequence[str]:
     return list(dict.fromkeys(asked)) or (usual or known)[:_MOST_SHOWN]
 
 
-def follow_programmes(study: Study, sample: Sample, scheduler: str | None = None) -> Courses:
+def follow_programmes(study: Study, sample: Sample, scheduler: str | None = None) -> Trajectories:
     start = study.start_of(sample.values)
     follow = partial(_follow, study.model, study.period.times, sample.values, sample.count, start)
     programmes = list(study.programmes.values())
@@ -101,20 +101,22 @@ def follow_programmes(study: Study, sample: Sample, scheduler: str | None = None
         if scheduler
         else map(follow, programmes)
     )
-    courses = []
+    trajectories = []
     with progress(_("Running the programmes"), len(programmes)) as advance:
-        for course in done:
-            if course.failed.all():
-                raise _none_ran(study, course, start)
-            courses.append(course)
+        for trajectory in done:
+            if trajectory.failed.all():
+                raise _none_ran(study, trajectory, start)
+            trajectories.append(trajectory)
             advance(1)
-    return Courses(study.period, tuple(courses))
+    return Trajectories(study.period, tuple(trajectories))
 
 
-def course_of(programme: Programme, names: Sequence[str], data: Floats, failed: Bools) -> Course:
+def trajectory_of(
+    programme: Programme, names: Sequence[str], data: Floats, failed: Bools
+) -> Trajectory:
     """Runs, as names × times × draws, reduced to what the tables and the report need."""
     kept = data[..., ~failed] if failed.any() and not failed.all() else data
-    return Course(
+    return Trajectory(
         programme,
         {name: spread(each) for name, each in zip(names, kept, strict=True)},
         {name: each[-1].copy() for name, each in zip(names, data, strict=True)},
@@ -129,17 +131,17 @@ def _follow(
     count: int,
     start: Floats | None,
     programme: Programme,
-) -> Course:
+) -> Trajectory:
     bands: dict[str, Floats] = {}
     ends: dict[str, Floats] = {}
     failed, problem = np.zeros(count, dtype=np.bool_), None
     for names in _batches(recorded(model), len(times) * count):
         runs = run_programme(model, programme, times, values, start=start, keep=names)
-        part = course_of(programme, names, runs.data, runs.failed)
+        part = trajectory_of(programme, names, runs.data, runs.failed)
         bands |= part.bands
         ends |= part.ends
         failed, problem = failed | runs.failed, problem or runs.problem
-    return Course(programme, bands, ends, failed, problem)
+    return Trajectory(programme, bands, ends, failed, problem)
 
 
 def _batches(names: Sequence[str], each: int) -> Iterator[Sequence[str]]:
@@ -147,20 +149,20 @@ def _batches(names: Sequence[str], each: int) -> Iterator[Sequence[str]]:
     return (names[first : first + size] for first in range(0, len(names), size))
 
 
-def _none_ran(study: Study, course: Course, start: Floats | None) -> EndemicaError:
+def _none_ran(study: Study, trajectory: Trajectory, start: Floats | None) -> EndemicaError:
     if start is not None and np.isnan(start).any(axis=0).all():
         return EndemicaError(
             _("No equilibrium was found to start from."),
             _('Write from = "initial".'),
             study.document.place("period", "from"),
         )
-    problem = course.problem or EndemicaError(_("The run failed."))
+    problem = trajectory.problem or EndemicaError(_("The run failed."))
     return EndemicaError(
         _(
             'The programme "{name}" cannot be run. {problem}',
-            name=course.programme.name,
+            name=trajectory.programme.name,
             problem=problem.problem,
         ),
         problem.cure,
-        problem.place or study.document.place("programmes", course.programme.name),
+        problem.place or study.document.place("programmes", trajectory.programme.name),
     )
