@@ -90,7 +90,7 @@ def test_a_product_is_unidentifiable_and_its_whole_ridge_is_drawn():
 
 
 @pytest.mark.parametrize(
-    ("function", "tangle", "uninformed"),
+    ("function", "confounded", "uninformed"),
     [
         (lambda a, b, c: 300 * a / b * T**c, ConfoundedSet(("a", "b"), (1, -1)), ()),
         (lambda a, b, c: 100 * (a + b) * T, ConfoundedSet(("a", "b"), None), ("c",)),

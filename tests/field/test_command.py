@@ -6,7 +6,7 @@ import pytest
 
 import endemica
 from endemica.cli.estimate import command
-from endemica.common.language import speaking
+from endemica.common.errors import speaking
 from endemica.field.charts import fit_charts
 from endemica.field.fit import KINDS, fit_field, option_names
 from endemica.report.page import Chapter, Page, write_page

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from endemica.common.language import speaking
+from endemica.common.errors import speaking
 from endemica.report import charts
 from endemica.report.pictures import save
 

@@ -8,7 +8,8 @@ import pytest
 from endemica.common.notes import collecting, note
 from endemica.runtime import blocks
 from endemica.runtime.blocks import KeptBlocks, fingerprint
-from endemica.runtime.workers import map_blocks, thread_count, using
+from endemica.runtime.job import using
+from endemica.runtime.workers import map_blocks, thread_count
 
 
 @pytest.fixture

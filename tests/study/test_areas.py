@@ -12,8 +12,8 @@ import endemica
 from endemica.common.errors import EndemicaError
 from endemica.common.notes import collecting
 from endemica.runtime import blocks, cluster
-from endemica.runtime.job import display
-from endemica.runtime.workers import map_blocks, using
+from endemica.runtime.job import display, using
+from endemica.runtime.workers import map_blocks
 from endemica.study.load import load_study
 from endemica.study.pipeline import run_study
 from endemica.study.sections.areas import country
@@ -388,10 +388,11 @@ def test_tables_are_identical_on_threads_and_on_a_cluster_that_loses_a_worker(
     rows = "".join(f"D{n},North,{300 + 70 * n},{0.1 + 0.06 * n:.2f},0.1\n" for n in range(8))
     path = study(UNCERTAIN, table=TABLE + rows)
 
-    def afresh(**options):
+    def afresh(scheduler=None):
         for kept in store.glob("*"):
             kept.unlink()
-        return run(path, **options).tables()
+        with using(None, scheduler):
+            return run(path).tables()
 
     with using(1):
         alone = afresh()

@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import spearmanr
 
 import endemica
-from endemica.runtime.workers import using
+from endemica.runtime.job import using
 from endemica.study.core.sample import draw
 from endemica.study.load import load_study
 from endemica.study.pipeline import run_study

@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from endemica.common.language import speaking
+from endemica.common.errors import speaking
 from endemica.common.notes import collecting
 from endemica.surveillance.bulletin.notifications import Columns
 from endemica.surveillance.bulletin.options import Waits, read_bulletin

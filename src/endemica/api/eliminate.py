@@ -8,7 +8,7 @@ import pandas as pd
 
 from endemica.analysis.elimination.extinction import RUNS, elimination
 from endemica.analysis.elimination.reintroduction import outbreak_probability, restart_sentence
-from endemica.common.language import speaking
+from endemica.common.errors import speaking
 from endemica.common.notes import collecting
 from endemica.engine.times import output_times
 from endemica.model.load import ModelSource, load_model

@@ -11,7 +11,8 @@ from endemica.analysis.steady.reproduction import reproduction_number
 from endemica.analysis.steady.single import checked, one_set
 from endemica.analysis.thresholds.campaign import persistence_remark, persists
 from endemica.analysis.thresholds.targets import R0
-from endemica.common.language import _, speaking
+from endemica.common.errors import speaking
+from endemica.common.language import _
 from endemica.common.notes import collecting, note
 from endemica.model.load import ModelSource, load_model
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from endemica.common.language import speaking
+from endemica.common.errors import speaking
 from endemica.common.notes import collecting
 from endemica.field.fit import fit_field, to_frame
 from endemica.tables.read import Source, Where

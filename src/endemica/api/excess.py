@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from endemica.common.language import speaking
+from endemica.common.errors import speaking
 from endemica.common.notes import collecting
 from endemica.surveillance.excess.estimate import METHODS, Question, excess_by_area, excess_table
 from endemica.surveillance.reading import Reading, read_periods

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from endemica.common.language import file_text, speaking
+from endemica.common.errors import speaking
+from endemica.common.language import file_text
 from endemica.model.describe import describe
 from endemica.model.load import ModelSource, bundled_models, load_model
 

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from endemica.common.errors import EndemicaError, suggest
+from endemica.common.errors import EndemicaError, speaking, suggest
 from endemica.common.folder import writing
-from endemica.common.language import _, speaking
+from endemica.common.language import _
 from endemica.study.examples import EXAMPLES, STUDY, bundled_examples
 
 

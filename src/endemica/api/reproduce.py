@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 
 import endemica
+from endemica.common.errors import speaking
 from endemica.common.folder import check
-from endemica.common.language import speaking
 from endemica.report.results_folder import write_folder
 from endemica.sources.checks import check_papers, summary, to_frame
 from endemica.sources.page import reproduce_page

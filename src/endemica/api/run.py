@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from endemica.common.errors import speaking
 from endemica.common.folder import REPORT, check
-from endemica.common.language import speaking
 from endemica.common.notes import collecting, note
 from endemica.report.results_folder import write_folder
-from endemica.runtime.workers import using
+from endemica.runtime.job import using
 from endemica.study.core.record import record, record_without_model
 from endemica.study.examples import locate, read_study, study_name
 
@@ -51,7 +51,7 @@ def run(
     By default that is `NAME-results`, in the current folder. Returns the tables by name, as in
     `found["thresholds"]`, with `found.answer`, `found.warnings` and `found.report`.
     """
-    with speaking(lang), using(workers), collecting() as notes:
+    with speaking(lang), using(workers, scheduler), collecting() as notes:
         path = locate(study)
         folder = Path(f"{study_name(path)}-results" if out is None else out).expanduser()
         document = read_study(path)
@@ -60,7 +60,7 @@ def run(
         if {"watch", "bulletin"} & set(document.data):
             from endemica.api.run_surveillance import run_surveillance
 
-            page, tables = run_surveillance(document, path.parent, notes, scheduler)
+            page, tables = run_surveillance(document, path.parent, notes)
             write_folder(page, tables, folder, {RECORD: record_without_model(path, document)})
         else:
             from endemica.study.load import load_study
@@ -68,7 +68,7 @@ def run(
             from endemica.study.pipeline import run_study
 
             loaded = load_study(path)
-            results = run_study(loaded, scheduler=scheduler)
+            results = run_study(loaded)
             page, tables = study_page(results, notes), results.tables()
             for warning in page.warnings:
                 note(warning)

@@ -29,22 +29,20 @@ from endemica.tables.read import read_table
 Made = tuple[Page, dict[str, pd.DataFrame]]
 
 
-def run_surveillance(
-    document: Document, beside: Path, notes: list[str], scheduler: str | None
-) -> Made:
+def run_surveillance(document: Document, beside: Path, notes: list[str]) -> Made:
     """The report and the tables. The study's file of figures is in the folder `beside`."""
     if "watch" in document.data:
         with _options_in(document, "watch"):
-            return _watch(validate(document, WatchFile), beside, notes, scheduler)
+            return _watch(validate(document, WatchFile), beside, notes)
     with _options_in(document, "bulletin"):
         return _bulletin(validate(document, BulletinFile), beside, notes)
 
 
-def _watch(study: WatchFile, beside: Path, notes: list[str], scheduler: str | None) -> Made:
+def _watch(study: WatchFile, beside: Path, notes: list[str]) -> Made:
     keys = dict(study.watch)
     request = read_request(**_taken_by(read_request, keys))
     counts = read_periods(beside / study.watch.file, Reading(**_taken_by(Reading, keys)))
-    judged = watch_areas(counts, request, scheduler=scheduler)
+    judged = watch_areas(counts, request)
     for sentence in remarks(judged):
         note(sentence)
     tables = {name: make(judged) for name, make in TABLES.items()}

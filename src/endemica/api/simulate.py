@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from endemica.common.errors import EndemicaError
-from endemica.common.language import _, speaking
+from endemica.common.errors import EndemicaError, speaking
+from endemica.common.language import _
 from endemica.engine.ensemble import Ensemble
 from endemica.engine.ode.solve import TOLERANCE, solve
 from endemica.engine.outputs import solve_all

@@ -18,9 +18,9 @@ from endemica.analysis.thresholds.campaign import (
     time_to_level,
 )
 from endemica.analysis.thresholds.targets import R0, Target, read_target
-from endemica.common.errors import EndemicaError
+from endemica.common.errors import EndemicaError, speaking
 from endemica.common.formats import number
-from endemica.common.language import _, speaking
+from endemica.common.language import _
 from endemica.common.notes import collecting, note
 from endemica.model.declarations import time_name
 from endemica.model.definition import Model

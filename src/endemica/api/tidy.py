@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from endemica.common.language import speaking
+from endemica.common.errors import speaking
 from endemica.common.notes import collecting
 from endemica.tables.counts.read import read_counts
 from endemica.tables.read import Source, Where

@@ -6,9 +6,10 @@ from typing import Literal
 
 import pandas as pd
 
+from endemica.common.errors import speaking
 from endemica.common.folder import check
-from endemica.common.language import speaking
 from endemica.common.notes import collecting, note
+from endemica.runtime.job import using
 from endemica.surveillance.reading import Reading, read_periods
 from endemica.surveillance.watch import words as watch_words
 from endemica.surveillance.watch.areas import watch_areas
@@ -81,7 +82,7 @@ def watch(
         (missing where unknown), `status`, `reason` and `marks`. `attrs["answer"]` holds the state
         now, in sentences, and `attrs["notes"]` the guesses and warnings.
     """
-    with speaking(lang), collecting() as notes:
+    with speaking(lang), using(workers, scheduler), collecting() as notes:
         wanted = choice("--table", table, tuple(TABLES)) or "periods"
         request = read_request(
             method=method,
@@ -98,9 +99,7 @@ def watch(
         if out is not None:
             check(out)
         reading = Reading(time, count, by, where, sheet, calendar, per, decimal, dates, repeats)
-        judged = watch_areas(
-            read_periods(file, reading), request, workers=workers, scheduler=scheduler
-        )
+        judged = watch_areas(read_periods(file, reading), request)
         for sentence in watch_words.remarks(judged):
             note(sentence)
         frame = TABLES[wanted](judged)

@@ -19,8 +19,8 @@ import endemica
 from endemica.cli import usage
 from endemica.cli.printing import say
 from endemica.cli.terminal import attached
-from endemica.common.errors import EndemicaError, from_system, suggest
-from endemica.common.language import _, speaking
+from endemica.common.errors import EndemicaError, from_system, speaking, suggest
+from endemica.common.language import _
 
 COMMANDS = (
     "run", "new", "models", "simulate", "equilibrium", "threshold", "eliminate", "estimate",

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
+from endemica.common.message import Place
 
 
 def option(name: str, metavar: str | None, text: str, *, least: int | None = None) -> Any:

@@ -2,23 +2,11 @@
 
 import errno
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import AbstractContextManager
 from difflib import get_close_matches
 
-from endemica.common.language import _
-
-
-@dataclass(frozen=True)
-class Place:
-    """Where an input is: a file (with its sheet) or an option, and a line of it."""
-
-    file: str
-    line: int | None = None
-
-    def __str__(self) -> str:
-        if self.line is None:
-            return self.file
-        return _("{file}, line {line}", file=self.file, line=self.line)
+from endemica.common.language import LANGUAGES, _, in_language
+from endemica.common.message import Message, Place
 
 
 class EndemicaError(ValueError):
@@ -27,11 +15,11 @@ class EndemicaError(ValueError):
     def __init__(self, problem: str, cure: str = "", place: Place | None = None) -> None:
         super().__init__(problem, cure, place)
         self.problem, self.cure, self.place = problem, cure, place
-        first = _("{place}: {problem}", place=place, problem=problem) if place else problem
-        self._message = f"{first}\n{cure}" if cure else first
+        self.message = Message("error", problem, cure, place)
+        self._text = str(self.message)
 
     def __str__(self) -> str:
-        return self._message
+        return self._text
 
     def at(self, place: Place | None) -> "EndemicaError":
         """This error, placed at `place` unless it already knows where it is."""
@@ -66,3 +54,12 @@ def from_system(error: OSError, file: object = None) -> EndemicaError:
     else:
         problem, cure = _("The system reports: {reason}.", reason=error.strerror or error), ""
     return EndemicaError(problem, cure, place)
+
+
+def speaking(lang: str | None) -> AbstractContextManager[None]:
+    """`in_language` for a language that a user typed."""
+    if lang is not None and lang.lower() not in LANGUAGES:
+        raise EndemicaError(
+            _('There is no language "{lang}".', lang=lang), _("Write --lang en or --lang fr.")
+        )
+    return in_language(lang)

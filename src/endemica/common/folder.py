@@ -19,8 +19,9 @@ from pathlib import Path
 
 import locket
 
-from endemica.common.errors import EndemicaError, Place, from_system
+from endemica.common.errors import EndemicaError, from_system
 from endemica.common.language import _
+from endemica.common.message import Place
 
 MANIFEST = ".endemica.json"
 WORK = ".endemica-work"

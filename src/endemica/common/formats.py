@@ -55,6 +55,12 @@ def listing(items: Iterable[str]) -> str:
     return _("{items} and {last}", items=", ".join(first), last=last) if first else last
 
 
+def plural(one: str, many: str, n: float, /, **fields: object) -> str:
+    """Choose between two literal templates by the count `n`, which fills the field `{n}`."""
+    singular = abs(n) < 2 if language() == "fr" else n == 1
+    return _(one if singular else many, n=number(n), **fields)
+
+
 def _localised(text: str) -> str:
     return text if language() == "en" else text.translate(_symbols(language()))
 

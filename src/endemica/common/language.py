@@ -20,19 +20,13 @@ _chosen: ContextVar[str | None] = ContextVar("language", default=None)
 
 
 def language() -> str:
-    """The language in force: the one chosen with `speaking`, or else the system's."""
+    """The language in force: the one chosen with `in_language`, or else the system's."""
     return _chosen.get() or _system_language()
 
 
 @contextmanager
-def speaking(lang: str | None) -> Iterator[None]:
-    """Word messages in `lang` inside the block. None keeps the language in force."""
-    if lang is not None and lang.lower() not in LANGUAGES:
-        from endemica.common.errors import EndemicaError
-
-        raise EndemicaError(
-            _('There is no language "{lang}".', lang=lang), _("Write --lang en or --lang fr.")
-        )
+def in_language(lang: str | None) -> Iterator[None]:
+    """Word messages in `lang`, one of `LANGUAGES`, inside the block. None changes nothing."""
     token = _chosen.set(lang.lower() if lang else _chosen.get())
     try:
         yield
@@ -48,14 +42,6 @@ def _(message: str, /, **fields: object) -> str:
 def N_(message: str, /) -> str:
     """Mark a template for the catalogue where it is stored; `_` translates it where it is used."""
     return message
-
-
-def plural(one: str, many: str, n: float, /, **fields: object) -> str:
-    """Choose between two literal templates by the count `n`, which fills the field `{n}`."""
-    from endemica.common.formats import number
-
-    singular = abs(n) < 2 if language() == "fr" else n == 1
-    return _(one if singular else many, n=number(n), **fields)
 
 
 def file_text(text: str) -> str:

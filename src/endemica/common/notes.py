@@ -1,44 +1,71 @@
 """Guesses and warnings: said as they happen, and kept for the result or the report."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
+from typing import TypeVar
+
+from endemica.common.message import Message, Place
 
 LOGGER = logging.getLogger("endemica")
 
-_collectors: ContextVar[tuple[list[str], ...]] = ContextVar("notes", default=())
-_muted: ContextVar[bool] = ContextVar("muted", default=False)
+Listener = Callable[[Message], None]
+T = TypeVar("T")
 
 
-def note(text: str) -> None:
-    """State a guess or a warning, once however often the same work repeats it."""
-    collectors = _collectors.get()
-    if not _muted.get() and not any(text in kept for kept in collectors):
-        LOGGER.warning("%s", text)
-    for kept in collectors:
-        if text not in kept:
-            kept.append(text)
+def _log(message: Message) -> None:
+    LOGGER.warning("%s", message)
+
+
+_listener: ContextVar[Listener] = ContextVar("listener", default=_log)
+
+
+def note(problem: str, cure: str = "", place: Place | None = None) -> None:
+    """State a guess, or a fact about how the input was read."""
+    tell(Message("note", problem, cure, place))
+
+
+def warn(problem: str, cure: str = "", place: Place | None = None) -> None:
+    """State a doubt that could change a result, or a slip that the user should look at."""
+    tell(Message("warning", problem, cure, place))
+
+
+def tell(message: Message) -> None:
+    _listener.get()(message)
 
 
 @contextmanager
-def collecting() -> Iterator[list[str]]:
-    """Gather the notes stated inside the block."""
+def listening(listener: Listener, value: T) -> Iterator[T]:
+    """Hand the block's messages to `listener` alone, and yield `value`."""
+    token = _listener.set(listener)
+    try:
+        yield value
+    finally:
+        _listener.reset(token)
+
+
+def collecting() -> AbstractContextManager[list[str]]:
+    """Gather the texts of the block's messages, and pass each on once however often it comes."""
     kept: list[str] = []
-    token = _collectors.set((*_collectors.get(), kept))
-    try:
-        yield kept
-    finally:
-        _collectors.reset(token)
+    outer = _listener.get()
+
+    def keep(message: Message) -> None:
+        if (text := str(message)) not in kept:
+            kept.append(text)
+            outer(message)
+
+    return listening(keep, kept)
 
 
-@contextmanager
-def muted() -> Iterator[list[str]]:
-    """Hold back the notes of the block, such as those of a search's rejected candidates."""
-    held: list[str] = []
-    silence, collectors = _muted.set(True), _collectors.set((held,))
-    try:
-        yield held
-    finally:
-        _collectors.reset(collectors)
-        _muted.reset(silence)
+def muted() -> AbstractContextManager[list[Message]]:
+    """Hold back the block's messages, such as those of a search's rejected candidates."""
+    held: list[Message] = []
+    return listening(lambda message: None if message in held else held.append(message), held)
+
+
+def about(place: Place) -> AbstractContextManager[None]:
+    """Give this `source` to the block's messages that have none."""
+    outer = _listener.get()
+    return listening(lambda message: outer(replace(message, source=message.source or place)), None)

@@ -8,8 +8,8 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
-from endemica.common.formats import number
-from endemica.common.language import _, plural
+from endemica.common.formats import number, plural
+from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.tables.names import fold, plain, words_of
 from endemica.tables.numbers import parse_number

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from endemica.common.errors import EndemicaError, Place, suggest
+from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, file_text
+from endemica.common.message import Place
 from endemica.model.algebra import substitute
 from endemica.model.expr import ZERO, Expr, flow, parameter, state, total
 from endemica.model.scope import Scope, base_name

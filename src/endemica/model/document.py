@@ -4,17 +4,18 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from endemica.common import limits
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Key, Place, as_keys
+from endemica.common.notes import about
 from endemica.tables.files.text import read_text
-
-Key = tuple[str | int, ...]
 
 # A text that is never closed is still one token, or each quote inside it would start a new search.
 _TOKEN = re.compile(
@@ -38,17 +39,23 @@ class Document:
 
     def place(self, *key: str | int) -> Place:
         """The line of this key, or else of the nearest table around it."""
-        while key and key not in self.lines:
-            key = key[:-1]
-        return Place(self.name, self.lines.get(key))
+        found = key
+        while found and found not in self.lines:
+            found = found[:-1]
+        return Place(self.name, self.lines.get(found), key)
 
     @contextmanager
     def at(self, *key: str | int) -> Iterator[None]:
-        """Place at this key any error raised in the block that has no place yet."""
+        """Place at this key any message of the block that has no place yet."""
         try:
-            yield
+            with about(self.place(*key)):
+                yield
         except EndemicaError as error:
             raise error.at(self.place(*key)) from None
+
+    def options(self, *table: str | int, **renamed: str) -> AbstractContextManager[None]:
+        """Name the options in the block's messages as the keys of this table."""
+        return as_keys(partial(self.place, *table), **renamed)
 
 
 def read_document(path: Path, name: str | None = None) -> Document:

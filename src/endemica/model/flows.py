@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Literal
 
-from endemica.common.errors import EndemicaError, Place, suggest
+from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.model.declarations import read_axes
 from endemica.model.definition import Flow
 from endemica.model.expr import ZERO, flow, state

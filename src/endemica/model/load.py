@@ -6,7 +6,8 @@ from pathlib import Path
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, language
-from endemica.common.notes import muted, note
+from endemica.common.message import Message
+from endemica.common.notes import muted, tell
 from endemica.model.build import build_model
 from endemica.model.definition import Model
 from endemica.model.document import parse_document
@@ -38,8 +39,8 @@ def load_model(source: ModelSource, beside: Path | None = None) -> Model:
 
 def parse_model(text: str, name: str = "model.toml") -> Model:
     model, notes = _parse(text, name, language())
-    for each in notes:
-        note(each)
+    for message in notes:
+        tell(message)
     return model
 
 
@@ -51,6 +52,6 @@ def _bundled(name: str) -> Model:
 
 # The engine keeps what it derives from a model for as long as the same object comes back.
 @lru_cache(maxsize=16)
-def _parse(text: str, name: str, _language: str) -> tuple[Model, tuple[str, ...]]:
+def _parse(text: str, name: str, _language: str) -> tuple[Model, tuple[Message, ...]]:
     with muted() as notes:
         return build_model(parse_document(text, name)), tuple(notes)

@@ -15,7 +15,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 import endemica
 from endemica.common.folder import REPORT
-from endemica.common.language import _, language, plural
+from endemica.common.formats import plural
+from endemica.common.language import _, language
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

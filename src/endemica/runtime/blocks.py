@@ -25,6 +25,7 @@ from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.runtime.cluster import source_hash
 from endemica.runtime.jit import cache_folder
+from endemica.runtime.job import current
 from endemica.runtime.workers import map_blocks
 
 Item = TypeVar("Item")
@@ -60,13 +61,9 @@ class KeptBlocks(Generic[Item]):
     """
 
     def __init__(
-        self,
-        function: Callable[[Item], Arrays],
-        items: Sequence[Item],
-        keys: Sequence[str],
-        scheduler: str | None = None,
+        self, function: Callable[[Item], Arrays], items: Sequence[Item], keys: Sequence[str]
     ) -> None:
-        self._function, self._items, self._scheduler = function, items, scheduler
+        self._function, self._items = function, items
         self._paths = [block_folder() / f"{fingerprint(key, _software())[:40]}.bin" for key in keys]
         _tidy(set(self._paths))
 
@@ -77,7 +74,7 @@ class KeptBlocks(Generic[Item]):
     def __iter__(self) -> Iterator[Arrays]:
         found = [os.path.isfile(path) for path in self._paths]  # noqa: PTH113
         missing = [item for item, kept in zip(self._items, found, strict=True) if not kept]
-        fresh = map_blocks(self._function, missing, scheduler=self._scheduler)
+        fresh = map_blocks(self._function, missing, scheduler=current().scheduler)
         try:
             for item, path, kept in zip(self._items, self._paths, found, strict=True):
                 arrays = _read(path) if kept else None

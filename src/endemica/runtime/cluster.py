@@ -12,9 +12,10 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from endemica.common.errors import EndemicaError, Place
-from endemica.common.language import _, language, speaking
-from endemica.common.notes import muted, note
+from endemica.common.errors import EndemicaError, speaking
+from endemica.common.language import _, language
+from endemica.common.message import Place
+from endemica.common.notes import muted, tell
 
 _CONNECT_SECONDS = 10
 # How long a cluster may have no worker: time for one to start, or to be restarted.
@@ -63,8 +64,8 @@ class Task:
             except TimeoutError:
                 self.cluster.await_worker()
             else:
-                for text in notes:
-                    note(text)
+                for message in notes:
+                    tell(message)
                 return result
 
 

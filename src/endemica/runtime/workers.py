@@ -4,43 +4,26 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from dataclasses import replace
 from functools import partial
 from threading import Event
 from typing import Any, TypeVar
 
-from endemica.common.errors import EndemicaError
-from endemica.common.language import _
-from endemica.runtime.job import display
+from endemica.runtime.job import checked_workers, current, display, running
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_threads: ContextVar[int | None] = ContextVar("threads", default=None)
 _unwanted: ContextVar[tuple[Event, ...]] = ContextVar("unwanted", default=())
-
-
-@contextmanager
-def using(workers: int | None) -> Iterator[None]:
-    """Use this many threads inside the block. None keeps the number in force."""
-    token = _threads.set(thread_count(workers))
-    try:
-        yield
-    finally:
-        _threads.reset(token)
 
 
 def thread_count(workers: int | None = None) -> int:
     """`workers` if given, else the number set by `using`, else one for each core."""
     if workers is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return _threads.get() or cores or 1
-    if workers < 1:
-        raise EndemicaError(
-            _("--workers is {workers}.", workers=workers), _("Give a whole number, 1 or more.")
-        )
-    return workers
+        return current().workers or cores or 1
+    return checked_workers(workers)
 
 
 def map_blocks(
@@ -90,9 +73,9 @@ def _until(over: Event, function: Callable[[Item], Result], item: Item) -> Resul
 
 
 def _alone(function: Callable[[Item], Result], item: Item) -> Result:
-    _threads.set(1)
     display.set(None)
-    return function(item)
+    with running(replace(current(), workers=1, scheduler=None)):
+        return function(item)
 
 
 def _in_order(submit: Callable[[Item], Any], items: Iterable[Item], ahead: int) -> Iterator[Any]:

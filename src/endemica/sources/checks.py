@@ -9,8 +9,8 @@ from typing import Literal
 import pandas as pd
 
 from endemica.common.errors import EndemicaError
-from endemica.common.formats import number
-from endemica.common.language import _, file_text, plural
+from endemica.common.formats import number, plural
+from endemica.common.language import _, file_text
 from endemica.common.notes import muted
 from endemica.runtime.job import progress
 from endemica.sources import published

@@ -24,8 +24,8 @@ def as_keys() -> Iterator[None]:
             yield
     except EndemicaError as error:
         raise EndemicaError(respelt(error.problem), respelt(error.cure), error.place) from None
-    for text in notes:
-        note(respelt(text))
+    for message in notes:
+        note(respelt(str(message)))
 
 
 def respelt(text: str) -> str:

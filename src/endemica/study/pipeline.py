@@ -21,7 +21,7 @@ from endemica.study.sections.threshold.thresholds import find_thresholds, read_t
 from endemica.study.sections.trajectories.simulate import follow_programmes, shown
 
 
-def run_study(study: Study, *, scheduler: str | None = None) -> Results:
+def run_study(study: Study) -> Results:
     # Every section is read before any long work, so that a mistake in the last shows at once.
     targets = read_targets(study)
     check_nomograms(study)
@@ -45,13 +45,11 @@ def run_study(study: Study, *, scheduler: str | None = None) -> Results:
         results = replace(results, thresholds=thresholds, nomograms=nomograms)
     results = replace(results, alternatives=try_alternatives(study, sample, goal))
     if areas is not None:
-        country = run_country(
-            study, sample, questions.cost_model or area_cost_model(study), areas, scheduler
-        )
+        country = run_country(study, sample, questions.cost_model or area_cost_model(study), areas)
         plans = plan_budgets(country, rules) if rules else None
         results = replace(results, trajectories=country.trajectories, country=country, plans=plans)
     elif study.follows_programmes:
-        trajectories = follow_programmes(study, sample, scheduler)
+        trajectories = follow_programmes(study, sample)
         results = replace(
             results, trajectories=trajectories, outlooks=look_ahead(study, sample, levels)
         )

@@ -3,8 +3,10 @@
 import numpy as np
 
 from endemica.common.arrays import Bools, Ints
-from endemica.common.errors import EndemicaError, Place
-from endemica.common.language import _, plural
+from endemica.common.errors import EndemicaError
+from endemica.common.formats import plural
+from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.tables.files.grid import Grid
 from endemica.tables.heading import (

@@ -9,8 +9,9 @@ from functools import lru_cache
 import numpy as np
 
 from endemica.common.arrays import Bools, Ints
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.tables import vocabulary as known
 from endemica.tables.files.grid import Codes, Grid
 from endemica.tables.numbers import parse_number

@@ -14,9 +14,10 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import TABLE_BYTES, TABLE_CELLS, UNPACKED_BYTES
+from endemica.common.message import Place
 from endemica.tables.body import find_table, no_rows
 from endemica.tables.files.delimited import read_delimited
 from endemica.tables.files.extent import check_unpacked

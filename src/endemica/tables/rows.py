@@ -7,7 +7,8 @@ import numpy as np
 
 from endemica.common.arrays import Bools
 from endemica.common.errors import EndemicaError, suggest
-from endemica.common.language import _, plural
+from endemica.common.formats import plural
+from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.tables.files.grid import cell_text, clean
 from endemica.tables.names import as_list

@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.errors import EndemicaError, Place, suggest
+from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.tables.files.grid import Codes, Texts
 from endemica.tables.names import as_list, fold, plain, quoted

@@ -11,9 +11,10 @@ import numpy as np
 from endemica.analysis.elimination.importation import is_closed, ways_back
 from endemica.analysis.steady.infection import infection_of, short_names
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError, Place
-from endemica.common.formats import number, percent
-from endemica.common.language import _, plural
+from endemica.common.errors import EndemicaError
+from endemica.common.formats import number, percent, plural
+from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.engine.stochastic.program import Wanted
 from endemica.engine.stochastic.run import outcomes, prepare

@@ -6,8 +6,9 @@ import numpy as np
 
 from endemica.analysis.steady.failures import Failure
 from endemica.common.arrays import Ints
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.model.definition import Model
 from endemica.model.values import Values, read_values
 

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import betaincinv, gammaincinv, ndtri, stdtrit
 
 from endemica.common.arrays import Floats
-from endemica.common.language import _, plural
+from endemica.common.formats import plural
+from endemica.common.language import _
 from endemica.field.result import Z95
 
 _FEW_ROWS = 5

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _, file_text
+from endemica.common.message import Key
 from endemica.model.definition import Model
-from endemica.model.document import Document, Key
+from endemica.model.document import Document
 from endemica.model.expr import Expr, names_in, parameter
 from endemica.model.extend import expression
 from endemica.model.scope import base_name, single

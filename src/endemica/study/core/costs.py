@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import Key
 from endemica.common.notes import note
 from endemica.model.definition import Model
-from endemica.model.document import Key
 from endemica.model.expr import ONE, ZERO, Expr, state, total
 from endemica.model.measures import Measure
 from endemica.model.scope import base_name

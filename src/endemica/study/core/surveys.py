@@ -132,7 +132,7 @@ def _fit(name: str, entry: EstimateEntry, document: Document, folder: Path) -> S
         )
     survey = Survey(name, entry, fits, {})
     warnings = tuple(each for fit in fits for each in fit.warnings)
-    guesses = [x for x in remarks if not x.endswith(warnings) and not _is_plain_guess(x)]
+    guesses = [x for x in map(str, remarks) if not x.endswith(warnings) and not _is_plain_guess(x)]
     for remark in (*map(respelt, guesses), *(survey.warnings if survey.feeds else ())):
         note(_("{place}: {problem}", place=entry.file, problem=remark))
     return survey

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from endemica.analysis.thresholds.targets import R0
-from endemica.common.formats import UNKNOWN, between, number, percent, ungrouped
-from endemica.common.language import _, file_text, plural
+from endemica.common.formats import UNKNOWN, between, number, percent, plural, ungrouped
+from endemica.common.language import _, file_text
 from endemica.model.definition import Model, Output, Parameter
 from endemica.model.scope import base_name
 from endemica.model.units import Clock, read_unit, time_word

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from endemica.common.errors import EndemicaError, Place, suggest
+from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.surveillance.bulletin.notifications import Columns, read_notifications
 from endemica.surveillance.bulletin.summary import Bulletin, make_bulletin

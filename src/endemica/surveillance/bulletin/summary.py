@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.surveillance.bulletin.notifications import (
     AWAITED,

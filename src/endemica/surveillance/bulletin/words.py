@@ -4,8 +4,8 @@ import math
 
 import pandas as pd
 
-from endemica.common.formats import number, percent
-from endemica.common.language import _, plural
+from endemica.common.formats import number, percent, plural
+from endemica.common.language import _
 from endemica.surveillance.bulletin.notifications import AWAITED
 from endemica.surveillance.bulletin.summary import NEWLY_INFECTED, TAKEN_OFF, Bulletin, totals
 

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.surveillance.excess.karlinsky_kobak import LEAST_YEARS, Projection, karlinsky_kobak
 from endemica.surveillance.marks import Mark, late_certificates

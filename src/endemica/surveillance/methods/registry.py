@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endemica.common.errors import EndemicaError, Place, suggest
+from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import N_, _
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.surveillance.methods import farrington as _farrington
 from endemica.surveillance.methods import same_period

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.common.notes import note
+from endemica.runtime.job import current
 from endemica.runtime.workers import map_blocks
 from endemica.surveillance.marks import Mark, mean_before
 from endemica.surveillance.measure import are_counts, are_deaths
@@ -93,9 +95,7 @@ class Watch:
     areas: tuple[Area, ...]
 
 
-def watch_areas(
-    counts: Counts, request: Request, *, workers: int | None = None, scheduler: str | None = None
-) -> Watch:
+def watch_areas(counts: Counts, request: Request) -> Watch:
     """Judge every area. One that cannot be judged carries its reason, and the others go on."""
     settings = replace(request.settings, counts=are_counts(counts))
     series = [_total(counts, settings), *counts.series] if request.total else list(counts.series)
@@ -116,7 +116,7 @@ def watch_areas(
     work = list(cases.values())
     size = max(1, PERIODS_A_BLOCK // max(len(case.history) for case in work))
     blocks = [work[start : start + size] for start in range(0, len(work), size)]
-    done = map_blocks(detect_all, blocks, workers=workers, scheduler=scheduler)
+    done = map_blocks(detect_all, blocks, scheduler=current().scheduler)
     for i, verdict in zip(cases, (each for block in done for each in block), strict=True):
         marks = verdict.marks | areas[i].verdict.marks
         areas[i] = replace(areas[i], verdict=replace(verdict, marks=marks))

@@ -3,8 +3,9 @@
 import numbers
 from collections.abc import Iterable
 
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.surveillance.methods.baseline import Settings
 from endemica.surveillance.methods.registry import method_named
 from endemica.surveillance.watch.areas import Request

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from endemica.common.formats import listing, number, percent
-from endemica.common.language import _, plural
+from endemica.common.formats import listing, number, percent, plural
+from endemica.common.language import _
 from endemica.surveillance.marks import Mark
 from endemica.surveillance.watch.areas import Area, Watch
 from endemica.surveillance.watch.detection import Reason, Status

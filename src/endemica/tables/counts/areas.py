@@ -7,7 +7,8 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Ints
 from endemica.common.errors import EndemicaError
-from endemica.common.language import _, plural
+from endemica.common.formats import plural
+from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted, words_of

@@ -7,8 +7,8 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
-from endemica.common.formats import number, percent
-from endemica.common.language import _, plural
+from endemica.common.formats import number, percent, plural
+from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.areas import Areas, find_areas

@@ -7,7 +7,8 @@ import pandas as pd
 
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
-from endemica.common.language import _, plural
+from endemica.common.formats import plural
+from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.tables.table import Table, combine, firsts
 

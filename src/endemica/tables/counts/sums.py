@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.errors import EndemicaError, Place
-from endemica.common.formats import number
-from endemica.common.language import _, plural
+from endemica.common.errors import EndemicaError
+from endemica.common.formats import number, plural
+from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.tables.counts.series import Series, gather_flags
 from endemica.tables.counts.totals import sums_of_others

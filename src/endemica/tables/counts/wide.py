@@ -8,7 +8,8 @@ from itertools import takewhile
 
 import numpy as np
 
-from endemica.common.language import _, plural
+from endemica.common.formats import plural
+from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES, TABLE_CELLS
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known

@@ -8,10 +8,11 @@ import re
 import zipfile
 from itertools import chain, pairwise
 
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.limits import MEGABYTE, SHEET_CELLS, UNPACKED_BYTES
+from endemica.common.message import Place
 from endemica.tables.files.grid import check_size
 
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d{1,18})["'][^>]*(?<!/)>""")

@@ -16,10 +16,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from endemica.common.arrays import Ints
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.limits import TABLE_CELLS, TABLE_WORDS
+from endemica.common.message import Place
 
 Codes = NDArray[np.int32]
 Texts = NDArray[np.object_]

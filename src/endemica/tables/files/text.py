@@ -5,10 +5,11 @@ import os
 import re
 from pathlib import Path
 
-from endemica.common.errors import EndemicaError, Place, suggest
+from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.limits import DEFINITION_BYTES, MEGABYTE
+from endemica.common.message import Place
 from endemica.common.notes import note
 
 _MARKS = (

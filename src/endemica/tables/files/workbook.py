@@ -10,9 +10,10 @@ from itertools import islice
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import SHEET_CELLS
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.tables.files.extent import check_extent
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size

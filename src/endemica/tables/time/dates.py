@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.tables.numbers import is_missing
 from endemica.tables.time.periods import Dates

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from endemica.common.arrays import Ints
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.tables.time.stamps import parse_stamp
 
 Frequency = Literal["day", "week", "month", "quarter", "year"]

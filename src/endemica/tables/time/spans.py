@@ -6,8 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from endemica.common.arrays import Bools, Ints
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.tables.time.periods import Calendar
 
 _YEARLY = re.compile(r"([wsm])(\d\d?)", re.IGNORECASE)

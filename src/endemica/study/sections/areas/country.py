@@ -10,8 +10,8 @@ import pandas as pd
 from endemica.common import limits
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
-from endemica.common.formats import ungrouped
-from endemica.common.language import _, plural
+from endemica.common.formats import plural, ungrouped
+from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.engine.ensemble import check_size
 from endemica.model.expr import ONE, Expr
@@ -84,11 +84,7 @@ class Country:
 
 
 def run_country(
-    study: Study,
-    sample: Sample,
-    cost_model: CostModel,
-    areas: Sequence[Area],
-    scheduler: str | None,
+    study: Study, sample: Sample, cost_model: CostModel, areas: Sequence[Area]
 ) -> Country:
     assert study.file.areas is not None
     job = _runner(study, sample, cost_model, study.file.areas)
@@ -98,7 +94,7 @@ def run_country(
     groups = _groups(job, ready)
     common = _identity(job, study.file.areas)
     keys = [fingerprint(common, [(x.values, x.observed) for x in group]) for group in groups]
-    blocks = KeptBlocks(job, groups, keys, scheduler)
+    blocks = KeptBlocks(job, groups, keys)
     if done := blocks.finished():
         note(
             plural(

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from endemica.common.formats import listing, number
-from endemica.common.language import _, plural
+from endemica.common.formats import listing, number, plural
+from endemica.common.language import _
 from endemica.report import charts
 from endemica.report.page import Block, Chapter, Chart, Grid, Text
 from endemica.report.part import Part

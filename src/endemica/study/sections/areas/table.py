@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError, Place
+from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
+from endemica.common.message import Place
 from endemica.common.notes import note
 from endemica.model.definition import Model
 from endemica.model.expr import names_in

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endemica.common.formats import UNKNOWN, listing, number, percent
-from endemica.common.language import _, plural
+from endemica.common.formats import UNKNOWN, listing, number, percent, plural
+from endemica.common.language import _
 from endemica.planning.rules_of_thumb import Rule
 from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Text
 from endemica.report.part import Part

@@ -7,7 +7,8 @@ import numpy as np
 from endemica.analysis.calibration.likelihoods import Likelihood
 from endemica.common.arrays import Floats, Ints
 from endemica.common.errors import EndemicaError
-from endemica.common.language import _, plural
+from endemica.common.formats import plural
+from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.study.core.definition import Study
 from endemica.study.core.period import Period

@@ -6,8 +6,8 @@ import numpy as np
 
 from endemica.analysis.calibration.goodness import PredictiveCheck
 from endemica.analysis.calibration.likelihoods import Binomial, NegativeBinomial, Poisson
-from endemica.common.formats import between, fixed, listing, number, percent
-from endemica.common.language import _, file_text, plural
+from endemica.common.formats import between, fixed, listing, number, percent, plural
+from endemica.common.language import _, file_text
 from endemica.planning.programmes import BASELINE
 from endemica.report.page import Block, Chapter, Grid, Heading, Text
 from endemica.report.part import Part

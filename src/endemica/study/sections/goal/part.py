@@ -7,8 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from endemica.common.formats import number, percent
-from endemica.common.language import _, file_text, plural
+from endemica.common.formats import number, percent, plural
+from endemica.common.language import _, file_text
 from endemica.model.measures import Measure
 from endemica.planning.ranking import chance_first
 from endemica.report import charts

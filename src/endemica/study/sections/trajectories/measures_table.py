@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from endemica.common.formats import number, percent
-from endemica.common.language import _, file_text, plural
+from endemica.common.formats import number, percent, plural
+from endemica.common.language import _, file_text
 from endemica.model.definition import Model
 from endemica.model.measures import Measure
 from endemica.report.page import Grid

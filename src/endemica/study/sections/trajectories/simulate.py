@@ -15,7 +15,7 @@ from endemica.model.definition import Model
 from endemica.model.scope import base_name
 from endemica.model.values import Values
 from endemica.planning.programmes import Programme, run_programme
-from endemica.runtime.job import progress
+from endemica.runtime.job import current, progress
 from endemica.runtime.workers import map_blocks
 from endemica.study.core.definition import Study
 from endemica.study.core.period import Period
@@ -91,10 +91,11 @@ def shown(study: Study) -> Sequence[str]:
     return list(dict.fromkeys(asked)) or (usual or known)[:_MOST_SHOWN]
 
 
-def follow_programmes(study: Study, sample: Sample, scheduler: str | None = None) -> Trajectories:
+def follow_programmes(study: Study, sample: Sample) -> Trajectories:
     start = study.start_of(sample.values)
     follow = partial(_follow, study.model, study.period.times, sample.values, sample.count, start)
     programmes = list(study.programmes.values())
+    scheduler = current().scheduler
     # On one computer the solver spreads a programme's draws over the threads by itself.
     done = (
         map_blocks(follow, programmes, scheduler=scheduler)
