@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from endemica.common.arrays import Floats
-from endemica.field.result import Z95
+from endemica.common.stats import Z95
 
 Span = tuple[float, float]
 Surface = Callable[[Floats, Floats], Floats]

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from endemica.common.arrays import Floats
+from endemica.common.stats import Z95 as Z95
+from endemica.common.stats import wilson
 
-Z95 = 1.959963984540054
 DAYS_A_YEAR = 365.25
 PER_DAY, PER_YEAR, DAYS, NO_UNIT = "1/day", "1/year", "day", ""
 
@@ -119,7 +120,5 @@ def central(draws: Floats, value: float) -> tuple[float, float]:
 def observed_shares(label: str, x: Floats, positive: Floats, tested: Floats) -> PlotSeries:
     """Observed shares with Wilson's intervals. Points where nobody was tested are left out."""
     kept = tested > 0
-    n, share = tested[kept], positive[kept] / tested[kept]
-    centre = (share + Z95**2 / (2 * n)) / (1 + Z95**2 / n)
-    half = Z95 * np.sqrt(share * (1 - share) / n + Z95**2 / (4 * n**2)) / (1 + Z95**2 / n)
-    return PlotSeries(label, x[kept], share, centre - half, centre + half)
+    positive, tested = positive[kept], tested[kept]
+    return PlotSeries(label, x[kept], positive / tested, *wilson(positive, tested))

@@ -10,7 +10,7 @@ from scipy.special import betaincinv, gammaincinv, ndtri, stdtrit
 from endemica.common.arrays import Floats
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.field.result import Z95
+from endemica.common.stats import Z95
 
 _FEW_ROWS = 5
 

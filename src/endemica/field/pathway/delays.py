@@ -14,11 +14,11 @@ from scipy.special import chdtrc
 from endemica.common.arrays import Floats
 from endemica.common.formats import number, percent
 from endemica.common.language import _
+from endemica.common.stats import Z95
 from endemica.field.likelihood import Profile, Span
 from endemica.field.result import (
     DAYS,
     NO_UNIT,
-    Z95,
     Estimate,
     Fit,
     Panel,

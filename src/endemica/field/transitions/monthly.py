@@ -8,8 +8,9 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.formats import number
 from endemica.common.language import _
+from endemica.common.stats import Z95
 from endemica.field.rates import rate_rows
-from endemica.field.result import PER_DAY, Z95, Estimate, Fit, Panel, PlotSeries, failed
+from endemica.field.result import PER_DAY, Estimate, Fit, Panel, PlotSeries, failed
 from endemica.field.transitions.pooled import Transitions, pooled_rates
 
 
