@@ -1,6 +1,6 @@
 """Errors, warnings and guesses as one kind of data: a problem, its cure and its place."""
 
-import re
+import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -62,20 +62,30 @@ def as_keys(place: Callable[[str], Place], **renamed: str) -> Iterator[None]:
         _keys.reset(token)
 
 
+class Quoted(str):
+    """A value that a command line needs in quotes, such as the name of a user's column."""
+
+
+# A pair is a column and its value, which a command line joins with an equals sign.
+Value = str | float | tuple[str, str]
+
+
 class Setting:
     """An option that a message names, written as its reader would type it.
 
     `Setting("per", "week")` is `--per week`, or `per = "week"` inside `as_keys`. The `name` is
-    the Python keyword, and each value is as a command line takes it.
+    the Python keyword. A word in capitals, such as N, stands for a value of the reader's own.
     """
 
-    def __init__(self, name: str, *values: object) -> None:
-        self.name, self.values = name.rstrip("_"), [str(each) for each in values]
+    def __init__(self, name: "str | Setting", *values: Value) -> None:
+        name = name.name if isinstance(name, Setting) else name
+        self.name: str = name.strip("-_").replace("-", "_")
+        self.values = values
 
     def __str__(self) -> str:
         if (keys := _keys.get()) is None:
             flag = "--" + self.name.replace("_", "-")
-            return " ".join(f"{flag} {each}" for each in self.values) or flag
+            return " ".join(f"{flag} {_typed(each)}" for each in self.values) or flag
         key, values = keys[1].get(self.name, self.name), ", ".join(map(_toml, self.values))
         if len(self.values) > 1:
             return f"{key} = [{values}]"
@@ -89,7 +99,16 @@ class Setting:
         return keys[0](keys[1].get(self.name, self.name))
 
 
-def _toml(typed: str) -> str:
-    if pair := re.fullmatch(r"(\w+)=(\w+)", typed):
-        return f'{{ {pair[1]} = "{pair[2]}" }}'
-    return typed if re.fullmatch(r'-?\d+(\.\d+)?|".*"', typed) else f'"{typed}"'
+def _typed(value: Value) -> str:
+    parts = value if isinstance(value, tuple) else (value,)
+    text = "=".join(map(str, parts))
+    return f'"{text}"' if isinstance(parts[0], Quoted) else text
+
+
+def _toml(value: Value) -> str:
+    if isinstance(value, tuple):
+        column, held = (json.dumps(part, ensure_ascii=False) for part in value)
+        return f"{{ {value[0] if value[0].isidentifier() else column} = {held} }}"
+    if type(value) is str and value.isalpha() and value.isupper():
+        return value
+    return json.dumps(value, ensure_ascii=False)

@@ -22,14 +22,18 @@ def _log(message: Message) -> None:
 _listener: ContextVar[Listener] = ContextVar("listener", default=_log)
 
 
-def note(problem: str, cure: str = "", place: Place | None = None) -> None:
+def note(
+    problem: str, cure: str = "", place: Place | None = None, source: Place | None = None
+) -> None:
     """State a guess, or a fact about how the input was read."""
-    tell(Message("note", problem, cure, place))
+    tell(Message("note", problem, cure, place, source))
 
 
-def warn(problem: str, cure: str = "", place: Place | None = None) -> None:
+def warn(
+    problem: str, cure: str = "", place: Place | None = None, source: Place | None = None
+) -> None:
     """State a doubt that could change a result, or a slip that the user should look at."""
-    tell(Message("warning", problem, cure, place))
+    tell(Message("warning", problem, cure, place, source))
 
 
 def tell(message: Message) -> None:

@@ -1,0 +1,46 @@
+"""An option is named as its reader would type it: as a flag, or as a key of their file."""
+
+import pytest
+
+from endemica.common.message import Place, Quoted, Setting
+from endemica.model.document import parse_document
+
+STUDY = parse_document('format = 1\n[watch]\ntime_unit = "week"\n', "study.toml")
+
+
+@pytest.mark.parametrize(
+    ("setting", "flag", "key"),
+    [
+        (Setting("max_age"), "--max-age", "max_age"),
+        (Setting("from_", "2020-03"), "--from 2020-03", 'from = "2020-03"'),
+        (Setting("per", "week"), "--per week", 'time_unit = "week"'),
+        (Setting("limit", 0.4), "--limit 0.4", "limit = 0.4"),
+        (Setting("incomplete", "N"), "--incomplete N", "incomplete = N"),
+        (Setting("by", Quoted("DS")), '--by "DS"', 'by = "DS"'),
+        (Setting("by", Quoted("a=b --per")), '--by "a=b --per"', 'by = "a=b --per"'),
+        (Setting("where", ("a", "b")), "--where a=b", 'where = { a = "b" }'),
+        (
+            Setting("time", "2024", Quoted("N° de semaine")),
+            '--time 2024 --time "N° de semaine"',
+            'time = ["2024", "N° de semaine"]',
+        ),
+    ],
+)
+def test_a_setting_is_a_flag_or_a_key(setting, flag, key):
+    assert str(setting) == flag
+    with STUDY.options("watch", per="time_unit"):
+        assert str(setting) == key
+
+
+@pytest.mark.parametrize("text", ["Données", "âge = 5", 'le "cas"', "a\\b", "12", "a.b"])
+def test_a_key_can_be_pasted_into_the_file(text):
+    with STUDY.options("watch"):
+        written = f"{Setting('by', Quoted(text))}\n{Setting('where', (Quoted(text), text))}"
+    assert parse_document(written, "").data == {"by": text, "where": {text: text}}
+
+
+def test_a_setting_is_placed_at_its_flag_or_its_line():
+    assert Setting("per").place == Place("--per")
+    with STUDY.options("watch", per="time_unit"):
+        place = Setting("per").place
+    assert (place, place.key) == (Place("study.toml", 3), ("watch", "time_unit"))
