@@ -26,12 +26,18 @@ class EndemicaError(ValueError):
         return self if self.place else EndemicaError(self.problem, self.cure, place)
 
 
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` most likely misspells, if any."""
+    folded = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(word.casefold(), folded, n=1, cutoff=0.7)
+    return folded[close[0]] if close else None
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The cure for an unknown word: the nearest choice, or else a list of them."""
     known = list(choices)
-    folded = {choice.casefold(): choice for choice in known}
-    if close := get_close_matches(word.casefold(), folded, n=1, cutoff=0.7):
-        return _('Did you mean "{name}"?', name=folded[close[0]])
+    if (name := nearest(word, known)) is not None:
+        return _('Did you mean "{name}"?', name=name)
     if not known:
         return ""
     shown = ", ".join(known[:20]) + (", …" if len(known) > 20 else "")

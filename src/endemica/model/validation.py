@@ -1,4 +1,4 @@
-"""A document against a pydantic schema, with the first fault as one message."""
+"""A document against a pydantic schema, with each fault as one message."""
 
 import math
 from collections.abc import Callable
@@ -11,18 +11,27 @@ from pydantic import (
     ConfigDict,
     PlainValidator,
     ValidationError,
+    ValidationInfo,
     model_validator,
 )
 
-from endemica.common.errors import EndemicaError, suggest
+from endemica.common.errors import EndemicaError, nearest, suggest
 from endemica.common.language import _
+from endemica.common.message import Key
 from endemica.model.document import Document
 
 FORMAT = 1
+_EVERY_FAULT = object()
 
 
 class _UnknownKey(EndemicaError):
-    key = ""
+    def __init__(self, key: str, keys: list[str]) -> None:
+        cure = suggest(key, keys)
+        if key.startswith("maximi") and "minimise" in keys:
+            # The nearest spelling means the opposite.
+            cure = _("Under minimise, name what should fall instead, such as deaths or cases.")
+        super().__init__(_('The key "{key}" is not known.', key=key), cure)
+        self.key, self.meant = key, nearest(key, keys)
 
 
 class Entry(BaseModel):
@@ -35,16 +44,15 @@ class Entry(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, data: Any) -> Any:
+    def _known_keys(cls, data: Any, info: ValidationInfo) -> Any:
         if not isinstance(data, dict):
             return {cls.shorthand: data} if cls.shorthand and not isinstance(data, cls) else data
         keys = [field.alias or name for name, field in cls.model_fields.items()]
-        for key in data:
-            if key not in keys:
-                error = _UnknownKey(_('The key "{key}" is not known.', key=key), _cure(key, keys))
-                error.key = key
-                raise error
-        return data
+        unknown = [key for key in data if key not in keys]
+        if unknown and info.context is not _EVERY_FAULT:
+            raise _UnknownKey(unknown[0], keys)
+        # Pydantic checks the known keys, then refuses each of these with its error as the input.
+        return data | {key: _UnknownKey(key, keys) for key in unknown}
 
     @classmethod
     def __get_pydantic_json_schema__(cls, core: Any, handler: Callable[[Any], Any]) -> Any:
@@ -53,13 +61,6 @@ class Entry(BaseModel):
             return schema
         bare = schema["properties"][cls.shorthand] | {"not": {"type": "object"}}
         return {"anyOf": [bare, schema]}
-
-
-def _cure(key: str, keys: list[str]) -> str:
-    if key.startswith("maximi") and "minimise" in keys:
-        # The nearest spelling means the opposite.
-        return _("Under minimise, name what should fall instead, such as deaths or cases.")
-    return suggest(key, keys)
 
 
 def number_or_text(value: Any) -> float | str:
@@ -91,6 +92,40 @@ Schema = TypeVar("Schema", bound=BaseModel)
 
 def validate(document: Document, schema: type[Schema]) -> Schema:
     """The whole document as `schema`, once its `format` is one that this release reads."""
+    _check_format(document)
+    try:
+        return schema.model_validate(document.data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise _explained(first, first["loc"], document) from None
+
+
+def faults(document: Document, schema: type[BaseModel]) -> list[EndemicaError]:
+    """Every fault of shape in the document, in the order of its lines."""
+    try:
+        _check_format(document)
+        schema.model_validate(document.data, context=_EVERY_FAULT)
+    except EndemicaError as error:
+        return [error]
+    except ValidationError as error:
+        # Each branch of a union refuses its value: the first of those that go deepest is kept.
+        found: dict[Key, Any] = {}
+        for fault in error.errors():
+            found.setdefault(_written_key(fault, document.data), fault)
+        tables = {key[:length] for key in found for length in range(len(key))}
+        unknown = {k: x["input"] for k, x in found.items() if isinstance(x["input"], _UnknownKey)}
+        misspelt = {(*key[:-1], each.meant) for key, each in unknown.items()}
+        return [
+            unknown[key].at(document.place(*key))
+            if key in unknown
+            else _explained(found[key], key, document)
+            for key in sorted(found, key=lambda key: document.place(*key).line or 0)
+            if key not in tables and not (key in misspelt and found[key]["type"] == "missing")
+        ]
+    return []
+
+
+def _check_format(document: Document) -> None:
     version = document.data.get("format")
     if isinstance(version, int) and version > FORMAT:
         raise EndemicaError(
@@ -98,14 +133,21 @@ def validate(document: Document, schema: type[Schema]) -> Schema:
             _("Install a later version of Endemica."),
             document.place("format"),
         )
-    try:
-        return schema.model_validate(document.data)
-    except ValidationError as faults:
-        raise _explained(faults.errors()[0], document) from None
 
 
-def _explained(fault: Any, document: Document) -> EndemicaError:
-    where, kind, context = fault["loc"], fault["type"], fault.get("ctx", {})
+def _written_key(fault: Any, data: Any) -> Key:
+    """A fault's path in the file. Pydantic's also names branches of unions, and shorthands."""
+    missing = fault["type"] == "missing"
+    key: Key = ()
+    for part in fault["loc"][:-1] if missing else fault["loc"]:
+        inner = dict(enumerate(data)) if isinstance(data, list) else data
+        if isinstance(inner, dict) and part in inner:
+            key, data = (*key, part), inner[part]
+    return (*key, fault["loc"][-1]) if missing else key
+
+
+def _explained(fault: Any, where: Key, document: Document) -> EndemicaError:
+    kind, context = fault["type"], fault.get("ctx", {})
     cause = context.get("error")
     if isinstance(cause, _UnknownKey):
         where = (*where, cause.key)
