@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import schemas
-import typer
 
 import endemica
+from endemica.cli import flags
 from endemica.cli.main import COMMANDS
 from endemica.common.notes import muted
 from endemica.model.load import BUNDLED, bundled_models
@@ -36,9 +36,7 @@ def functions() -> Iterator[str]:
 
 def commands() -> Iterator[str]:
     for name in COMMANDS:
-        app = typer.Typer(add_completion=False)
-        app.command()(import_module(f"endemica.cli.{name}").command)
-        for each in typer.main.get_command(app).params:
+        for each in flags.command(name, import_module(f"endemica.cli.{name}")).params:
             yield from (f"flag {name} {flag}" for flag in each.opts if flag.startswith("-"))
 
 

@@ -4,16 +4,21 @@ import os
 import subprocess
 import sys
 import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Annotated
 
 import pytest
 
 import endemica
-from endemica.cli import main, options, terminal
+from endemica.api.public import public
+from endemica.cli import main, terminal
 from endemica.cli.printing import say
 from endemica.common.language import language
 from endemica.common.notes import note
+from endemica.options.declaration import Argument, Option, Options
+from endemica.options.models import Runs
 from endemica.runtime.job import progress
 
 
@@ -21,16 +26,24 @@ from endemica.runtime.job import progress
 def trial(monkeypatch):
     """Make `endemica tidy` a command with one option of each kind, which calls `trial.action`."""
 
-    def command(
-        file: options.File,
-        set: options.Set = None,
-        runs: options.Runs = None,
-        format: options.Format = "table",
-        quick: Annotated[bool, options.option("--quick", None, "")] = False,
-    ):
-        module.action(file, options.pairs(set))
+    @dataclass(frozen=True)
+    class Trial(Options):
+        file: Annotated[str, Argument("", "FILE")]
+        parameters: Annotated[Mapping[str, str] | None, Option("", flag="set")] = None
+        runs: Runs = None
+        quick: Annotated[bool, Option("")] = False
 
-    module = SimpleNamespace(command=command, HELP="Show this help.", action=lambda *given: None)
+    @public(Trial)
+    def tidy(options) -> None:
+        module.action(options.file, options.parameters)
+
+    module = SimpleNamespace(
+        OPTIONS=Trial,
+        HELP="Show this help.",
+        present=lambda result, options, format: None,
+        action=lambda *given: None,
+    )
+    monkeypatch.setitem(vars(endemica), "tidy", tidy)
     monkeypatch.setattr(main, "_load", lambda name: module)
     monkeypatch.setattr(main, "available", lambda: ["tidy"])
     return module

@@ -2,13 +2,15 @@
 
 import pandas as pd
 
-from endemica.common.errors import speaking
+from endemica.api.public import public
 from endemica.common.language import file_text
 from endemica.model.describe import describe
-from endemica.model.load import ModelSource, bundled_models, load_model
+from endemica.model.load import bundled_models, load_model
+from endemica.options.models import ModelsOptions
 
 
-def models(model: ModelSource | None = None, *, lang: str | None = None) -> pd.DataFrame:
+@public(ModelsOptions)
+def models(options: ModelsOptions) -> pd.DataFrame:
     """List the bundled models, or describe one model.
 
     Args:
@@ -23,11 +25,10 @@ def models(model: ModelSource | None = None, *, lang: str | None = None) -> pd.D
     Raises:
         EndemicaError: The model cannot be read.
     """
-    with speaking(lang):
-        if model is not None:
-            return pd.DataFrame(describe(load_model(model)))
-        rows = [
-            (each.name, file_text(each.title), each.clock.unit, file_text(each.source))
-            for each in map(load_model, bundled_models())
-        ]
-        return pd.DataFrame(rows, columns=["name", "title", "time_unit", "source"])
+    if options.model is not None:
+        return pd.DataFrame(describe(load_model(options.model)))
+    rows = [
+        (each.name, file_text(each.title), each.clock.unit, file_text(each.source))
+        for each in map(load_model, bundled_models())
+    ]
+    return pd.DataFrame(rows, columns=["name", "title", "time_unit", "source"])

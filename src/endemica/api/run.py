@@ -1,17 +1,16 @@
 """`endemica.run`: a study to its report and tables."""
 
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
-from endemica.common.errors import speaking
+from endemica.api.public import public
 from endemica.common.folder import REPORT, check
 from endemica.common.notes import collecting, note
+from endemica.options.studies import RunOptions
 from endemica.report.results_folder import write_folder
-from endemica.runtime.job import using
 from endemica.study.core.record import record, record_without_model
 from endemica.study.examples import locate, read_study, study_name
 
@@ -38,27 +37,21 @@ class Findings(Mapping[str, pd.DataFrame]):
         return len(self._tables)
 
 
-def run(
-    study: str | os.PathLike[str],
-    *,
-    out: str | os.PathLike[str] | None = None,
-    lang: str | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-) -> Findings:
+@public(RunOptions)
+def run(options: RunOptions) -> Findings:
     """Run a study file, or a bundled example by name, and write its results in the folder `out`.
 
     By default that is `NAME-results`, in the current folder. Returns the tables by name, as in
     `found["thresholds"]`, with `found.answer`, `found.warnings` and `found.report`.
     """
-    with speaking(lang), using(workers, scheduler), collecting() as notes:
-        path = locate(study)
+    with collecting() as notes:
+        path, out = locate(options.study), options.out
         folder = Path(f"{study_name(path)}-results" if out is None else out).expanduser()
         document = read_study(path)
         check(folder, (REPORT, WORKBOOK, RECORD))
         # Each kind of study loads only its own libraries.
         if {"watch", "bulletin"} & set(document.data):
-            from endemica.api.run_surveillance import run_surveillance
+            from endemica.study.surveillance import run_surveillance
 
             page, tables = run_surveillance(document, path.parent, notes)
             write_folder(page, tables, folder, {RECORD: record_without_model(path, document)})

@@ -1,30 +1,16 @@
 """How a file of counts was understood."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
-from endemica.common.errors import speaking
-from endemica.common.notes import collecting
+from endemica.api.public import noted, public
+from endemica.options.declaration import keywords
+from endemica.options.tables import CountOptions, TidyOptions
 from endemica.tables.counts.read import read_counts
-from endemica.tables.read import Source, Where
 
 
-def tidy(
-    file: Source,
-    *,
-    time: str | Iterable[str] | None = None,
-    count: str | None = None,
-    by: str | Iterable[str] | None = None,
-    where: Where = None,
-    sheet: str | None = None,
-    calendar: str | None = None,
-    per: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    repeats: str | None = None,
-    lang: str | None = None,
-) -> pd.DataFrame:
+@public(TidyOptions)
+@noted
+def tidy(options: TidyOptions, notes: list[str]) -> pd.DataFrame:
     """Read a table of counts, in any layout, into one row for each area and period.
 
     Args:
@@ -50,19 +36,4 @@ def tidy(
     Raises:
         EndemicaError: The file cannot be read, or can be read in two ways.
     """
-    with speaking(lang), collecting() as notes:
-        frame = read_counts(
-            file,
-            time=time,
-            count=count,
-            by=by,
-            where=where,
-            sheet=sheet,
-            calendar=calendar,
-            per=per,
-            decimal=decimal,
-            dates=dates,
-            repeats=repeats,
-        ).to_frame()
-    frame.attrs["notes"] = notes
-    return frame
+    return read_counts(options.file, **keywords(options, CountOptions)).to_frame()

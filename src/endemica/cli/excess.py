@@ -3,9 +3,8 @@
 from typing import Annotated, Literal
 
 from endemica.cli import options
-from endemica.cli.options import option
+from endemica.cli.options import Repeats, option
 from endemica.cli.printing import say, show
-from endemica.cli.tidy import Repeats
 from endemica.cli.watch import Exclude, Title
 from endemica.common.language import N_, _
 

@@ -1,7 +1,8 @@
 """The `endemica` command: finds the command's module, runs it, and words what goes wrong.
 
-A command is `cli/NAME.py`, with a function `command`, a one-line `HELP` and, if it likes,
-`EXAMPLES` of its use.
+A command is `cli/NAME.py`. It has the class of its `OPTIONS`, a one-line `HELP`, `EXAMPLES` of its
+use, and `present(result, options)`, which prints what `endemica.NAME` returns. If `present` also
+takes `format`, the command has `--format`. `AFTER` may move a flag after another in the help.
 """
 
 import errno
@@ -120,22 +121,18 @@ def available() -> list[str]:
 
 
 def _load(name: str) -> ModuleType:
-    # A module's help texts are kept in English and translated when they are shown.
-    with speaking("en"):
-        return import_module(f"endemica.cli.{name}")
+    return import_module(f"endemica.cli.{name}")
 
 
 def _invoke(name: str, arguments: list[str]) -> int:
     import typer
 
+    from endemica.cli import flags
+
     module = _load(name)
-    app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    settings = {"allow_extra_args": True, "help_option_names": []}
-    with speaking("en"):
-        app.command(name, context_settings=settings)(module.command)
-        command = typer.main.get_command(app)
+    command = flags.command(name, module)
     if {"--help", "-h"} & set(arguments):
-        say(usage.explain(command, module.HELP, getattr(module, "EXAMPLES", ())))
+        say(usage.explain(command, module.HELP, module.EXAMPLES))
         return 0
     try:
         with command.make_context(f"endemica {name}", arguments) as context:

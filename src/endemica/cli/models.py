@@ -1,17 +1,18 @@
 """`endemica models`."""
 
 import textwrap
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-from endemica.cli import options
 from endemica.cli.printing import say, show
 from endemica.common.formats import number
 from endemica.common.language import N_, _, file_text
 from endemica.common.notes import muted
+from endemica.options.models import ModelsOptions
 
 if TYPE_CHECKING:
     import pandas as pd
 
+OPTIONS = ModelsOptions
 HELP = N_("List the bundled models, or show one's parameters, flows and equations.")
 EXAMPLES = ("endemica models", "endemica models tuberculosis", "endemica models measles.toml")
 
@@ -19,21 +20,13 @@ _WIDTH = 80
 _PARAMETER_COLUMNS = ["name", "value", "unit", "min", "max", "label"]
 
 
-def command(
-    model: Annotated[
-        str | None, options.argument("[MODEL]", N_("A bundled model's name, or a model file."))
-    ] = None,
-    format: options.Format = "table",
-) -> None:
-    from endemica.api.models import models
-
-    frame = models(model)
+def present(frame: "pd.DataFrame", options: ModelsOptions, format: str) -> None:
     if format != "table":
         show(frame, format)
-    elif model is None:
+    elif options.model is None:
         show(frame.drop(columns="source"))
     else:
-        _explain(model, frame)
+        _explain(str(options.model), frame)
 
 
 def _explain(name: str, parts: "pd.DataFrame") -> None:

@@ -74,6 +74,10 @@ Per = Annotated[
     Literal["week", "month", "quarter", "year"] | None,
     option("--per", None, N_("Add the counts up into periods of this length.")),
 ]
+Repeats = Annotated[
+    Literal["add", "first", "last"] | None,
+    option("--repeats", None, N_("What to do with rows that repeat an area and a period.")),
+]
 Decimal = Annotated[
     Literal[".", ","] | None,
     option("--decimal", None, N_("The file's decimal mark, where 1.234 could be read two ways.")),

@@ -1,11 +1,15 @@
 """`endemica tidy`."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING
 
-from endemica.cli import options
 from endemica.cli.printing import show
 from endemica.common.language import N_
+from endemica.options.tables import TidyOptions
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+OPTIONS = TidyOptions
 HELP = N_("Show how a file of counts was understood.")
 EXAMPLES = (
     "endemica tidy cases.xlsx",
@@ -13,41 +17,8 @@ EXAMPLES = (
     "endemica tidy patients.csv --per week --format csv",
 )
 
-Repeats = Annotated[
-    Literal["add", "first", "last"] | None,
-    options.option("--repeats", None, N_("What to do with rows that repeat an area and a period.")),
-]
 
-
-def command(
-    file: options.File,
-    time: options.Time = None,
-    count: options.Count = None,
-    by: options.By = None,
-    where: options.Where = None,
-    sheet: options.Sheet = None,
-    calendar: options.Calendar = None,
-    per: options.Per = None,
-    decimal: options.Decimal = None,
-    dates: options.Dates = None,
-    repeats: Repeats = None,
-    format: options.Format = "table",
-) -> None:
-    from endemica.api.tidy import tidy
-
-    frame = tidy(
-        file,
-        time=time,
-        count=count,
-        by=by,
-        where=where,
-        sheet=sheet,
-        calendar=calendar,
-        per=per,
-        decimal=decimal,
-        dates=dates,
-        repeats=repeats,
-    )
+def present(frame: "pd.DataFrame", options: TidyOptions, format: str) -> None:
     if format == "table":
         # People are spared the columns that have nothing to say.
         telling = {

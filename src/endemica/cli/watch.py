@@ -3,9 +3,8 @@
 from typing import Annotated, Literal
 
 from endemica.cli import options
-from endemica.cli.options import option
+from endemica.cli.options import Repeats, option
 from endemica.cli.printing import say, show
-from endemica.cli.tidy import Repeats
 from endemica.common.language import N_, _
 
 HELP = N_("Set epidemic thresholds, and say which weeks or months are in alarm.")
