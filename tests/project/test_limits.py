@@ -5,10 +5,11 @@ from pathlib import Path
 
 from endemica.common import limits
 from endemica.study.core.schema.file import StudyFile
-from endemica.study.core.schema.period import EliminationEntry
-from endemica.study.sections.areas.schema import BudgetEntry
+from endemica.study.sections.budget.schema import BudgetEntry
 from endemica.study.sections.calibrate.schema import CalibrateEntry
-from endemica.study.sections.compare.schema import SensitivityEntry, SurfaceEntry
+from endemica.study.sections.elimination.schema import EliminationEntry
+from endemica.study.sections.sensitivity.schema import SensitivityEntry
+from endemica.study.sections.surface.schema import SurfaceEntry
 
 PAGE = Path(__file__).parents[2] / "docs" / "limits.md"
 

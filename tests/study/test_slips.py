@@ -7,12 +7,12 @@ import endemica
 from endemica.common.notes import collecting
 from endemica.engine.evaluate import evaluate
 from endemica.study.core.sample import draw
+from endemica.study.core.trajectories import shown
 from endemica.study.load import load_study
 from endemica.study.sections.budget.rules import area_cost_model
 from endemica.study.sections.calibrate.observable import _named
 from endemica.study.sections.compare.recommendation import recommendation
 from endemica.study.sections.trajectories.part import programmes_part
-from endemica.study.sections.trajectories.simulate import shown
 
 # No bounds, and rates typed in years in a model that runs in days.
 SIR = """format = 1

@@ -17,21 +17,20 @@ from endemica.study.sections.compare.comparison import (
     read_compare,
 )
 from endemica.study.sections.compare.result import Result, read_result
-from endemica.study.sections.compare.schema import SensitivityEntry
 from endemica.study.sections.goal.search import Goal, Reach, read_goal, seek_goal
-from endemica.study.sections.sensitivity.indices import (
-    ResponseSurface,
-    Sensitivity,
-    SurfaceDesign,
-    find_sensitivity,
-    fit_response_surface,
-    read_design,
-)
+from endemica.study.sections.sensitivity.indices import Sensitivity, find_sensitivity
+from endemica.study.sections.sensitivity.schema import SensitivityEntry
 from endemica.study.sections.spacing.timetables import (
     Spacing,
     Timetables,
     read_spacing,
     try_spacings,
+)
+from endemica.study.sections.surface.fit import (
+    ResponseSurface,
+    SurfaceDesign,
+    fit_response_surface,
+    read_design,
 )
 
 

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from endemica.report.part import Part
 from endemica.study.results import Results
 from endemica.study.sections.compare.part import compare_part
-from endemica.study.sections.goal.part import goal_part, spacing_part
-from endemica.study.sections.sensitivity.part import sensitivity_part, surface_part
+from endemica.study.sections.goal.part import goal_part
+from endemica.study.sections.sensitivity.part import sensitivity_part
+from endemica.study.sections.spacing.part import spacing_part
+from endemica.study.sections.surface.part import surface_part
 
 
 def decision_parts(results: Results) -> Iterator[Part]:

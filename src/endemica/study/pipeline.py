@@ -6,6 +6,7 @@ from endemica.study.choices import answer_questions, read_questions
 from endemica.study.core.bounds import check_measures
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import draw
+from endemica.study.core.trajectories import shown
 from endemica.study.results import Results
 from endemica.study.sections.areas.country import run_country
 from endemica.study.sections.areas.table import read_areas
@@ -18,7 +19,7 @@ from endemica.study.sections.parameters.estimates import estimate_all
 from endemica.study.sections.threshold.alternatives import try_alternatives
 from endemica.study.sections.threshold.nomograms import check_nomograms, draw_nomograms
 from endemica.study.sections.threshold.thresholds import find_thresholds, read_targets
-from endemica.study.sections.trajectories.simulate import follow_programmes, shown
+from endemica.study.sections.trajectories.simulate import follow_programmes
 
 
 def run_study(study: Study) -> Results:

@@ -7,6 +7,7 @@ import pandas as pd
 from endemica.study.choices import Choices
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import Sample
+from endemica.study.core.trajectories import Trajectories
 from endemica.study.sections.areas.country import Country
 from endemica.study.sections.budget.plans import Plans
 from endemica.study.sections.calibrate.fit import Fitted
@@ -15,7 +16,6 @@ from endemica.study.sections.parameters.estimates import Estimates
 from endemica.study.sections.threshold.alternatives import Alternative, alternatives_table
 from endemica.study.sections.threshold.nomograms import Nomogram
 from endemica.study.sections.threshold.thresholds import Thresholds
-from endemica.study.sections.trajectories.simulate import Trajectories
 
 
 @dataclass(frozen=True, eq=False)

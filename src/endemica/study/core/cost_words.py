@@ -10,9 +10,8 @@ from endemica.common.language import _, file_text
 from endemica.model.definition import Model
 from endemica.model.units import read_unit
 from endemica.planning.cost_model import CostModel, Criterion
-from endemica.study.core.sample import Interval
+from endemica.study.core.sample import mean_interval
 from endemica.study.core.words import capital, cell, unit_words, with_interval
-from endemica.study.sections.compare.comparison import summary
 
 
 def rounded(value: float) -> str:
@@ -25,7 +24,7 @@ def chance(share: float) -> str:
 
 
 def mean_cell(draws: Floats, write: Callable[[float], str] = rounded) -> str:
-    return cell(Interval(*summary(draws)), write)
+    return cell(mean_interval(draws), write)
 
 
 def quoted(text: str) -> str:
@@ -74,7 +73,7 @@ class Effect:
         """`215 deaths (180 to 250)`, or `3.1 percentage points (2 to 4)`."""
         noun = self.criterion.label if self.is_count else self.unit
         return with_interval(
-            Interval(*summary(draws)), self.number, lambda x: f"{self.number(x)} {noun}".strip()
+            mean_interval(draws), self.number, lambda x: f"{self.number(x)} {noun}".strip()
         )
 
 
@@ -98,7 +97,7 @@ class Money:
         return f"{rounded(value)} {self.currency}".strip()
 
     def spent(self, draws: Floats) -> str:
-        return with_interval(Interval(*summary(draws)), rounded, self.amount)
+        return with_interval(mean_interval(draws), rounded, self.amount)
 
     def ratio(self, price: float) -> str:
         return "" if math.isnan(price) else rounded(price / self.effect.scale)

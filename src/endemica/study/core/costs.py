@@ -14,8 +14,8 @@ from endemica.planning.cost_model import CostModel, Criterion, build_cost_model
 from endemica.planning.costs import Accrual, Cost, accrual_of, present_years
 from endemica.study.core.amounts import read_price
 from endemica.study.core.definition import Study
+from endemica.study.core.schema.compare import CompareEntry, DalysEntry
 from endemica.study.core.schema.cost import UNNAMED, Amount, RunningCostEntry
-from endemica.study.sections.compare.schema import CompareEntry, DalysEntry
 
 COST, DALYS = "cost", "dalys"
 # The formulas that models commonly have for their living people.

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.language import file_text
+from endemica.common.errors import EndemicaError, suggest
+from endemica.common.language import _, file_text
 from endemica.model.definition import Model
 from endemica.model.document import Document
 from endemica.model.measures import Measure
@@ -60,6 +61,23 @@ class Study:
         file = self.file
         sections = (file.period, file.elimination, file.compare, file.areas)
         return len(self.programmes) > 1 or any(each is not None for each in sections)
+
+    def programme_named(self, name: str) -> Programme:
+        if name not in self.programmes:
+            raise EndemicaError(
+                _('There is no programme "{name}".', name=name), suggest(name, self.programmes)
+            )
+        return self.programmes[name]
+
+    def measure_named(self, name: str) -> Measure:
+        if name not in self.measures:
+            raise EndemicaError(
+                _('There is no measure "{name}".', name=name), suggest(name, self.measures)
+            )
+        return self.measures[name]
+
+    def caption(self, measure: Measure) -> str:
+        return file_text(self.file.measures[measure.name].label) or measure.name
 
     def path(self, name: str) -> Path:
         """A file that the study names."""

@@ -174,3 +174,14 @@ def _bounded(model: Model, parameter: Parameter, typed: float | str) -> float:
     value = _number(model, parameter, typed)
     check_bounds(parameter, value)
     return value
+
+
+def read_ends(model: Model, name: str, low: float | str, high: float | str) -> tuple[float, float]:
+    parameter = model.parameters_named(name)[0]
+    ends = [_number(model, parameter, typed) for typed in (low, high)]
+    check_bounds(parameter, np.array(ends))
+    if ends[0] >= ends[1]:
+        raise EndemicaError(
+            _("The low of {name} is not below its high.", name=name), _("Swap them, or widen them.")
+        )
+    return ends[0], ends[1]

@@ -42,6 +42,11 @@ class Sample:
     fitted: tuple[str, ...] = ()
     joint: tuple[tuple[str, ...], ...] = ()
 
+    @property
+    def varied(self) -> dict[str, Floats]:
+        """The inputs that differ between draws."""
+        return {name: draws for name, draws in self.inputs.items() if np.ptp(draws)}
+
     def summary(self, best: float, draws: Floats) -> Interval:
         """A result at the best guesses, with the interval of its draws.
 
@@ -100,3 +105,9 @@ def spread(draws: Floats) -> Floats:
         warnings.filterwarnings("ignore", "All-NaN")
         # No interpolation, since a draw may be infinite.
         return np.nanquantile(draws, levels, axis=-1, method="nearest")
+
+
+def mean_interval(draws: Floats) -> Interval:
+    """The mean and the central 95%. Choices rest on means, which add up as medians do not."""
+    low, high = np.quantile(draws, [0.025, 0.975])
+    return Interval(float(draws.mean()), float(low), float(high))

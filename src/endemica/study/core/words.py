@@ -137,3 +137,7 @@ def capital(text: str) -> str:
     first = text.split(" ")[0].rstrip(",")
     is_word = len(first) > 2 and re.sub("['’-]", "", first).isalpha()
     return text[0].upper() + text[1:] if is_word else text
+
+
+def signed(change: float) -> str:
+    return f"{'+' if change > 0 else ''}{percent(change, 3)}".replace("-", "−")

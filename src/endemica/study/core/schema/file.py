@@ -5,18 +5,18 @@ from typing import Literal
 from pydantic import Field
 
 from endemica.model.validation import Entry, Texts
+from endemica.study.core.schema.compare import CompareEntry
 from endemica.study.core.schema.measures import MeasureEntry, ProgrammeEntry
 from endemica.study.core.schema.parameters import EstimateEntry, ParameterEntry
-from endemica.study.core.schema.period import EliminationEntry, PeriodEntry
-from endemica.study.sections.areas.schema import AreasEntry, BudgetEntry
+from endemica.study.core.schema.period import PeriodEntry
+from endemica.study.sections.areas.schema import AreasEntry
+from endemica.study.sections.budget.schema import BudgetEntry
 from endemica.study.sections.calibrate.schema import CalibrateEntry
-from endemica.study.sections.compare.schema import (
-    CompareEntry,
-    GoalEntry,
-    SensitivityEntry,
-    SpacingEntry,
-    SurfaceEntry,
-)
+from endemica.study.sections.elimination.schema import EliminationEntry
+from endemica.study.sections.goal.schema import GoalEntry
+from endemica.study.sections.sensitivity.schema import SensitivityEntry
+from endemica.study.sections.spacing.schema import SpacingEntry
+from endemica.study.sections.surface.schema import SurfaceEntry
 from endemica.study.sections.threshold.schema import ThresholdEntry
 
 

@@ -8,6 +8,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.model.validation import Entry, Scalar, Texts, number_or_text
 from endemica.study.core.schema.cost import CostEntry
+from endemica.study.core.schema.lists import tables_as_list
 
 
 def _no_range(value: Any) -> float | str:
@@ -30,12 +31,9 @@ class MoveEntry(Entry):
     share: Effect
 
 
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, dict) else value
-
-
 Moves = Annotated[
-    list[MoveEntry], BeforeValidator(_listed, json_schema_input_type=MoveEntry | list[MoveEntry])
+    list[MoveEntry],
+    BeforeValidator(tables_as_list, json_schema_input_type=MoveEntry | list[MoveEntry]),
 ]
 Point = Annotated[list[Scalar], Field(min_length=2, max_length=2)]
 

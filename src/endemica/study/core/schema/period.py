@@ -1,4 +1,4 @@
-"""`[period]` and `[elimination]`."""
+"""`[period]`."""
 
 from typing import Literal
 
@@ -21,10 +21,3 @@ class PeriodEntry(Entry):
     show: Texts = Field(
         default=[], description="What the report draws. By default, the model's outputs."
     )
-
-
-class EliminationEntry(Entry):
-    """How long each programme takes to end transmission, and whether it can."""
-
-    level: Texts = Field(default=[], description='Levels to fall to, such as "prevalence=0.01".')
-    runs: int = Field(default=1000, ge=0, le=1_000_000, description="Runs with chance; 0 for none.")

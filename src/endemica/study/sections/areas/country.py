@@ -21,11 +21,11 @@ from endemica.runtime.job import progress
 from endemica.study.core.definition import Study
 from endemica.study.core.record import input_hashes
 from endemica.study.core.sample import Interval, Sample
+from endemica.study.core.trajectories import Trajectories, shown, trajectory_of
 from endemica.study.sections.areas.runs import RUNS_AT_ONCE, AreaRunner, ExclusionReason
 from endemica.study.sections.areas.schema import AreasEntry
 from endemica.study.sections.areas.sums import are_counts, size_parameter
 from endemica.study.sections.areas.table import Area, is_share
-from endemica.study.sections.trajectories.simulate import Trajectories, shown, trajectory_of
 
 # The country's course is kept by draw, so it has few rows unless [period] asks for more.
 _TIMES = 25

@@ -10,11 +10,11 @@ from endemica.report import charts
 from endemica.report.page import Block, Chapter, Chart, Grid, Text
 from endemica.report.part import Part
 from endemica.study.core.sample import Interval
+from endemica.study.core.trajectories import shown
 from endemica.study.core.words import capital, end_words, quantity
 from endemica.study.sections.areas.country import Country
 from endemica.study.sections.areas.schema import MatchEntry
 from endemica.study.sections.areas.table import Area
-from endemica.study.sections.trajectories.simulate import shown
 
 # More areas than this are named in a table, not in a warning each.
 _MOST_NAMED = 5

@@ -8,9 +8,9 @@ from matplotlib.ticker import MaxNLocator
 from endemica.common.language import _
 from endemica.report import charts
 from endemica.report.page import Chart
+from endemica.study.core.charts import programme_style
 from endemica.study.core.cost_words import Money
 from endemica.study.sections.budget.plans import Plans
-from endemica.study.sections.trajectories.part import programme_style
 
 _HATCHES = ("", "//", "..", "xx")
 

@@ -13,8 +13,8 @@ from endemica.model.units import read_quantity
 from endemica.planning.cost_model import CostModel
 from endemica.study.core.costs import read_cost_model
 from endemica.study.core.definition import Study
-from endemica.study.sections.areas.schema import BudgetEntry
 from endemica.study.sections.areas.table import Area
+from endemica.study.sections.budget.schema import BudgetEntry
 from endemica.tables.names import fold
 
 
@@ -70,11 +70,7 @@ def _allowed(study: Study, entry: BudgetEntry, areas: Sequence[Area]) -> dict[st
         for where, names in rules.items():
             with study.document.at("budget", key, where):
                 for name in names:
-                    if name not in programmes:
-                        raise EndemicaError(
-                            _('There is no programme "{name}".', name=name),
-                            suggest(name, programmes),
-                        )
+                    study.programme_named(name)
                 for area in _areas_named(where, areas, programmes):
                     allowed[area.name] &= np.isin(programmes, names) == (key == "required")
                     if not allowed[area.name].any():

@@ -5,14 +5,11 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from endemica.model.validation import Entry, Scalar, Texts
+from endemica.study.core.schema.lists import tables_as_list
 
 
 def _spelled(name: Any) -> Any:
     return name.lower().replace("-", " ").replace("_", " ") if isinstance(name, str) else name
-
-
-def _one_or_many(entries: Any) -> Any:
-    return [entries] if isinstance(entries, dict) else entries
 
 
 LikelihoodName = Literal["binomial", "poisson", "negative binomial", "normal"]
@@ -56,7 +53,7 @@ class CalibrateEntry(Entry):
     """The parameters to `fit`, whose priors are under `[parameters]`, and what to fit them to."""
 
     fit: Texts = Field(min_length=1)
-    observe: Annotated[list[ObserveEntry], BeforeValidator(_one_or_many)] = Field(min_length=1)
+    observe: Annotated[list[ObserveEntry], BeforeValidator(tables_as_list)] = Field(min_length=1)
     start: Scalar | None = Field(None, description="When the model starts, if before the period.")
     origin: Literal["initial", "equilibrium"] | None = Field(None, alias="from")
     until: Scalar | None = Field(None, description="Later observations are predicted, not fitted.")

@@ -5,9 +5,9 @@ from typing import Any
 from endemica.common.language import _
 from endemica.report import charts
 from endemica.report.page import Chart
+from endemica.study.core.charts import programme_style
 from endemica.study.core.cost_words import Money
 from endemica.study.sections.compare.comparison import Comparison
-from endemica.study.sections.trajectories.part import programme_style
 
 _MOST_DOTS = 1200
 _MARKERS = "os^Dv<>Ph"

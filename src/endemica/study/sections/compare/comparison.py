@@ -19,7 +19,7 @@ from endemica.planning.ranking import chance_first, non_dominated
 from endemica.runtime.job import progress
 from endemica.study.core.costs import COST, means_cost, read_cost_model
 from endemica.study.core.definition import Study
-from endemica.study.core.sample import Sample
+from endemica.study.core.sample import Sample, mean_interval
 
 ESTIMATE = ["estimate", "low", "high"]
 
@@ -80,13 +80,13 @@ class Comparison:
         names = [each.name for each in self.programmes]
         decision, criteria = self.decision, self.appraisal.criteria
         averted = [
-            (name, names[earlier], criterion.name, *summary(draws[earlier] - draws[later]))
+            (name, names[earlier], criterion.name, *mean_interval(draws[earlier] - draws[later]))
             for later, name in enumerate(names)
             for earlier in range(later)
             for criterion, draws in zip(self.cost_model.criteria, criteria, strict=True)
         ]
         costs = [
-            (name, total.mean(), *summary(extra))
+            (name, total.mean(), *mean_interval(extra))
             for name, total, extra in zip(names, self.appraisal.cost, decision.cost, strict=True)
         ]
         first = [
@@ -110,7 +110,7 @@ class Comparison:
 
     def _synergy_table(self) -> pd.DataFrame:
         rows = [
-            (x.programme.name, x.together.mean(), x.apart.mean(), *summary(x.gain), chance)
+            (x.programme.name, x.together.mean(), x.apart.mean(), *mean_interval(x.gain), chance)
             for x in self.synergies
             for chance in [(x.gain > 0).mean()]
         ]
@@ -135,12 +135,6 @@ class Comparison:
                 worth + overall, columns=["willingness_to_pay", "parameter", "value"]
             ),
         }
-
-
-def summary(draws: Floats) -> tuple[float, float, float]:
-    """The mean and the central 95%. Choices rest on means, which add up as medians do not."""
-    low, high = np.quantile(draws, [0.025, 0.975])
-    return float(draws.mean()), float(low), float(high)
 
 
 def frontier_columns(decision: Decision) -> dict[str, object]:
@@ -230,7 +224,7 @@ def comparison_of(
         kept,
         Decision(kept.extra_cost, kept.averted[0], entry.willingness_to_pay if entry else None),
         scores,
-        {name: draws[sound] for name, draws in sample.inputs.items() if np.ptp(draws)},
+        {name: draws[sound] for name, draws in sample.varied.items()},
         int((~sound).sum()),
         tuple(synergies),
     )

@@ -9,13 +9,20 @@ from endemica.analysis.thresholds.targets import R0
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.model.validation import Entry
 from endemica.model.values import Values, count_runs
 from endemica.planning.cost_model import CostModel, Criterion, appraise
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.costs import COST, means_cost, read_cost_model
 from endemica.study.core.definition import Study
 from endemica.study.sections.compare.comparison import Comparison
-from endemica.study.sections.compare.schema import ResultEntry
+
+
+class ResultEntry(Entry):
+    """What a programme averts of an output; for the baseline, the output itself."""
+
+    output: str | None = None
+    programme: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +74,7 @@ def read_result(
 ) -> Result:
     """`cost_model` is that of `[compare]`, whose first criterion is the default output."""
     with study.document.at(section, "programme"):
-        programme = None if entry.programme is None else programme_named(study, entry.programme)
+        programme = None if entry.programme is None else study.programme_named(entry.programme)
     with study.document.at(section, "output"):
         if entry.output is None:
             if cost_model is None:
@@ -85,11 +92,3 @@ def read_result(
                 _("R0 is that of the model without measures."), _("Leave out programme.")
             )
         return Result(R0, None, None)
-
-
-def programme_named(study: Study, name: str) -> Programme:
-    if name not in study.programmes:
-        raise EndemicaError(
-            _('There is no programme "{name}".', name=name), suggest(name, study.programmes)
-        )
-    return study.programmes[name]

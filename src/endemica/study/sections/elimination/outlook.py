@@ -26,8 +26,8 @@ from endemica.planning.programmes import Programme
 from endemica.runtime.job import progress
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import Interval, Sample, spread
+from endemica.study.core.trajectories import shown
 from endemica.study.sections.parameters.estimates import Transmission, transmission_of
-from endemica.study.sections.trajectories.simulate import shown
 
 # The plateau, the time to a level and the restart each take a search for every draw.
 SEARCH_DRAWS = 400

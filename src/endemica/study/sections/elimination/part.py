@@ -10,20 +10,20 @@ from endemica.common.language import _
 from endemica.report import charts
 from endemica.report.page import Block, Bullets, Chapter, Chart, Grid
 from endemica.report.part import Part
+from endemica.study.core.charts import programme_style, time_axis
 from endemica.study.core.sample import TAIL, Interval
+from endemica.study.core.trajectories import Trajectories
 from endemica.study.core.words import (
     capital,
     cell,
     end_words,
     quantity,
+    signed,
     time_words,
     with_interval,
 )
 from endemica.study.results import Results
 from endemica.study.sections.elimination.outlook import Outlook, Outlooks
-from endemica.study.sections.threshold.charts import signed
-from endemica.study.sections.trajectories.part import programme_style, time_axis
-from endemica.study.sections.trajectories.simulate import Trajectories
 
 _MOST_PANELS = 8
 # R0 this close to 1 is on the threshold: the difference is rounding.

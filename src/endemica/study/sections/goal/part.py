@@ -1,119 +1,25 @@
-"""How much of a measure is needed: its spacing and rounds, and the least that reaches a goal."""
+"""The least effort that reaches a goal, in words."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 
-from endemica.common.formats import number, percent, plural
-from endemica.common.language import _, file_text
-from endemica.model.measures import Measure
-from endemica.planning.ranking import chance_first
+from endemica.common.formats import number, percent
+from endemica.common.language import _
 from endemica.report import charts
-from endemica.report.page import Block, Bullets, Chapter, Chart, Grid, Text
+from endemica.report.page import Block, Chapter, Chart, Text
 from endemica.report.part import Part
-from endemica.study.core.cost_words import Money, chance, mean_cell
+from endemica.study.core.cost_words import chance
 from endemica.study.core.definition import Study
-from endemica.study.core.words import end_words, quantity, time_words
+from endemica.study.core.words import end_words, quantity
 from endemica.study.sections.goal.search import Goal, Reach
-from endemica.study.sections.spacing.timetables import Spacing
-
-
-def spacing_part(study: Study, found: Spacing) -> Part:
-    money, decision = Money.of(found.cost_model), found.decision
-    variants = found.timetables.variants
-    answer = _best_timetable(study, found, money)
-    rows = [
-        [
-            _timetable(study, variant),
-            mean_cell(decision.averted[index], money.effect.number),
-            mean_cell(decision.cost[index]),
-            money.ratio(decision.frontier.icer[index]),
-            _(decision.frontier.status[index]),
-        ]
-        for index, variant in enumerate(variants, start=1)
-    ]
-    header = [
-        _("Timetable"),
-        money.effect.averted,
-        money.heading(_("Extra cost")),
-        money.heading(_("ICER")),
-        _("Status"),
-    ]
-    width = None if decision.cost.any() else 2
-    marked = [decision.leader - 1] if decision.leader else []
-    programme = found.timetables.programme
-    caption = _("Against “{programme}” without this measure", programme=programme.caption)
-    if len(found.timetables.with_others()[0]) == len(programme.measures):
-        caption = _("Added to “{programme}”", programme=programme.caption)
-    limit = _(
-        "Only these timetables were tried, and only what happens within the period is counted."
-        " Rounds that would fall after it are left out."
-    )
-    blocks: list[Block] = [
-        Text(answer),
-        Bullets(list(_best_spacings(study, found))),
-        Grid(header[:width], [row[:width] for row in rows], caption, marked),
-        Text(limit, small=True),
-    ]
-    return Part(sections=[Chapter(_("How many rounds, and how far apart?"), blocks)])
 
 
 def goal_part(study: Study, found: Reach) -> Part:
     answer = _least(study, found)
     blocks: list[Block] = [Text(answer), _meaning(study, found.goal), _goal_chart(study, found)]
     return Part([answer], sections=[Chapter(_("The least effort that reaches the goal"), blocks)])
-
-
-def _caption(study: Study, measure: Measure) -> str:
-    return file_text(study.file.measures[measure.name].label) or measure.name
-
-
-def _timetable(study: Study, variant: Measure) -> str:
-    rounds = plural("{n} round", "{n} rounds", variant.rounds or 0)
-    if variant.every is None:
-        return rounds
-    gap = time_words(variant.every, study.period.clock)
-    return _("{rounds}, {time} apart", rounds=rounds, time=gap)
-
-
-def _best_timetable(study: Study, found: Spacing, money: Money) -> str:
-    decision, variants = found.decision, found.timetables.variants
-    measure, price, leader = _caption(study, variants[0]), decision.willingness, decision.leader
-    if not leader:
-        said = _("None of these timetables makes “{measure}” worth doing.", measure=measure)
-    elif price is None:
-        said = _(
-            "The timetable of “{measure}” that averts most is {timetable}.",
-            measure=measure,
-            timetable=_timetable(study, variants[leader - 1]),
-        )
-    else:
-        said = _(
-            "At {price} {each}, the best timetable of “{measure}” for the money is {timetable}.",
-            price=money.price(price),
-            each=money.each,
-            measure=measure,
-            timetable=_timetable(study, variants[leader - 1]),
-        )
-    if decision.cost.shape[1] == 1:
-        return said
-    sure = chance_first(-decision.averted) if price is None else decision.chance_best(price)
-    return f"{said} {_('The chance of that is {chance}.', chance=chance(sure[leader]))}"
-
-
-def _best_spacings(study: Study, found: Spacing) -> Iterator[str]:
-    averted = dict(zip(found.timetables.variants, found.decision.averted[1:], strict=True))
-    for rounds, alike in groupby(averted, key=lambda each: each.rounds):
-        if 1 < len(rivals := list(alike)) < len(averted):
-            best = max(rivals, key=lambda each: averted[each].mean())
-            yield _(
-                "With {count} rounds, the spacing that averts most is {time}.",
-                count=rounds,
-                time=time_words(best.every or 0, study.period.clock),
-            )
 
 
 def _aim(study: Study, goal: Goal) -> str:
@@ -140,7 +46,7 @@ def _level(study: Study, found: Reach, level: float) -> str:
     if goal.lever == "parameter" or goal.measure is None:
         measured = quantity(study.plain, goal.vary)
         return _("“{name}” at {value}", name=measured.caption, value=measured.amount(safely(level)))
-    measure = _caption(study, goal.measure)
+    measure = study.caption(goal.measure)
     if goal.lever == "coverage":
         share = percent(safely(level), 3)
         return _("“{measure}” at a coverage of {share}", measure=measure, share=share)
@@ -175,7 +81,7 @@ def _least(study: Study, found: Reach) -> str:
         verdict = _(
             "The least that reaches it is {level}.", level=_level(study, found, effort.level)
         )
-    others = [_caption(study, x) for x in goal.programme.measures if x is not goal.measure]
+    others = [study.caption(x) for x in goal.programme.measures if x is not goal.measure]
     beside = _("Also in force: {names}.", names=", ".join(others)) if others else ""
     return f"{aim} {verdict} {beside}".strip()
 

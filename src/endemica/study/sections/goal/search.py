@@ -23,11 +23,9 @@ from endemica.planning.programmes import BASELINE, Programme
 from endemica.runtime.job import progress
 from endemica.study.core.definition import Study
 from endemica.study.core.period import span
+from endemica.study.core.read_parameters import read_ends
 from endemica.study.core.sample import Sample
-from endemica.study.sections.compare.result import programme_named
-from endemica.study.sections.compare.schema import GoalEntry
-from endemica.study.sections.sensitivity.indices import read_ends
-from endemica.study.sections.spacing.timetables import measure_named
+from endemica.study.sections.goal.schema import GoalEntry
 
 _TARGET = re.compile(r"\s*(.+?)\s*([<>]=?|[=≤≥])\s*(.+?)\s*")
 _LEVELS = 21
@@ -80,9 +78,9 @@ def read_goal(study: Study, entry: GoalEntry) -> Goal:
         by = study.period.length if entry.by is None else study.period.moment(entry.by)
         span(by, study.model.clock)
     with at("goal", "programme"):
-        programme = programme_named(study, entry.programme or BASELINE)
+        programme = study.programme_named(entry.programme or BASELINE)
     with at("goal", "measure"):
-        measure = None if entry.measure is None else measure_named(study, entry.measure)
+        measure = None if entry.measure is None else study.measure_named(entry.measure)
         if measure is not None and measure not in programme.measures:
             programme = replace(programme, measures=(*programme.measures, measure))
         if measure is not None and measure.start >= by:
@@ -208,7 +206,7 @@ def _read_lever(
                 _("{name} has no bounds to search between.", name=entry.vary),
                 _("Add low and high under [goal]."),
             )
-        return "parameter", read_ends(study, entry.vary, low, high)
+        return "parameter", read_ends(study.plain, entry.vary, low, high)
     if measure is None:
         raise EndemicaError(
             _('The key "{key}" is missing.', key="measure"),

@@ -6,7 +6,7 @@ from itertools import product
 
 import pandas as pd
 
-from endemica.common.errors import EndemicaError, suggest
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import TIMETABLES
 from endemica.model.measures import Measure, round_starts
@@ -15,15 +15,9 @@ from endemica.planning.decision import Decision
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.definition import Study
 from endemica.study.core.period import span
-from endemica.study.core.sample import Sample
-from endemica.study.sections.compare.comparison import (
-    frontier_columns,
-    run_all,
-    sound_draws,
-    summary,
-)
-from endemica.study.sections.compare.result import programme_named
-from endemica.study.sections.compare.schema import SpacingEntry
+from endemica.study.core.sample import Sample, mean_interval
+from endemica.study.sections.compare.comparison import frontier_columns, run_all, sound_draws
+from endemica.study.sections.spacing.schema import SpacingEntry
 
 # Without a list, these multiples of the measure's own spacing are tried.
 _MULTIPLES = (0.25, 0.5, 1.0, 1.5, 2.0)
@@ -59,16 +53,16 @@ class Spacing:
             }
             | frontier_columns(self.decision)
         )
-        _mean, low, high = zip(*map(summary, self.decision.averted), strict=True)
+        _mean, low, high = zip(*map(mean_interval, self.decision.averted), strict=True)
         return {"spacing": table.assign(low=low, high=high)}
 
 
 def read_spacing(study: Study, entry: SpacingEntry) -> Timetables:
     at, clock = study.document.at, study.model.clock
     with at("spacing", "measure"):
-        measure = measure_named(study, entry.measure)
+        measure = study.measure_named(entry.measure)
     with at("spacing", "programme"):
-        programme = programme_named(study, entry.programme or BASELINE)
+        programme = study.programme_named(entry.programme or BASELINE)
     with at("spacing", "every"):
         gaps = sorted(span(typed, clock) for typed in entry.every)
         if not gaps and measure.every is None:
@@ -109,11 +103,3 @@ def try_spacings(
     return Spacing(
         timetables, cost_model, Decision(found.extra_cost, found.averted[0], willingness)
     )
-
-
-def measure_named(study: Study, name: str) -> Measure:
-    if name not in study.measures:
-        raise EndemicaError(
-            _('There is no measure "{name}".', name=name), suggest(name, study.measures)
-        )
-    return study.measures[name]

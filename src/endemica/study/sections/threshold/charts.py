@@ -9,20 +9,16 @@ from matplotlib.axis import Axis
 
 from endemica.analysis.thresholds.targets import R0, Target
 from endemica.common.arrays import Floats
-from endemica.common.formats import number, percent
+from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.report import charts
 from endemica.report.page import Chart
-from endemica.study.core.words import capital, quantity, unit_words
+from endemica.study.core.words import capital, quantity, signed, unit_words
 from endemica.study.sections.threshold.nomograms import Nomogram
 from endemica.study.sections.threshold.thresholds import Lever, TradeOffCurve
 
 _MOST_BARS = 12
-
-
-def signed(change: float) -> str:
-    return f"{'+' if change > 0 else ''}{percent(change, 3)}".replace("-", "−")
 
 
 def ranking_chart(levers: Sequence[Lever], target: str) -> list[Chart]:

@@ -8,23 +8,18 @@ from endemica.analysis.thresholds.campaign import persistence_remark
 from endemica.analysis.thresholds.critical import Verdict
 from endemica.analysis.thresholds.targets import R0, Target
 from endemica.common.formats import listing, number, percent
-from endemica.common.language import _, file_text
+from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.planning.programmes import BASELINE
 from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Text
 from endemica.report.part import Part
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import TAIL, Interval
-from endemica.study.core.words import capital, cell, interval_words, quantity, with_interval
+from endemica.study.core.words import capital, cell, interval_words, quantity, signed, with_interval
 from endemica.study.results import Results
 from endemica.study.sections.parameters.estimates import Transmission
 from endemica.study.sections.threshold.alternatives import Alternative
-from endemica.study.sections.threshold.charts import (
-    nomogram_chart,
-    ranking_chart,
-    signed,
-    trade_off_chart,
-)
+from endemica.study.sections.threshold.charts import nomogram_chart, ranking_chart, trade_off_chart
 from endemica.study.sections.threshold.thresholds import Goal, Lever
 
 _LEVERS_IN_ANSWER = 2
@@ -57,10 +52,9 @@ def threshold_part(results: Results) -> Part:
 
 
 def _measures_aside(study: Study) -> str:
-    names = [x.name for x in study.programmes[BASELINE].measures]
-    labels = listing(file_text(study.file.measures[name].label) or name for name in names)
+    labels = listing(map(study.caption, study.programmes[BASELINE].measures))
     aside = _("These figures leave out every measure, even the baseline's: {names}.", names=labels)
-    return aside if names else ""
+    return aside if labels else ""
 
 
 def _writer(r0: Interval) -> Callable[[float], str]:

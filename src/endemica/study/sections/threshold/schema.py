@@ -1,4 +1,4 @@
-"""`[threshold]`."""
+"""The keys of `[threshold]`."""
 
 from pydantic import Field
 

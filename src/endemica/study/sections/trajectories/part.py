@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,18 +9,17 @@ from matplotlib.axes import Axes
 from endemica.common.arrays import Floats
 from endemica.common.formats import listing, number
 from endemica.common.language import _
-from endemica.model.declarations import time_name
 from endemica.model.definition import Model
 from endemica.model.scope import base_name
 from endemica.report import charts
 from endemica.report.page import Block, Chapter, Chart, Grid, Text
 from endemica.report.part import Part
-from endemica.study.core.period import Period
+from endemica.study.core.charts import programme_style, time_axis
 from endemica.study.core.sample import Interval
+from endemica.study.core.trajectories import Trajectories, Trajectory, shown
 from endemica.study.core.words import Quantity, capital, end_words, quantity
 from endemica.study.results import Results
 from endemica.study.sections.trajectories.measures_table import measures_table
-from endemica.study.sections.trajectories.simulate import Trajectories, Trajectory, shown
 
 # With more programmes than this, bands would hide the lines.
 _MOST_BANDS = 4
@@ -51,25 +49,6 @@ def programmes_part(results: Results) -> Part:
     )
     warnings = [*_no_infection(study.plain, trajectories), *_failures(trajectories)]
     return Part(answer, warnings=warnings, sections=[Chapter(title, blocks)])
-
-
-def time_axis(axes: Axes, period: Period) -> Floats:
-    """Label the x axis for the period, and return its times as they are to be drawn."""
-    if period.year is not None:
-        axes.set_xlabel(_("Year"))
-        charts.year_axis(axes.xaxis)
-        times = period.axis(period.times)
-    else:
-        unit = "year" if period.length >= 2 * period.clock.length("year") else period.clock.unit
-        axes.set_xlabel(_("Time ({unit})", unit=time_name(unit)))
-        times = period.times / period.clock.length(unit)
-    axes.set_xlim(times[0], times[-1])
-    return times
-
-
-def programme_style(index: int) -> dict[str, Any]:
-    """The baseline is black, and each programme keeps its colour from chart to chart."""
-    return charts.series(index - 1) if index else {"color": charts.INK, "linewidth": 2}
 
 
 def _at_end(trajectory: Trajectory, name: str) -> Interval:

@@ -1,0 +1,1 @@
+"""`[surface]`: a short formula that stands in for the model."""
