@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from endemica.model.schema import ModelFile
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.load import StudyFile
 from endemica.study.surveillance_schema import BulletinFile, WatchFile
 
 FOLDER = Path(__file__).resolve().parent.parent / "schemas"

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from endemica.common import limits
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.load import StudyFile
 from endemica.study.sections.budget.schema import BudgetEntry
 from endemica.study.sections.calibrate.schema import CalibrateEntry
 from endemica.study.sections.elimination.schema import EliminationEntry

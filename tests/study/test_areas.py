@@ -17,9 +17,7 @@ from endemica.runtime.workers import map_blocks
 from endemica.study.load import load_study
 from endemica.study.pipeline import run_study
 from endemica.study.sections.areas import country
-from endemica.study.sections.areas.part import areas_part
 from endemica.study.sections.budget import plans as budget
-from endemica.study.sections.budget.part import budget_part
 
 MODEL = """
 format = 1
@@ -175,22 +173,24 @@ def test_a_share_to_minimise_is_the_countrys(study):
     results = run(study(('["burden"]', '["prevalence"]')))
     prevalence = logistic()[0]
     fall = (prevalence[:, :1] - prevalence) * PEOPLE[:, None] / 5400
-    assert results.plans.options.averted == pytest.approx(fall, rel=1e-4)
-    assert "percentage points" in budget_part(results.plans).answer[0]
+    assert results.found["budget"].options.averted == pytest.approx(fall, rel=1e-4)
+    assert "percentage points" in results.part("budget").answer[0]
 
 
 def test_each_draw_is_matched_and_planned_on_its_own(study):
     results = run(study(UNCERTAIN, ("4000, 12000", "9000")))
-    tables, recoveries = results.tables(), results.sample.inputs["recovery"]
+    tables, recoveries = results.tables(), results.context.sample.inputs["recovery"]
     averted = np.array([logistic(each)[1] for each in recoveries])
     chosen = best(9000, averted.mean(axis=0))
     holds = np.mean([np.array(best(9000, each)) == chosen for each in averted], axis=0)
     assert plan(tables, 9000) == chosen
     assert list(tables["allocation_stability"]["holds"]) == list(holds)
-    assert results.country.matched[:, :, 1] == pytest.approx(np.c_[LEVEL, LEVEL, LEVEL], abs=1e-5)
+    assert results.found["areas"].matched[:, :, 1] == pytest.approx(
+        np.c_[LEVEL, LEVEL, LEVEL], abs=1e-5
+    )
     totals = averted[:, range(4), [PROGRAMMES.index(name) for name in chosen]].sum(axis=1)
     expected = totals.mean(), *np.quantile(totals, [0.025, 0.975])
-    assert results.plans.each[0].averted == pytest.approx(expected, rel=1e-4)
+    assert results.found["budget"].each[0].averted == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_measure_always_in_force_is_present_coverage(study):
@@ -266,7 +266,7 @@ def test_the_levels_of_a_divided_parameter_keep_their_proportions(study):
 def test_an_amount_too_small_for_the_rules_is_named_and_the_rest_go_on(study):
     results = run(study(more='required = { Gao = "nets" }'))
     assert set(results.tables()["allocation"]["budget"]) == {12000}
-    assert budget_part(results.plans).warnings == [
+    assert results.part("budget").warnings == [
         "A budget of 4,000 has no plan: the cheapest programmes allowed cost 5,000."
     ]
 
@@ -276,7 +276,10 @@ def test_areas_that_cannot_be_run_are_named_and_the_rest_go_on(study):
         "A,North,900,0.999,0\nB,North,,0.2,0\nC,South,50,1.4,0\nD,South,80,0,0\nE,South,0,0.2,0\n"
     )
     results = run(study(table=TABLE + rows))
-    tables, warnings = results.tables(), areas_part(results.country).warnings
+    tables, warnings = (
+        results.tables(),
+        results.part("areas").warnings,
+    )
     assert [each[0] for each in warnings] == list("ABCDE")
     reasons = ["No value of contact", '"people" has no value', "1.4", "is 0", "line 10"]
     assert all(reason in each for reason, each in zip(reasons, warnings, strict=True))
@@ -288,10 +291,10 @@ def test_a_few_failed_draws_are_replaced_and_many_leave_the_area_out(study):
     # With contact at most 100, these need recovery under 1.95 and under 1.5.
     rows = "Few,North,900,0.9805,0\nMany,North,900,0.985,0\n"
     results = run(study(UNCERTAIN, NO_BUDGET, ("draws = 20", "draws = 30"), table=TABLE + rows))
-    left_out, replaced = areas_part(results.country).warnings
+    left_out, replaced = results.part("areas").warnings
     assert left_out.startswith("Many is left out")
     assert replaced.startswith("Up to 1 of the 30 draws") and replaced.endswith("Few.")
-    assert np.isfinite(results.country.appraisal.criteria).all()
+    assert np.isfinite(results.found["areas"].appraisal.criteria).all()
 
 
 @pytest.mark.parametrize(

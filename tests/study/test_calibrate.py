@@ -10,11 +10,9 @@ from scipy.stats import spearmanr
 
 import endemica
 from endemica.runtime.job import using
-from endemica.study.core.sample import draw
 from endemica.study.load import load_study
-from endemica.study.pipeline import run_study
+from endemica.study.pipeline import check_sections, run_study
 from endemica.study.sections.calibrate.fit import fit_study
-from endemica.study.sections.calibrate.read import read_calibration
 
 ALPHA, TAU = 0.025, 0.005
 RANGE = "transmissibility = { low = 0.01, high = 0.05 }"
@@ -74,7 +72,7 @@ def test_the_posterior_is_the_same_on_any_number_of_workers(study):
     path, draws = study(SURVEYS, more="steps = 20"), []
     for workers in (1, 3):
         with using(workers):
-            draws.append(results(path).sample.inputs["transmissibility"])
+            draws.append(results(path).context.sample.inputs["transmissibility"])
     assert np.array_equal(*draws)
 
 
@@ -95,9 +93,9 @@ def test_a_product_is_unidentifiable_at_the_top_of_the_report(study, tmp_path, b
 
 def test_a_bound_a_poor_fit_and_too_few_steps_are_all_stated(study):
     narrow = "transmissibility = { low = 0.01, high = 0.02 }"
-    poor, unconverged, bound = results(
-        study(SURVEYS, parameters=narrow, more="steps = 20")
-    ).fitted.warnings
+    poor, unconverged, bound = (
+        results(study(SURVEYS, parameters=narrow, more="steps = 20")).found["calibrate"].warnings
+    )
     assert poor.startswith("The fit to prevalence in data.csv is poor")
     assert unconverged.startswith("The fit has not converged after 20 steps")
     assert bound.startswith("transmissibility sits on the upper bound of its range, 0.02.")
@@ -110,8 +108,8 @@ def test_uncertainty_that_is_not_fitted_is_carried_through_the_fit(study):
     )
     more = 'from = "equilibrium"\n[measures.nets]\nmultiply = { transmissibility = "cut" }'
     found = results(study(surveys([0], np.array([0.8]), 100_000), parameters=parameters, more=more))
-    inputs = found.sample.inputs
-    assert found.sample.fitted == ("transmissibility", "recovery")
+    inputs = found.context.sample.inputs
+    assert found.context.sample.fitted == ("transmissibility", "recovery")
     assert 1 - inputs["recovery"] / inputs["transmissibility"] == pytest.approx(0.8, abs=0.006)
     assert np.ptp(inputs["recovery"]) > 0.0019
     assert np.quantile(inputs["cut"], [0.1, 0.9]) == pytest.approx([0.1, 0.9], abs=0.002)
@@ -130,7 +128,7 @@ def test_a_field_estimate_keeps_its_ties_through_the_fit(study, write):
         '[measures.x]\nset = { transmissibility = "force" }'
     )
     loaded = load_study(study(SURVEYS, more=more))
-    prior = read_calibration(loaded).problem.prior
+    prior = check_sections(loaded)[1]["calibrate"].problem.prior
     assert prior.names == ("transmissibility", "recovery", "force")
     joint = loaded.surveys[0].draws(5000, np.random.default_rng(1))
     drawn = prior.values(prior.draw(5000, np.random.default_rng(2)))[:, 1:]
@@ -175,8 +173,10 @@ def test_two_series_settle_what_one_cannot(study, write):
         "fit": '"transmissibility", "recovery"',
         "more": 'from = "equilibrium"\nsteps = 20',
     }
-    assert "only transmissibility / recovery" in results(study(**one)).fitted.warnings[-1]
-    found = results(study(observe=f"{SHARES} }}, {{ {cases}", **one)).fitted.found
+    assert (
+        "only transmissibility / recovery" in results(study(**one)).found["calibrate"].warnings[-1]
+    )
+    found = results(study(observe=f"{SHARES} }}, {{ {cases}", **one)).found["calibrate"].found
     assert found.best == pytest.approx({"transmissibility": ALPHA, "recovery": TAU}, rel=1e-3)
     assert found.identifiability.confounded_sets == ()
 
@@ -190,7 +190,8 @@ def test_later_observations_are_predicted_beside_the_last_value(study, tmp_path)
 
 def test_vavoua_meets_the_papers_series_and_its_three_bites():
     vavoua = load_study("vavoua")
-    fitted = fit_study(vavoua, draw(vavoua), read_calibration(vavoua))[2]
+    context, plans = check_sections(vavoua)
+    fitted = fit_study(context, plans["calibrate"])
     (met,) = fitted.found.predictive_checks
     assert np.round(100 * met.observed, 1).tolist() == [0, 0.6, 1.1, 4.7, 8.1]
     assert met.inside.all()

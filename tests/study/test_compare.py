@@ -7,13 +7,13 @@ import pytest
 
 import endemica
 from endemica import EndemicaError
-from endemica.study.choices import read_questions
-from endemica.study.choices_parts import decision_parts
+from endemica.study.core.costs import read_compare
 from endemica.study.core.sample import draw
 from endemica.study.load import load_study
 from endemica.study.pipeline import run_study
 from endemica.study.sections.compare.comparison import compare_programmes
 from endemica.study.sections.compare.recommendation import recommendation
+from endemica.study.sections.registry import DECISIONS
 
 # Each year a share of the sick die.
 MODEL = """format = 1
@@ -46,6 +46,10 @@ programmes = { drug = ["drug"], net = ["net"], ward = ["ward"], both = ["drug", 
 def path(write):
     write("model.toml", MODEL)
     return lambda text, years=1: write("study.toml", HEAD % years + text)
+
+
+def decision_parts(results):
+    return (results.part(name) for name in DECISIONS if name in results.found)
 
 
 @pytest.fixture
@@ -258,7 +262,7 @@ def test_every_section_in_a_french_report(path, tmp_path, browse):
 @pytest.mark.parametrize("example", ["vavoua", "india-tb"])
 def test_an_example_opens_with_a_choice_and_how_sure_it_is(example):
     study = load_study(example)
-    comparison = compare_programmes(study, draw(study, 15), read_questions(study).cost_model)
+    comparison = compare_programmes(study, draw(study, 15), read_compare(study))
     opening = recommendation(study, comparison)[0]
     assert opening.startswith("Choose")
     assert "chance of being the best for the money" in opening

@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 
-from endemica.study.sections.elimination.part import elimination_part
-
 CAMPAIGNS = """[period]
 length = "20 years"
 from = "equilibrium"
@@ -51,20 +49,20 @@ def test_the_chance_of_elimination_is_the_master_equations(results_of):
 def test_a_programme_that_leaves_the_infection_persisting_is_a_warning(results_of):
     text = '[parameters]\nreinfection = "0.5/0.15"\n[measures.early]\nset = { care_seeking = 4 }'
     results = results_of(text, "tuberculosis")
-    assert results.outlooks.each[1].transmission.r0.estimate < 1
-    assert "persists" in elimination_part(results).warnings[0]
+    assert results.found["elimination"].each[1].transmission.r0.estimate < 1
+    assert "persists" in results.part("elimination").warnings[0]
 
 
 def test_no_campaign_is_said_to_end_what_a_reservoir_feeds(results_of):
     text = "[measures.traps]\nmultiply = { bites = 0.01 }\n[elimination]\nruns = 0"
     results = results_of(text, "sleeping-sickness")
-    assert results.outlooks.each[1].transmission.r0.estimate < 1
-    assert "enough to end transmission" in elimination_part(results).answer[0]
+    assert results.found["elimination"].each[1].transmission.r0.estimate < 1
+    assert "enough to end transmission" in results.part("elimination").answer[0]
 
 
 def test_a_model_in_proportions_keeps_its_answers_without_chance(results_of):
     text = "[parameters]\npopulation = 1\nseeded = 0.1\n[elimination]"
-    part = elimination_part(results_of(text))
+    part = results_of(text).part("elimination")
     assert "proportions" in part.warnings[0]
 
 

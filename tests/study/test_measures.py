@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from endemica.study.sections.trajectories import simulate as trajectories
-from endemica.study.sections.trajectories.part import programmes_part
 
 DECAY = """format = 1
 time_unit = "day"
@@ -68,8 +67,10 @@ def test_programmes_share_their_draws_however_they_are_batched(results_of, monke
     text = "[parameters]\nspeed = { low = 0.001, high = 0.002 }\nboost = { low = 1, high = 2 }\n"
     text += f'{PERIOD}[measures.m]\nmultiply = {{ speed = "boost" }}'
     results = results_of(text, "decay.toml")
-    baseline, boosted = (np.log(each.ends["A"] / 1000) for each in results.trajectories.each)
-    assert boosted / baseline == pytest.approx(results.sample.inputs["boost"], rel=1e-4)
+    baseline, boosted = (
+        np.log(each.ends["A"] / 1000) for each in results.found["trajectories"].each
+    )
+    assert boosted / baseline == pytest.approx(results.context.sample.inputs["boost"], rel=1e-4)
     expected = 1000 * np.exp([-1.5, -1.975, -1.025])
     assert ends(results).loc["baseline"].tolist()[1:] == pytest.approx(expected, rel=2e-3)
     monkeypatch.setattr(trajectories, "_VALUES_AT_ONCE", 1)
@@ -80,15 +81,17 @@ def test_programmes_share_their_draws_however_they_are_batched(results_of, monke
 def test_each_draw_starts_from_its_own_equilibrium(results_of):
     text = '[parameters]\nrecovery = { low = 0.005, high = 0.015 }\n[period]\nfrom = "equilibrium"'
     results = results_of(text)
-    expected = 1 - results.sample.inputs["recovery"] / 0.025
-    assert results.trajectories.each[0].ends["prevalence"] == pytest.approx(expected, rel=1e-5)
-    assert np.ptp(results.trajectories.each[0].bands["prevalence"], axis=1).max() < 1e-5
+    expected = 1 - results.context.sample.inputs["recovery"] / 0.025
+    assert results.found["trajectories"].each[0].ends["prevalence"] == pytest.approx(
+        expected, rel=1e-5
+    )
+    assert np.ptp(results.found["trajectories"].each[0].bands["prevalence"], axis=1).max() < 1e-5
 
 
 def test_failed_draws_are_counted_in_a_warning(results_of):
     text = 'draws = 40\n[parameters]\nx = { low = -1, high = 3 }\nspeed = "x / 1000"\n'
     results = results_of(text + PERIOD, "decay.toml")
-    assert "10 of 40 draws" in programmes_part(results).warnings[0]
+    assert "10 of 40 draws" in results.part("trajectories").warnings[0]
     assert np.isfinite(ends(results).estimate).all()
 
 

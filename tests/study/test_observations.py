@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from endemica.common.errors import EndemicaError
 from endemica.common.notes import collecting
 from endemica.study.load import load_study
+from endemica.study.pipeline import check_sections, run_study
 from endemica.study.sections.calibrate.observation_times import day_of, year_of
-from endemica.study.sections.calibrate.read import read_calibration
+from endemica.study.sections.calibrate.read import check_per_head
 
 # People arrive at `inflow` a day, so every count is a length of time.
 MODEL = """format = 1
@@ -46,7 +47,9 @@ def read(write):
             'format = 1\nmodel = "model.toml"\n[parameters]\ninflow = { low = 0.5, high = 2 }\n'
             f'[calibrate]\nfit = "{fit}"\nobserve = {{ file = "data.csv", {keys} }}\n{more}'
         )
-        return read_calibration(load_study(write("study.toml", text)))
+        context, plans = check_sections(load_study(write("study.toml", text)))
+        check_per_head(context.study, plans["calibrate"])
+        return plans["calibrate"]
 
     return read
 
@@ -202,7 +205,7 @@ def test_only_a_parameter_with_a_range_can_be_fitted(read, write):
         read("day,n|1,1", fit="inflo")
     text = 'format=1\nmodel="sis"\n[calibrate]\nfit="recovery"\nobserve={file="a", output="I"}'
     with pytest.raises(EndemicaError, match="line 4: recovery is to be fitted, but has no range"):
-        read_calibration(load_study(write("study.toml", text)))
+        run_study(load_study(write("study.toml", text)))
 
 
 @given(st.integers(-80_000, 80_000))

@@ -7,7 +7,6 @@ from endemica.report.part import Part
 from endemica.study.core.words import quantity
 from endemica.study.load import load_study
 from endemica.study.page import study_page
-from endemica.study.sections.parameters.part import basis_part
 from endemica.study.sections.trajectories.measures_table import measures_table
 
 CHOICE = """draws = 20
@@ -37,7 +36,7 @@ def test_a_part_with_a_warning_keeps_its_place_in_the_answer():
 
 
 def test_only_sums_of_money_have_the_currency(results_of):
-    (table,) = basis_part(results_of(CHOICE)).sections[1].blocks
+    (table,) = results_of(CHOICE).part("parameters").sections[1].blocks
     priced = {row[0] for row in table.rows if row[2] == "XOF"}
     assert priced == {"price", "Cost of starting (nets) (cost_nets_once)"}
 

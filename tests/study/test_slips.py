@@ -9,10 +9,9 @@ from endemica.engine.evaluate import evaluate
 from endemica.study.core.sample import draw
 from endemica.study.core.trajectories import shown
 from endemica.study.load import load_study
-from endemica.study.sections.budget.rules import area_cost_model
+from endemica.study.sections.areas.table import _cost_model
 from endemica.study.sections.calibrate.observable import _named
 from endemica.study.sections.compare.recommendation import recommendation
-from endemica.study.sections.trajectories.part import programmes_part
 
 # No bounds, and rates typed in years in a model that runs in days.
 SIR = """format = 1
@@ -68,7 +67,7 @@ def test_a_running_total_by_group_is_compared_over_all_its_levels(results_of):
 
 def test_a_budget_and_a_fit_count_every_level_of_a_total(study_file):
     study = load_study(study_file(CARE + "[budget]\namounts = [1]", "ages.toml"))
-    assert [each.name for each in area_cost_model(study).criteria] == ["deaths"]
+    assert [each.name for each in _cost_model(study).criteria] == ["deaths"]
     assert _named(study.plain, "deaths", "count").value is study.plain.quantity("deaths")
 
 
@@ -165,20 +164,20 @@ def test_no_break_spaces_count_as_spaces_outside_texts(study_file):
     ],
 )
 def test_a_period_with_no_infection_is_said_to_have_none(results_of, text, warning):
-    warnings = programmes_part(results_of(text, "sir.toml")).warnings
+    warnings = results_of(text, "sir.toml").part("trajectories").warnings
     assert warning in warnings[0] if warning else not warnings
 
 
 def test_one_draw_is_not_taken_for_certainty(results_of):
     text = "draws = 1\nparameters.fatality = { low = 1, high = 2 }\n" + CARE
     results = results_of(text + '[compare]\nminimise = ["deaths"]', "ages.toml")
-    assert "only one draw" in recommendation(results.study, results.choices.comparison)[-1]
+    assert "only one draw" in recommendation(results.context.study, results.found["compare"])[-1]
 
 
 def test_a_tie_and_a_cost_before_the_period_are_explained(results_of):
     rest = "start = -1\ncost.per_round = 5\n[programmes]\na = ['care']\nb = ['care']\n"
     results = results_of(CARE + rest + '[compare]\nminimise = ["deaths"]', "ages.toml")
-    said = " ".join(recommendation(results.study, results.choices.comparison))
+    said = " ".join(recommendation(results.context.study, results.found["compare"]))
     assert "“a” averts exactly as much as “b”" in said and "Nothing is paid within" in said
 
 

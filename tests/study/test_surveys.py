@@ -18,8 +18,8 @@ def counts(write):
 
 def test_an_estimate_is_converted_to_its_parameters_unit(results_of):
     results = results_of(COHORT + 'gives = { care_seeking = "recovery" }', "tuberculosis")
-    estimate, low, high = results.estimates.parameters["care_seeking"]
-    fitted = results.study.surveys[0].fits[0]["recovery"]
+    estimate, low, high = results.found["parameters"].parameters["care_seeking"]
+    fitted = results.context.study.surveys[0].fits[0]["recovery"]
     assert estimate == pytest.approx(365.25 * RECOVERY, rel=1e-5)
     assert (low, high) == pytest.approx((365.25 * fitted.low, 365.25 * fitted.high), rel=0.05)
 
@@ -48,7 +48,7 @@ def test_gives_is_read_the_other_way_round_where_that_is_plain(study_file):
 
 def test_a_measure_can_use_an_estimate(results_of):
     text = COHORT + 'gives = { found = "incidence" }\n[measures.m]\nset = { recovery = "found" }'
-    r0 = results_of(text).outlooks.each[1].transmission.r0
+    r0 = results_of(text).found["elimination"].each[1].transmission.r0
     assert r0.estimate == pytest.approx(0.025 / INCIDENCE, rel=1e-5)
 
 

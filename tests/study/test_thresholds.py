@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 
-from endemica.study.sections.threshold.part import threshold_part
-
 SEIR = """format = 1
 time_unit = "day"
 [compartments]
@@ -36,14 +34,14 @@ def test_a_users_model_gives_the_textbook_thresholds(write, results_of):
     write("models/seir.toml", SEIR)
     results = results_of("[threshold]", "models/seir.toml")
     r0 = 0.6 * 0.2 / (0.201 * 0.101)
-    assert results.estimates.transmission.r0.estimate == pytest.approx(r0)
+    assert results.found["parameters"].transmission.r0.estimate == pytest.approx(r0)
     assert table(results).critical[["beta", "coverage"]].tolist() == pytest.approx(
         [0.6 / r0, 1 - 1 / r0]
     )
-    assert "coverage” reaches 0.831" in threshold_part(results).answer[1]
+    assert "coverage” reaches 0.831" in results.part("threshold").answer[1]
     cut, (coverage, _low, _high) = (
-        results.thresholds.trade_off_curve.first,
-        results.thresholds.trade_off_curve.second,
+        results.found["threshold"].thresholds.trade_off_curve.first,
+        results.found["threshold"].thresholds.trade_off_curve.second,
     )
     assert coverage[:-1] == pytest.approx(1 - 1 / (r0 * (1 + cut[:-1])))
 
@@ -55,10 +53,10 @@ def test_intervals_and_the_trade_off_follow_the_closed_form(results_of):
     ]  # fmt: skip
     found = table(results).loc["transmissibility", ["critical", "change", "low", "high"]]
     assert found.tolist() == pytest.approx([0.005, -0.8, 0.00405, 0.00595], rel=1e-3)
-    trade_off_curve = results.thresholds.trade_off_curve
+    trade_off_curve = results.found["threshold"].thresholds.trade_off_curve
     needed = 0.025 * (1 + trade_off_curve.first) / np.array([[0.005], [0.00595], [0.00405]]) - 1
     assert trade_off_curve.second == pytest.approx(needed, abs=0.06)
-    r0, prevalence = results.nomograms
+    r0, prevalence = results.found["threshold"].nomograms
     assert r0.y == pytest.approx(r0.x / r0.levels[:, None])
     assert prevalence.y == pytest.approx(np.maximum(1 - 1 / r0.y, 0), abs=1e-6)
 
@@ -66,7 +64,7 @@ def test_intervals_and_the_trade_off_follow_the_closed_form(results_of):
 def test_a_level_at_equilibrium_is_a_target(results_of):
     results = results_of('[threshold]\ntarget = "prevalence=5%"')
     assert table(results).critical["transmissibility"] == pytest.approx(0.005 / 0.95)
-    assert "It reaches 5% if “transmissibility” falls by 79%" in threshold_part(results).answer[1]
+    assert "It reaches 5% if “transmissibility” falls by 79%" in results.part("threshold").answer[1]
 
 
 def test_draws_that_no_value_satisfies_open_the_interval(write, results_of):
@@ -90,14 +88,14 @@ def test_draws_that_no_value_satisfies_open_the_interval(write, results_of):
 )
 def test_the_answer_promises_no_more_than_r0_gives(results_of, model, parameters, words):
     text = f"draws = 100\n[parameters]\n{parameters}\n[threshold]\nnomograms = []"
-    answer = " ".join(threshold_part(results_of(text, model)).answer)
+    answer = " ".join(results_of(text, model).part("threshold").answer)
     assert words in answer
     assert "Transmission stops" not in answer
 
 
 def test_the_answer_says_that_it_leaves_out_the_measures_in_force(results_of):
     results = results_of("[measures.nets]\nmultiply = { transmissibility = 0.3 }\nalways = true")
-    assert threshold_part(results).answer[0].endswith("even the baseline's: nets.")
+    assert results.part("threshold").answer[0].endswith("even the baseline's: nets.")
 
 
 @pytest.mark.parametrize(

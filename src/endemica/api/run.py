@@ -65,6 +65,6 @@ def run(options: RunOptions) -> Findings:
             page, tables = study_page(results, notes), results.tables()
             for warning in page.warnings:
                 note(warning)
-            others = {RECORD: record(loaded, results.sample.count)}
+            others = {RECORD: record(loaded, results.context.sample.count)}
             write_folder(page, tables, folder, others, _MOST_SHEET_ROWS)
     return Findings(tables, tuple(page.answer), tuple(page.warnings), folder / REPORT)

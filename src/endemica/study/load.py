@@ -1,5 +1,9 @@
 """A bundled example's name, or a path, to its study."""
 
+from typing import Any
+
+from pydantic import create_model
+
 from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.model.load import load_model
@@ -11,9 +15,21 @@ from endemica.study.core.own_parameters import with_own_parameters
 from endemica.study.core.period import read_period
 from endemica.study.core.read_measures import read_measures, read_programmes
 from endemica.study.core.read_parameters import read_inputs
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.surveys import fit_surveys, given_units, tie_surveys
 from endemica.study.examples import StudySource, locate, read_study, study_name
+from endemica.study.sections.registry import SECTIONS
+
+_SECTION_KEYS: dict[str, Any] = {
+    name: (each.schema | None, None) for name, each in SECTIONS.items() if each.schema
+}
+StudyFile = create_model(
+    "StudyFile",
+    __base__=BaseStudyFile,
+    __doc__="An Endemica study: what is known, and what is asked.",
+    __module__=__name__,
+    **_SECTION_KEYS,
+)
 
 
 def load_study(source: StudySource) -> Study:

@@ -1,58 +1,65 @@
-"""A study to its results, section by section."""
+"""A study to its results: every section is checked, then each is run."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
-from endemica.study.choices import answer_questions, read_questions
+import pandas as pd
+
+from endemica.common.language import _
+from endemica.common.notes import warn
+from endemica.report.part import Part
 from endemica.study.core.bounds import check_measures
+from endemica.study.core.context import Context, Refitted
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import draw
-from endemica.study.core.trajectories import shown
-from endemica.study.results import Results
-from endemica.study.sections.areas.country import run_country
-from endemica.study.sections.areas.table import read_areas
-from endemica.study.sections.budget.plans import plan_budgets
-from endemica.study.sections.budget.rules import area_cost_model, read_rules
-from endemica.study.sections.calibrate.fit import fit_study
-from endemica.study.sections.calibrate.read import read_calibration
-from endemica.study.sections.elimination.outlook import look_ahead, read_levels
-from endemica.study.sections.parameters.estimates import estimate_all
-from endemica.study.sections.threshold.alternatives import try_alternatives
-from endemica.study.sections.threshold.nomograms import check_nomograms, draw_nomograms
-from endemica.study.sections.threshold.thresholds import find_thresholds, read_targets
-from endemica.study.sections.trajectories.simulate import follow_programmes
+from endemica.study.core.section import Findings
+from endemica.study.sections.registry import FIRST_SHEETS, SECTIONS
+
+_FEW_DRAWS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """`found` holds the findings of each section that had something to do."""
+
+    context: Context
+    found: Mapping[str, Findings]
+
+    def part(self, name: str) -> Part:
+        """What this section adds to the report."""
+        return SECTIONS[name].part(self.context, self.found[name])
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each table by the name of its file."""
+        names = [name for name in dict.fromkeys([*FIRST_SHEETS, *SECTIONS]) if name in self.found]
+        return {key: table for name in names for key, table in self.found[name].tables().items()}
+
+
+def check_sections(study: Study) -> tuple[Context, dict[str, Any]]:
+    """Each section's plan. All are read before any long work, so that a mistake shows at once."""
+    made: list[object] = []
+    context, plans = Context(study, draw(study), made), {}
+    for name, section in SECTIONS.items():
+        entry = getattr(study.file, name) if section.schema else None
+        if (plan := section.check(context, entry)) is not None:
+            plans[name] = plan
+            made.append(plan)
+    if study.priors and (count := study.file.draws) < _FEW_DRAWS:
+        warn(_("With draws = {count}, the intervals are rough. Use 1000 or more.", count=count))
+    if not study.has("calibrate"):
+        check_measures(study, context.sample.values)
+    return context, plans
 
 
 def run_study(study: Study) -> Results:
-    # Every section is read before any long work, so that a mistake in the last shows at once.
-    targets = read_targets(study)
-    check_nomograms(study)
-    shown(study)
-    levels = read_levels(study)
-    to_fit = read_calibration(study)
-    questions = read_questions(study)
-    areas = read_areas(study, study.file.areas) if study.file.areas else None
-    rules = read_rules(study, areas)
-
-    sample, fitted = draw(study), None
-    if to_fit is not None:
-        study, sample, fitted = fit_study(study, sample, to_fit)
-    check_measures(study, sample.values)
-    results = Results(study, sample, estimate_all(study, sample), fitted=fitted)
-    goal = None
-    if targets:
-        thresholds = find_thresholds(study, sample, targets)
-        goal = thresholds.goals[0]
-        nomograms = draw_nomograms(study, sample.central, goal)
-        results = replace(results, thresholds=thresholds, nomograms=nomograms)
-    results = replace(results, alternatives=try_alternatives(study, sample, goal))
-    if areas is not None:
-        country = run_country(study, sample, questions.cost_model or area_cost_model(study), areas)
-        plans = plan_budgets(country, rules) if rules else None
-        results = replace(results, trajectories=country.trajectories, country=country, plans=plans)
-    elif study.follows_programmes:
-        trajectories = follow_programmes(study, sample)
-        results = replace(
-            results, trajectories=trajectories, outlooks=look_ahead(study, sample, levels)
-        )
-    national = results.country.appraisal if results.country else None
-    return replace(results, choices=answer_questions(study, sample, questions, national))
+    context, plans = check_sections(study)
+    found = {}
+    for name, plan in plans.items():
+        if (findings := SECTIONS[name].run(context, plan)) is not None:
+            found[name] = findings
+            context = replace(context, made=[*context.made, findings])
+        if isinstance(findings, Refitted):
+            context = replace(context, study=findings.study, sample=findings.sample)
+            check_measures(context.study, context.sample.values)
+    return Results(context, found)

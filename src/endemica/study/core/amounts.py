@@ -15,10 +15,12 @@ from endemica.model.scope import base_name, single
 from endemica.model.units import convert
 from endemica.study.core.inputs import is_quantity
 from endemica.study.core.schema.cost import Amount, CostEntry, RunningCostEntry
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.file import BaseStudyFile
 
 
-def with_uncertain_amounts(file: StudyFile, document: Document) -> tuple[StudyFile, Document]:
+def with_uncertain_amounts(
+    file: BaseStudyFile, document: Document
+) -> tuple[BaseStudyFile, Document]:
     """The study with these parameters added, each at the line of its amount."""
     parameters, lines = dict(file.parameters), dict(document.lines)
     for key, amount, label in _amounts(file):
@@ -65,7 +67,7 @@ def read_price(model: Model, key: Key, amount: Amount) -> Expr:
     return expression(model, number)
 
 
-def money_parameters(file: StudyFile) -> set[str]:
+def money_parameters(file: BaseStudyFile) -> set[str]:
     """The names that stand for a sum of money: a cost's range, or all of its expression."""
     return {
         _name(key) if _is_range(amount) else str(amount.value).strip()
@@ -84,7 +86,7 @@ def _name(key: Key) -> str:
     return re.sub(r"\W+", "_", "_".join(str(word) for word in words if word))
 
 
-def _amounts(file: StudyFile) -> Iterator[tuple[Key, Amount, str]]:
+def _amounts(file: BaseStudyFile) -> Iterator[tuple[Key, Amount, str]]:
     for name, measure in file.measures.items():
         if measure.cost is not None:
             owner = file_text(measure.label) or name

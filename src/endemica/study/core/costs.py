@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.common.message import Key
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.model.definition import Model
 from endemica.model.expr import ONE, ZERO, Expr, state, total
 from endemica.model.measures import Measure
@@ -20,6 +20,31 @@ from endemica.study.core.schema.cost import UNNAMED, Amount, RunningCostEntry
 COST, DALYS = "cost", "dalys"
 # The formulas that models commonly have for their living people.
 _EVERYONE = ("alive", "population", "N")
+
+
+def read_compare(study: Study) -> CostModel | None:
+    """The costs and the criteria of `[compare]`; None without it."""
+    if study.file.compare is None:
+        if not study.has("budget") and any(each.cost for each in study.file.measures.values()):
+            warn(_("The measures have costs, but there is no [compare] section to weigh them."))
+        return None
+    cost_model = read_cost_model(study)
+    if not cost_model.criteria:
+        raise EndemicaError(
+            _("The study does not say what the programmes should reduce."),
+            _(
+                'Add a line such as minimise = ["{name}"] under [compare].',
+                name=[*study.model.totals, *study.model.columns[::-1]][0],
+            ),
+            study.document.place("compare", "minimise"),
+        )
+    if len(study.programmes) < 2:
+        raise EndemicaError(
+            _("There is no programme to compare with the baseline."),
+            _("Describe a measure under [measures.NAME], and list it under [programmes]."),
+            study.document.place("compare"),
+        )
+    return cost_model
 
 
 def read_cost_model(study: Study, names: Sequence[str] | None = None) -> CostModel:

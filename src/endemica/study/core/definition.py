@@ -18,7 +18,7 @@ from endemica.planning.programmes import Programme
 from endemica.study.core.inputs import Inputs
 from endemica.study.core.period import Period
 from endemica.study.core.priors import Prior
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.surveys import Survey
 
 
@@ -30,7 +30,7 @@ class Study:
     """
 
     name: str
-    file: StudyFile
+    file: BaseStudyFile
     document: Document
     source: Path
     plain: Model
@@ -58,9 +58,11 @@ class Study:
     @property
     def follows_programmes(self) -> bool:
         """Whether any section asks what happens over time."""
-        file = self.file
-        sections = (file.period, file.elimination, file.compare, file.areas)
-        return len(self.programmes) > 1 or any(each is not None for each in sections)
+        return len(self.programmes) > 1 or self.has("period", "elimination", "compare", "areas")
+
+    def has(self, *sections: str) -> bool:
+        """Whether the file has any of these sections."""
+        return any(name in self.document.data for name in sections)
 
     def programme_named(self, name: str) -> Programme:
         if name not in self.programmes:

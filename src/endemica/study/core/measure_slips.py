@@ -8,11 +8,11 @@ from endemica.model.expr import names_in
 from endemica.model.scope import base_name
 from endemica.model.units import duration
 from endemica.study.core.period import Period
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.measures import MeasureEntry
 
 
-def note_slips(model: Model, name: str, file: StudyFile, period: Period) -> None:
+def note_slips(model: Model, name: str, file: BaseStudyFile, period: Period) -> None:
     entry = file.measures[name]
     _note_idle(model, name, entry)
     _note_zeros(model, name, entry, file)
@@ -38,13 +38,17 @@ def _note_idle(model: Model, name: str, entry: MeasureEntry) -> None:
             )
 
 
-def _note_zeros(model: Model, name: str, entry: MeasureEntry, file: StudyFile) -> None:
+def _note_zeros(model: Model, name: str, entry: MeasureEntry, file: BaseStudyFile) -> None:
     """Say which multipliers act on a 0 that nothing in the study replaces."""
     given = [*file.parameters, *(x for each in file.estimate.values() for x in each.gives)]
     given += [x for each in file.measures.values() for x in (*each.set, *each.schedule)]
     for key in entry.multiply:
         is_zero = not any(each.value for each in model.parameters_named(key))
-        if is_zero and file.areas is None and base_name(key) not in map(base_name, given):
+        if (
+            is_zero
+            and "areas" not in file.model_fields_set
+            and base_name(key) not in map(base_name, given)
+        ):
             note(_('{key} is 0, so "{name}" cannot multiply it. Use set.', key=key, name=name))
 
 

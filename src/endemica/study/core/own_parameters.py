@@ -17,7 +17,7 @@ from endemica.model.scope import base_name
 from endemica.model.syntax import NAME
 from endemica.model.units import convert, read_unit
 from endemica.study.core.inputs import is_quantity
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.parameters import ParameterEntry
 
 # What these keys hold never uses a parameter.
@@ -25,7 +25,7 @@ _PROSE = {"title", "description", "source", "assumptions", "label", "unit", "giv
 
 
 def with_own_parameters(
-    model: Model, file: StudyFile, document: Document, units: Mapping[str, tuple[str, str]]
+    model: Model, file: BaseStudyFile, document: Document, units: Mapping[str, tuple[str, str]]
 ) -> Model:
     """The model with the parameters that only the study has.
 

@@ -15,12 +15,12 @@ from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.inputs import read_amount
 from endemica.study.core.measure_slips import note_slips
 from endemica.study.core.period import Period, span
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.measures import MeasureEntry, ProgrammeEntry
 
 
 def read_measures(
-    model: Model, file: StudyFile, period: Period, document: Document
+    model: Model, file: BaseStudyFile, period: Period, document: Document
 ) -> dict[str, Measure]:
     measures = {}
     for name, entry in file.measures.items():
@@ -32,7 +32,7 @@ def read_measures(
 
 
 def read_programmes(
-    file: StudyFile, measures: Mapping[str, Measure], period: Period, document: Document
+    file: BaseStudyFile, measures: Mapping[str, Measure], period: Period, document: Document
 ) -> dict[str, Programme]:
     """The baseline, then the others."""
     past = [measures[name] for name, entry in file.measures.items() if entry.always]

@@ -19,7 +19,7 @@ from endemica.model.values import check_bounds, read_value
 from endemica.study.core import priors
 from endemica.study.core.inputs import Inputs, in_order, is_quantity, read_amount
 from endemica.study.core.priors import Beta, Normal, Prior, Uniform
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.parameters import ParameterEntry
 from endemica.study.core.surveys import Survey
 
@@ -29,7 +29,7 @@ _JUST_PAST = 1e-6
 
 
 def read_inputs(
-    model: Model, file: StudyFile, document: Document, surveys: Sequence[Survey]
+    model: Model, file: BaseStudyFile, document: Document, surveys: Sequence[Survey]
 ) -> Inputs:
     """Every parameter that the study sets, from `[parameters]` or from these surveys."""
     known: dict[str, float | Prior | Expr] = {}

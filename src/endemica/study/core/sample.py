@@ -8,15 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.language import _
-from endemica.common.notes import note
 from endemica.model.values import Values, select_runs
 from endemica.study.core.definition import Study
 from endemica.study.core.priors import Empirical
 
 # The share of the draws beyond each end of a 95% interval.
 TAIL = 0.025
-_FEW_DRAWS = 100
 
 
 class Interval(NamedTuple):
@@ -65,8 +62,6 @@ class Sample:
 def draw(study: Study, count: int | None = None) -> Sample:
     """The prior draws. Each parameter has its own stream, so adding one leaves the others alone."""
     count = count or study.file.draws
-    if study.priors and count < _FEW_DRAWS:
-        note(_("With draws = {count}, the intervals are rough. Use 1000 or more.", count=count))
     inputs: dict[str, Floats] = {}
     for survey in study.surveys:
         if survey.feeds:

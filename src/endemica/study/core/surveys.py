@@ -22,7 +22,7 @@ from endemica.model.scope import base_name
 from endemica.model.units import kind, read_unit
 from endemica.model.values import check_bounds
 from endemica.study.core.priors import Empirical, Prior
-from endemica.study.core.schema.file import StudyFile
+from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.parameters import EstimateEntry
 from endemica.study.options import respelt
 
@@ -85,7 +85,9 @@ class Survey:
         }
 
 
-def fit_surveys(model: Model, file: StudyFile, document: Document, folder: Path) -> list[Survey]:
+def fit_surveys(
+    model: Model, file: BaseStudyFile, document: Document, folder: Path
+) -> list[Survey]:
     """Each estimate's fit, not yet tied to any parameter."""
     surveys = (_fit(name, entry, document, folder) for name, entry in file.estimate.items())
     return [_right_way_round(each, model) for each in surveys]
@@ -166,7 +168,7 @@ def given_units(surveys: Iterable[Survey], document: Document) -> dict[str, tupl
 
 
 def tie_surveys(
-    surveys: Sequence[Survey], model: Model, file: StudyFile, document: Document
+    surveys: Sequence[Survey], model: Model, file: BaseStudyFile, document: Document
 ) -> tuple[Survey, ...]:
     """The surveys with the parameters they give. Each parameter has one source."""
     taken = {name for name, entry in file.parameters.items() if entry.given}

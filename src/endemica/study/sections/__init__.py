@@ -1,1 +1,1 @@
-"""One folder for each question that a study can ask. `pipeline.py` lists them."""
+"""One folder for each question that a study can ask. `registry.py` lists them."""

@@ -1,4 +1,4 @@
-"""A study file as a whole."""
+"""The keys of a study file that are no one section's. `load.py` adds those of the sections."""
 
 from typing import Literal
 
@@ -9,20 +9,9 @@ from endemica.study.core.schema.compare import CompareEntry
 from endemica.study.core.schema.measures import MeasureEntry, ProgrammeEntry
 from endemica.study.core.schema.parameters import EstimateEntry, ParameterEntry
 from endemica.study.core.schema.period import PeriodEntry
-from endemica.study.sections.areas.schema import AreasEntry
-from endemica.study.sections.budget.schema import BudgetEntry
-from endemica.study.sections.calibrate.schema import CalibrateEntry
-from endemica.study.sections.elimination.schema import EliminationEntry
-from endemica.study.sections.goal.schema import GoalEntry
-from endemica.study.sections.sensitivity.schema import SensitivityEntry
-from endemica.study.sections.spacing.schema import SpacingEntry
-from endemica.study.sections.surface.schema import SurfaceEntry
-from endemica.study.sections.threshold.schema import ThresholdEntry
 
 
-class StudyFile(Entry):
-    """An Endemica study: what is known, and what is asked."""
-
+class BaseStudyFile(Entry):
     format: Literal[1]
     title: str = ""
     description: str = ""
@@ -35,16 +24,7 @@ class StudyFile(Entry):
     draws: int = Field(default=1000, ge=1, le=1_000_000)
     parameters: dict[str, ParameterEntry] = {}
     estimate: dict[str, EstimateEntry] = {}
-    threshold: ThresholdEntry | None = None
     period: PeriodEntry | None = None
-    calibrate: CalibrateEntry | None = None
     measures: dict[str, MeasureEntry] = {}
     programmes: dict[str, ProgrammeEntry] = {}
-    elimination: EliminationEntry | None = None
     compare: CompareEntry | None = None
-    sensitivity: SensitivityEntry | None = None
-    surface: SurfaceEntry | None = None
-    spacing: SpacingEntry | None = None
-    goal: GoalEntry | None = None
-    areas: AreasEntry | None = None
-    budget: BudgetEntry | None = None

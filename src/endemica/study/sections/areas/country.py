@@ -18,6 +18,7 @@ from endemica.model.expr import ONE, Expr
 from endemica.planning.cost_model import Appraisal, CostModel
 from endemica.runtime.blocks import Arrays, KeptBlocks, fingerprint
 from endemica.runtime.job import progress
+from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.record import input_hashes
 from endemica.study.core.sample import Interval, Sample
@@ -25,7 +26,7 @@ from endemica.study.core.trajectories import Trajectories, shown, trajectory_of
 from endemica.study.sections.areas.runs import RUNS_AT_ONCE, AreaRunner, ExclusionReason
 from endemica.study.sections.areas.schema import AreasEntry
 from endemica.study.sections.areas.sums import are_counts, size_parameter
-from endemica.study.sections.areas.table import Area, is_share
+from endemica.study.sections.areas.table import Area, AreaTable, is_share
 
 # The country's course is kept by draw, so it has few rows unless [period] asks for more.
 _TIMES = 25
@@ -83,16 +84,14 @@ class Country:
         }
 
 
-def run_country(
-    study: Study, sample: Sample, cost_model: CostModel, areas: Sequence[Area]
-) -> Country:
-    assert study.file.areas is not None
-    job = _runner(study, sample, cost_model, study.file.areas)
+def run_country(context: Context, table: AreaTable) -> Country:
+    study, sample, areas = context.study, context.sample, list(table.areas)
+    job = _runner(study, sample, table.cost_model, table.entry)
     ready = [area for area in areas if not area.problem]
     if not ready:
         raise _none_ran(areas[0])
     groups = _groups(job, ready)
-    common = _identity(job, study.file.areas)
+    common = _identity(job, table.entry)
     keys = [fingerprint(common, [(x.values, x.observed) for x in group]) for group in groups]
     blocks = KeptBlocks(job, groups, keys)
     if done := blocks.finished():

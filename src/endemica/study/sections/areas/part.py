@@ -9,6 +9,7 @@ from endemica.common.language import _
 from endemica.report import charts
 from endemica.report.page import Block, Chapter, Chart, Grid, Text
 from endemica.report.part import Part
+from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval
 from endemica.study.core.trajectories import shown
 from endemica.study.core.words import capital, end_words, quantity
@@ -21,7 +22,7 @@ _MOST_NAMED = 5
 _MOST_COLUMNS, _FEW_ROWS = 5, 10
 
 
-def areas_part(country: Country) -> Part:
+def areas_part(context: Context, country: Country) -> Part:
     match = country.job.match
     left_out = [(x.name, str(x.place), x.problem) for x in country.areas if x.problem]
     blocks: list[Block] = [
@@ -30,7 +31,7 @@ def areas_part(country: Country) -> Part:
         *_outcomes(country),
         Text(" ".join(_sums(country)), small=True),
     ]
-    answer = [] if country.job.study.file.budget else [_answer(country)]
+    answer = [] if context.study.has("budget") else [_answer(country)]
     warnings = [*_left_out(country), *_replaced(country)]
     return Part(answer, warnings=warnings, sections=[Chapter(_("The areas"), blocks)])
 

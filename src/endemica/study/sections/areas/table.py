@@ -10,10 +10,13 @@ from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.message import Place
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.model.definition import Model
 from endemica.model.expr import names_in
 from endemica.model.units import read_unit
+from endemica.planning.cost_model import CostModel
+from endemica.study.core.context import ByArea, Context
+from endemica.study.core.costs import read_cost_model
 from endemica.study.core.definition import Study
 from endemica.study.options import as_keys
 from endemica.study.sections.areas.schema import AreasEntry, MatchEntry
@@ -34,7 +37,45 @@ class Area:
     problem: str = ""
 
 
-def read_areas(study: Study, entry: AreasEntry) -> tuple[Area, ...]:
+@dataclass(frozen=True, eq=False)
+class AreaTable(ByArea):
+    entry: AreasEntry
+    areas: tuple[Area, ...]
+    cost_model: CostModel
+
+
+def read_areas(context: Context, entry: AreasEntry | None) -> AreaTable | None:
+    if entry is None:
+        return None
+    study, costs = context.study, context.costs
+    if study.has("sensitivity", "surface", "spacing", "goal"):
+        warn(
+            _(
+                "Sensitivity, the response surface, spacing and the goal use the study's own"
+                " parameters, not those of its areas."
+            )
+        )
+    areas = _rows(study, entry)
+    matched = {entry.match.by: entry.match.column} if entry.match else {}
+    return AreaTable(entry.parameters, matched, entry, areas, costs or _cost_model(study))
+
+
+def _cost_model(study: Study) -> CostModel:
+    """For a study with no `[compare]`. A budget is then spent on the model's first total."""
+    if not study.has("budget"):
+        return read_cost_model(study)
+    totals = study.plain.totals
+    if not totals:
+        raise EndemicaError(
+            _("The study does not say what the budget should avert."),
+            _("Add [compare], with minimise and the name of an output or a flow."),
+            study.document.place("budget"),
+        )
+    note(_("The budget is spent to avert {name}. [compare] minimise changes that.", name=totals[0]))
+    return read_cost_model(study, totals[:1])
+
+
+def _rows(study: Study, entry: AreasEntry) -> tuple[Area, ...]:
     document, model = study.document, study.plain
     with document.at("areas", "file"), as_keys():
         where = {column: str(value) for column, value in entry.where.items()}

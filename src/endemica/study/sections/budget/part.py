@@ -10,6 +10,7 @@ from endemica.common.language import _
 from endemica.planning.rules_of_thumb import Rule
 from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Text
 from endemica.report.part import Part
+from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Money, chance, quoted, rounded
 from endemica.study.core.sample import Interval
 from endemica.study.core.words import (
@@ -46,7 +47,7 @@ class _Words:
         return cell(found, self.money.effect.number)
 
 
-def budget_part(plans: Plans) -> Part:
+def budget_part(context: Context, plans: Plans) -> Part:
     job = plans.country.job
     money = Money.of(job.cost_model)
     words = _Words(money, tuple(each.caption for each in job.study.programmes.values()))
@@ -238,8 +239,7 @@ def _method(plans: Plans) -> Iterator[str]:
             " so. Brackets after a total hold its 95% interval.",
             count=number(plans.replans),
         )
-    entry = job.study.file.budget
-    assert entry is not None
+    entry = plans.rules.entry
     captions = {name: quoted(each.caption) for name, each in job.study.programmes.items()}
     for where, names in entry.required.items():
         choices = " / ".join(captions[name] for name in names)

@@ -13,6 +13,7 @@ from endemica.common.language import _
 from endemica.planning.allocation import Options, chosen
 from endemica.planning.plans import Curve, Minimum, Plan, benefit_curve, holding, plan_for
 from endemica.runtime.job import progress
+from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval, spread
 from endemica.study.sections.areas.country import Country
 from endemica.study.sections.budget.rules import Rules
@@ -44,6 +45,7 @@ class Spending:
 class Plans:
     """`refused` says why some amounts have no plan. `replans` draws lie behind each `holds`."""
 
+    rules: Rules
     country: Country
     options: Options
     each: tuple[Spending, ...]
@@ -99,8 +101,9 @@ class Plans:
         }
 
 
-def plan_budgets(country: Country, rules: Rules) -> Plans:
-    study = country.job.study
+def plan_budgets(context: Context, rules: Rules) -> Plans:
+    study, country = context.study, context.found(Country)
+    assert country is not None
     means, drawn, burden = _read_back(country)
     regions = pd.factorize(np.array([area.region for area in country.kept]))[0].astype(np.int64)
     allowed: Bools = np.array([rules.allowed[area.name] for area in country.kept])
@@ -118,7 +121,7 @@ def plan_budgets(country: Country, rules: Rules) -> Plans:
     each = map(_spending, [options] * len(plans), plans, _totals(country, plans), holds)
     curve = benefit_curve(options, minimum, prevalence, plans)
     why = tuple(error.problem for error in refused)
-    return Plans(country, options, tuple(each), curve, why, cost.shape[2])
+    return Plans(rules, country, options, tuple(each), curve, why, cost.shape[2])
 
 
 def _differences(own: Floats) -> Floats:

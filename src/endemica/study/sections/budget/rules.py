@@ -10,10 +10,9 @@ from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.model.units import read_quantity
-from endemica.planning.cost_model import CostModel
-from endemica.study.core.costs import read_cost_model
+from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
-from endemica.study.sections.areas.table import Area
+from endemica.study.sections.areas.table import Area, AreaTable
 from endemica.study.sections.budget.schema import BudgetEntry
 from endemica.tables.names import fold
 
@@ -22,18 +21,19 @@ from endemica.tables.names import fold
 class Rules:
     """`allowed` marks each area's programmes. A region's minimum is an amount or a share."""
 
+    entry: BudgetEntry
     amounts: tuple[float, ...]
     allowed: Mapping[str, Bools]
     minimum: float
     minimum_share: float
 
 
-def read_rules(study: Study, areas: Sequence[Area] | None) -> Rules | None:
-    entry, document = study.file.budget, study.document
+def read_rules(context: Context, entry: BudgetEntry | None) -> Rules | None:
+    study, document, table = context.study, context.study.document, context.found(AreaTable)
     if entry is None:
         return None
     with document.at("budget"):
-        if areas is None:
+        if table is None:
             raise EndemicaError(
                 _("A budget is shared among areas, and the study has none."),
                 _("Add [areas], with a table that has one row for each area."),
@@ -43,24 +43,11 @@ def read_rules(study: Study, areas: Sequence[Area] | None) -> Rules | None:
                 _("No measure has a cost, so there is nothing to spend the budget on."),
                 _("Add a cost to each measure, as in cost = {{ per_person_year = 2.2 }}."),
             )
-    allowed = _allowed(study, entry, areas)
+    allowed = _allowed(study, entry, table.areas)
     with document.at("budget", "regional_minimum"):
-        return Rules(tuple(sorted(set(entry.amounts))), allowed, *_minimum(entry, areas))
-
-
-def area_cost_model(study: Study) -> CostModel:
-    """For a study with no `[compare]`. A budget is then spent on the model's first total."""
-    if study.file.budget is None:
-        return read_cost_model(study)
-    totals = study.plain.totals
-    if not totals:
-        raise EndemicaError(
-            _("The study does not say what the budget should avert."),
-            _("Add [compare], with minimise and the name of an output or a flow."),
-            study.document.place("budget"),
+        return Rules(
+            entry, tuple(sorted(set(entry.amounts))), allowed, *_minimum(entry, table.areas)
         )
-    note(_("The budget is spent to avert {name}. [compare] minimise changes that.", name=totals[0]))
-    return read_cost_model(study, totals[:1])
 
 
 def _allowed(study: Study, entry: BudgetEntry, areas: Sequence[Area]) -> dict[str, Bools]:

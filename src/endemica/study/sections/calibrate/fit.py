@@ -6,17 +6,16 @@ import numpy as np
 import pandas as pd
 
 from endemica.analysis.calibration.fit import Calibration, calibrate
-from endemica.study.core.definition import Study
-from endemica.study.core.sample import Sample, sample_of, spread
+from endemica.study.core.context import Context, Refitted
+from endemica.study.core.sample import sample_of, spread
 from endemica.study.sections.calibrate.cautions import cautions, remarks_on
-from endemica.study.sections.calibrate.read import FitPlan
+from endemica.study.sections.calibrate.read import FitPlan, check_per_head
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class Fitted(Refitted):
     """A finished fit. Its `warnings` are what a reader must know before any other result."""
 
-    study: Study
     task: FitPlan
     found: Calibration
     warnings: tuple[str, ...]
@@ -69,16 +68,15 @@ class Fitted:
         return pd.concat(frames, ignore_index=True)
 
 
-def fit_study(study: Study, sample: Sample, task: FitPlan) -> tuple[Study, Sample, Fitted]:
-    """The study and the sample as the fit leaves them, and the fit."""
+def fit_study(context: Context, task: FitPlan) -> Fitted:
+    study, sample = context.study, context.sample
+    check_per_head(study, task)
     with study.document.at("calibrate"):
         found = calibrate(task.problem, sample.count, task.entry.steps, study.rng("calibrate"))
     period = replace(study.period, from_equilibrium=task.period.from_equilibrium)
     study = replace(study, period=period, lead_in=task.past)
     sample = sample_of(study, {**sample.inputs, **found.draws}, tuple(found.draws))
     central = {name: float(value) for name, value in study.values(found.central).items()}
-    return (
-        study,
-        replace(sample, central=central),
-        Fitted(study, task, found, tuple(cautions(task, found))),
+    return Fitted(
+        study, replace(sample, central=central), task, found, tuple(cautions(task, found))
     )

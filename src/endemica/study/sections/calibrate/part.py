@@ -11,6 +11,7 @@ from endemica.common.language import _, file_text
 from endemica.planning.programmes import BASELINE
 from endemica.report.page import Block, Chapter, Grid, Heading, Text
 from endemica.report.part import Part
+from endemica.study.core.context import Context
 from endemica.study.core.cost_words import quoted
 from endemica.study.core.sample import Interval, spread
 from endemica.study.core.words import cell, quantity
@@ -28,7 +29,7 @@ _MOST_NAMED = 3
 _FEWEST_DRAWN = 50
 
 
-def calibration_part(fitted: Fitted) -> Part:
+def calibration_part(context: Context, fitted: Fitted) -> Part:
     section = Chapter(_("Fit to the observations"), list(_blocks(fitted)))
     return Part(answer=list(_answer(fitted)), warnings=fitted.warnings, sections=[section])
 

@@ -14,6 +14,7 @@ from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.model.scope import base_name
 from endemica.planning.programmes import BASELINE
+from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.period import Period
 from endemica.study.core.priors import Empirical
@@ -45,9 +46,9 @@ class FitPlan:
     past: History | None
 
 
-def read_calibration(study: Study) -> FitPlan | None:
+def read_calibration(context: Context, entry: CalibrateEntry | None) -> FitPlan | None:
     """Read and check the section and its files, with no long work."""
-    entry, document = study.file.calibrate, study.document
+    study, document = context.study, context.study.document
     if entry is None:
         return None
     with document.at("calibrate", "fit"):
@@ -69,7 +70,6 @@ def read_calibration(study: Study) -> FitPlan | None:
         used = _used(entry, series, period)
     predictor = predictor_of(study, lead, series)
     problem = Problem(_prior(study, fitted, predictor.parameters()), fitted, used, predictor)
-    _check_per_head(study, problem, series)
     return FitPlan(
         entry, problem, tuple(series), period, history_of(study, lead, 0) if lead else None
     )
@@ -194,8 +194,9 @@ def _prior(study: Study, fitted: Sequence[str], bearing: set[str]) -> Prior:
     return combined(priors)
 
 
-def _check_per_head(study: Study, problem: Problem, series: Sequence[Observed]) -> None:
+def check_per_head(study: Study, task: FitPlan) -> None:
     """Refuse a number of people where the observations need a share, or cases per head."""
+    problem, series = task.problem, task.series
     points = problem.space.values(problem.space.draw(64, study.rng("per head")))
     for i, (each, expected) in enumerate(zip(series, problem.expected(points), strict=True)):
         entry, most = each.entry, 1.001 * each.observable.base

@@ -17,7 +17,7 @@ from endemica.planning.information import partial_information
 from endemica.planning.programmes import Programme
 from endemica.planning.ranking import chance_first, non_dominated
 from endemica.runtime.job import progress
-from endemica.study.core.costs import COST, means_cost, read_cost_model
+from endemica.study.core.costs import COST, means_cost
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import Sample, mean_interval
 
@@ -144,26 +144,6 @@ def frontier_columns(decision: Decision) -> dict[str, object]:
         "icer": decision.frontier.icer,
         "status": decision.frontier.status,
     }
-
-
-def read_compare(study: Study) -> CostModel:
-    cost_model = read_cost_model(study)
-    if not cost_model.criteria:
-        raise EndemicaError(
-            _("The study does not say what the programmes should reduce."),
-            _(
-                'Add a line such as minimise = ["{name}"] under [compare].',
-                name=[*study.model.totals, *study.model.columns[::-1]][0],
-            ),
-            study.document.place("compare", "minimise"),
-        )
-    if len(study.programmes) < 2:
-        raise EndemicaError(
-            _("There is no programme to compare with the baseline."),
-            _("Describe a measure under [measures.NAME], and list it under [programmes]."),
-            study.document.place("compare"),
-        )
-    return cost_model
 
 
 def compare_programmes(study: Study, sample: Sample, cost_model: CostModel) -> Comparison:

@@ -10,6 +10,7 @@ from endemica.planning.information import perfect_information
 from endemica.planning.ranking import chance_first, chance_of_order
 from endemica.report.page import Block, Chapter, Grid, Heading, Text
 from endemica.report.part import Part
+from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Effect, Money, chance, mean_cell, quoted, rounded
 from endemica.study.core.definition import Study
 from endemica.study.core.words import capital, quantity
@@ -18,8 +19,8 @@ from endemica.study.sections.compare.comparison import Comparison, Synergy
 from endemica.study.sections.compare.recommendation import cautions, headlines, recommendation
 
 
-def compare_part(study: Study, found: Comparison) -> Part:
-    money = Money.of(found.cost_model)
+def compare_part(context: Context, found: Comparison) -> Part:
+    study, money = context.study, Money.of(found.cost_model)
     sections = [
         Chapter(
             _("What each programme averts"),
@@ -33,7 +34,7 @@ def compare_part(study: Study, found: Comparison) -> Part:
         ]
     warnings = list(cautions(found))
     # With a budget, the answer is how to share it out.
-    if study.file.budget:
+    if study.has("budget"):
         return Part(warnings=warnings, sections=sections)
     return Part(recommendation(study, found), list(headlines(found)), warnings, sections)
 

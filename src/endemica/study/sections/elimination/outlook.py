@@ -24,9 +24,11 @@ from endemica.model.definition import Model
 from endemica.model.values import Values
 from endemica.planning.programmes import Programme
 from endemica.runtime.job import progress
+from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import Interval, Sample, spread
 from endemica.study.core.trajectories import shown
+from endemica.study.sections.elimination.schema import EliminationEntry
 from endemica.study.sections.parameters.estimates import Transmission, transmission_of
 
 # The plateau, the time to a level and the restart each take a search for every draw.
@@ -99,13 +101,23 @@ class Outlooks:
         }
 
 
-def read_levels(study: Study) -> tuple[Target, ...]:
-    entry = study.file.elimination
+@dataclass(frozen=True, eq=False)
+class EliminationPlan:
+    """Without the section's `entry`, only the long run of lasting measures is looked at."""
+
+    entry: EliminationEntry | None
+    levels: tuple[Target, ...] = ()
+
+
+def read_elimination(context: Context, entry: EliminationEntry | None) -> EliminationPlan | None:
+    study = context.study
     if entry is None:
-        return ()
+        return (
+            EliminationPlan(None) if study.follows_programmes and not study.has("areas") else None
+        )
     with study.document.at("elimination"):
         linearised(study.plain)
-        if study.file.areas is not None:
+        if study.has("areas"):
             raise EndemicaError(
                 _("Elimination is followed in one place, but the study has many areas."),
                 _("Give that place a study of its own."),
@@ -117,12 +129,12 @@ def read_levels(study: Study) -> tuple[Target, ...]:
                 _("A level is a value above 0 of an output or a compartment."),
                 _("Write it like prevalence=0.01."),
             )
-    return levels
+    return EliminationPlan(entry, levels)
 
 
-def look_ahead(study: Study, sample: Sample, levels: Sequence[Target]) -> Outlooks | None:
+def look_ahead(context: Context, plan: EliminationPlan) -> Outlooks | None:
     """None where there is neither a lasting measure nor an `[elimination]` to speak of."""
-    asked = study.file.elimination
+    study, sample, asked, levels = context.study, context.sample, plan.entry, plan.levels
     lasting = any(each.lasting() for each in study.programmes.values())
     if not infection_of(study.plain).infected or not (asked or lasting):
         return None
@@ -141,7 +153,7 @@ def look_ahead(study: Study, sample: Sample, levels: Sequence[Target]) -> Outloo
             outlooks.append(outlook)
             advance(1)
     spent = bool(endemic_equilibrium(study.plain, sample.central).spent[0])
-    return Outlooks(study, gauge, tuple(levels), tuple(outlooks), spent, refusal)
+    return Outlooks(study, gauge, levels, tuple(outlooks), spent, refusal)
 
 
 def _gauge(study: Study, levels: Sequence[Target]) -> str | None:
@@ -183,7 +195,7 @@ def _long_run(study: Study, sample: Sample, programme: Programme, gauge: str | N
         if not drawn.spent.any():
             plateau = few.summary(float(best.value(gauge)[0]), drawn.value(gauge))
             outlook = replace(outlook, plateau=plateau)
-    if study.file.elimination is not None:
+    if study.has("elimination"):
         best_chances, drawn_chances = (outbreak_probability(model, values) for values in both)
         if name := _most_dangerous(model, best_chances):
             chance = few.summary(float(best_chances[name][0]), drawn_chances[name])

@@ -11,6 +11,7 @@ from endemica.report import charts
 from endemica.report.page import Block, Bullets, Chapter, Chart, Grid
 from endemica.report.part import Part
 from endemica.study.core.charts import programme_style, time_axis
+from endemica.study.core.context import Context
 from endemica.study.core.sample import TAIL, Interval
 from endemica.study.core.trajectories import Trajectories
 from endemica.study.core.words import (
@@ -22,7 +23,6 @@ from endemica.study.core.words import (
     time_words,
     with_interval,
 )
-from endemica.study.results import Results
 from endemica.study.sections.elimination.outlook import Outlook, Outlooks
 
 _MOST_PANELS = 8
@@ -30,17 +30,14 @@ _MOST_PANELS = 8
 _ON_THRESHOLD = 1e-6
 
 
-def elimination_part(results: Results) -> Part:
-    outlooks = results.outlooks
-    if outlooks is None:
-        return Part()
-    asked = results.study.file.elimination is not None
+def elimination_part(context: Context, outlooks: Outlooks) -> Part:
+    asked = context.study.has("elimination")
     blocks: list[Block] = [
         _long_run(outlooks),
         Bullets(list(_keys(outlooks))),
         _timetable(outlooks),
         *_chance_chart(outlooks),
-        *_paths_chart(outlooks, results.trajectories),
+        *_paths_chart(outlooks, context.found(Trajectories)),
     ]
     title = _("Towards elimination") if asked else _("In the long run")
     answer = list(_answer(outlooks)) if asked else []

@@ -10,13 +10,15 @@ from endemica.common.language import _
 from endemica.report import charts
 from endemica.report.page import Block, Chapter, Chart, Text
 from endemica.report.part import Part
+from endemica.study.core.context import Context
 from endemica.study.core.cost_words import chance
 from endemica.study.core.definition import Study
 from endemica.study.core.words import end_words, quantity
 from endemica.study.sections.goal.search import Goal, Reach
 
 
-def goal_part(study: Study, found: Reach) -> Part:
+def goal_part(context: Context, found: Reach) -> Part:
+    study = context.study
     answer = _least(study, found)
     blocks: list[Block] = [Text(answer), _meaning(study, found.goal), _goal_chart(study, found)]
     return Part([answer], sections=[Chapter(_("The least effort that reaches the goal"), blocks)])

@@ -21,6 +21,7 @@ from endemica.model.values import check_bounds
 from endemica.planning.effort import HALVINGS, Effort, least_effort
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.runtime.job import progress
+from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.period import span
 from endemica.study.core.read_parameters import read_ends
@@ -70,8 +71,10 @@ class Reach:
         return {"goal": table}
 
 
-def read_goal(study: Study, entry: GoalEntry) -> Goal:
-    at = study.document.at
+def read_goal(context: Context, entry: GoalEntry | None) -> Goal | None:
+    if entry is None:
+        return None
+    study, at = context.study, context.study.document.at
     with at("goal", "target"):
         output, above, value = _read_target(study.model, entry.target)
     with at("goal", "by"):
@@ -95,7 +98,8 @@ def read_goal(study: Study, entry: GoalEntry) -> Goal:
     )
 
 
-def seek_goal(study: Study, sample: Sample, goal: Goal) -> Reach:
+def seek_goal(context: Context, goal: Goal) -> Reach:
+    study, sample = context.study, context.sample
     model, step = study.model, study.model.clock.step
     if goal.lever == "coverage" and (covered := goal.measure) is not None:
         # The measure's switch is set to the coverage, and its moves take that as their share.

@@ -15,36 +15,37 @@ from endemica.model.scope import base_name
 from endemica.report.page import Block, Bullets, Chapter, Formula, Grid, Heading, Text
 from endemica.report.part import Part
 from endemica.study.core.amounts import money_parameters
+from endemica.study.core.context import ByArea, Context
 from endemica.study.core.priors import Normal, Uniform
 from endemica.study.core.sample import Interval
 from endemica.study.core.surveys import Survey
 from endemica.study.core.words import capital, cell, quantity, time_words, unit_words
-from endemica.study.results import Results
 from endemica.study.sections.parameters.diagram import diagram, ways
+from endemica.study.sections.parameters.estimates import Estimates, Transmission
 
 
-def basis_part(results: Results) -> Part:
-    surveys = [block for survey in results.study.surveys for block in _survey(survey)]
+def basis_part(context: Context, estimates: Estimates) -> Part:
+    surveys = [block for survey in context.study.surveys for block in _survey(survey)]
     return Part(
-        warnings=list(_undefined(results)),
+        warnings=list(_undefined(context)),
         sections=[
             Chapter(_("The field data"), surveys),
-            Chapter(_("The parameters"), _parameters(results)),
-            Chapter(_("The model"), _model(results)),
-            Chapter(_("Assumptions and limits"), _assumptions(results)),
+            Chapter(_("The parameters"), _parameters(context, estimates)),
+            Chapter(_("The model"), _model(context, estimates.transmission)),
+            Chapter(_("Assumptions and limits"), _assumptions(context)),
         ],
     )
 
 
-def _undefined(results: Results) -> Iterator[str]:
-    for name in results.study.inputs.derived:
-        if count := int(np.isnan(results.sample.values[name]).sum()):
+def _undefined(context: Context) -> Iterator[str]:
+    for name in context.study.inputs.derived:
+        if count := int(np.isnan(context.sample.values[name]).sum()):
             yield _(
                 "The expression for {name} has no value within its bounds in {count} of {total}"
                 " draws, which the figures leave out.",
                 name=name,
                 count=number(count),
-                total=number(results.sample.count),
+                total=number(context.sample.count),
             )
 
 
@@ -75,18 +76,16 @@ def _estimates(fit: Fit, caption: str) -> Grid:
     return Grid(header[:width], [row[:width] for row in rows], caption)
 
 
-def _parameters(results: Results) -> list[Block]:
-    model, file = results.study.plain, results.study.file
+def _parameters(context: Context, estimates: Estimates) -> list[Block]:
+    model, file = context.study.plain, context.study.file
     currency = file_text(file.compare.currency) if file.compare else ""
     money = dict.fromkeys(money_parameters(file), currency)
     rows = [
         (
             f"{capital(each.caption)} ({each.name})" if each.label else each.name,
-            _("by area")
-            if _from_area(results, each)
-            else _value(results.estimates.parameters[each.name]),
+            _("by area") if _from_area(context, each) else _value(estimates.parameters[each.name]),
             quantity(model, each.name).unit or file_text(each.unit) or money.get(each.name, ""),
-            _from_area(results, each) or _origin(results, each),
+            _from_area(context, each) or _origin(context, each),
         )
         for each in model.parameters
     ]
@@ -98,22 +97,22 @@ def _value(found: Interval) -> str:
     return cell(found, partial(number, digits=3 if found.low < found.high else 4))
 
 
-def _from_area(results: Results, parameter: Parameter) -> str:
+def _from_area(context: Context, parameter: Parameter) -> str:
     """Where each area's own value comes from, if it has one."""
-    areas = results.study.file.areas
+    areas = context.found(ByArea)
     for name in (parameter.name, base_name(parameter.name)):
-        if areas and name in areas.parameters:
-            return _('The column "{column}"', column=areas.parameters[name])
-        if areas and areas.match and name == areas.match.by:
-            return _('Matched to the column "{column}"', column=areas.match.column)
+        if areas and name in areas.columns:
+            return _('The column "{column}"', column=areas.columns[name])
+        if areas and name in areas.matched:
+            return _('Matched to the column "{column}"', column=areas.matched[name])
     return ""
 
 
-def _origin(results: Results, parameter: Parameter) -> str:
-    study = results.study
+def _origin(context: Context, parameter: Parameter) -> str:
+    study = context.study
     for name in (parameter.name, base_name(parameter.name)):
         entry = study.file.parameters.get(name)
-        if name in results.sample.fitted:
+        if name in context.sample.fitted:
             return _("Fitted to the observations")
         for survey in study.surveys:
             if name in survey.gives and survey.feeds:
@@ -138,9 +137,9 @@ def _origin(results: Results, parameter: Parameter) -> str:
     return file_text(parameter.source) or _("The model's own value")
 
 
-def _model(results: Results) -> list[Block]:
-    model, transmission = results.study.plain, results.estimates.transmission
-    formula = r0_formula(model, results.sample.central) if transmission else None
+def _model(context: Context, transmission: Transmission | None) -> list[Block]:
+    model = context.study.plain
+    formula = r0_formula(model, context.sample.central) if transmission else None
     formulas = "\n".join(f"{name} = {text}" for name, text in model.formulas.items())
     title = file_text(model.title)
     return [
@@ -177,8 +176,8 @@ def _flows(model: Model) -> Grid:
     )
 
 
-def _assumptions(results: Results) -> list[Block]:
-    study, sample = results.study, results.sample
+def _assumptions(context: Context) -> list[Block]:
+    study, sample = context.study, context.sample
     said = [file_text(each) for each in study.file.assumptions]
     if sample.inputs:
         said.append(
@@ -192,9 +191,9 @@ def _assumptions(results: Results) -> list[Block]:
         )
     else:
         said.append(_("Every parameter is taken as exact, so the figures have no interval."))
-    if study.file.areas and study.file.areas.match:
+    if (areas := context.found(ByArea)) and areas.matched:
         said.append(_("Each area starts from its equilibrium under its present coverage."))
-    elif results.trajectories is not None and study.lead_in is None:
+    elif study.follows_programmes and study.lead_in is None:
         said.append(
             _("The period starts from the equilibrium before any measure.")
             if study.period.from_equilibrium

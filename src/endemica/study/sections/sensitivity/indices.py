@@ -8,11 +8,13 @@ import pandas as pd
 
 from endemica.analysis.sensitivity.indices import SobolIndex, Swing, sobol, tornado
 from endemica.common.arrays import Floats
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.runtime.job import progress
-from endemica.study.core.definition import Study
-from endemica.study.core.sample import Sample
-from endemica.study.sections.compare.result import Result
+from endemica.study.core.context import Context
+from endemica.study.sections.compare.comparison import Comparison
+from endemica.study.sections.compare.result import Result, read_result
+from endemica.study.sections.sensitivity.schema import SensitivityEntry
 
 # By default, the Sobol design has no more points than the study has draws, and about this many
 # runs at most.
@@ -47,9 +49,31 @@ class Sensitivity:
         return {name: table for name, table in tables.items() if len(table)}
 
 
-def find_sensitivity(study: Study, sample: Sample, result: Result) -> Sensitivity | None:
+@dataclass(frozen=True, eq=False)
+class SensitivityPlan:
+    result: Result
+    runs: int | None
+
+
+def read_sensitivity(context: Context, entry: SensitivityEntry | None) -> SensitivityPlan | None:
+    """A comparison in one place has this section, whether the file names it or not."""
+    study = context.study
+    if entry and not study.priors:
+        raise EndemicaError(
+            _("No parameter is uncertain, so there is nothing to vary."),
+            _("Give some a low and a high under [parameters]."),
+            study.document.place("sensitivity"),
+        )
+    if entry is None and (context.costs is None or study.has("areas")):
+        return None
+    entry = entry or SensitivityEntry()
+    return SensitivityPlan(read_result(study, "sensitivity", entry, context.costs), entry.runs)
+
+
+def find_sensitivity(context: Context, plan: SensitivityPlan) -> Sensitivity | None:
     """None if nothing is uncertain."""
-    varied = sample.varied
+    study, sample, varied = context.study, context.sample, context.sample.varied
+    result = plan.result.chosen(context.found(Comparison))
     if not varied:
         return None
     together = {name: names for names in sample.joint for name in names}
@@ -57,9 +81,8 @@ def find_sensitivity(study: Study, sample: Sample, result: Result) -> Sensitivit
         {name: varied[name] for name in names if name in varied}
         for names in dict.fromkeys(together.get(name, (name,)) for name in varied)
     ]
-    entry = study.file.sensitivity
     usual = max(64, min(_SOBOL_POINTS, sample.count, _SOBOL_RUNS // (len(groups) + 2)))
-    runs = (entry and entry.runs) or usual
+    runs = plan.runs or usual
     with progress(_("Varying the parameters"), len(groups) + 3) as advance:
 
         def response(inputs: Mapping[str, Floats]) -> Floats:

@@ -10,6 +10,7 @@ from endemica.common.language import _
 from endemica.report import charts
 from endemica.report.page import Block, Chapter, Chart, Grid, Text
 from endemica.report.part import Part
+from endemica.study.core.context import Context
 from endemica.study.core.cost_words import quoted, rounded
 from endemica.study.core.definition import Study
 from endemica.study.core.words import capital, quantity
@@ -21,7 +22,8 @@ _MOST_BARS = 12
 _NOISE = 1e-6
 
 
-def sensitivity_part(study: Study, found: Sensitivity) -> Part:
+def sensitivity_part(context: Context, found: Sensitivity) -> Part:
+    study = context.study
     subject = subject_of(study, found.result)
     swings = [each for each in found.swings if not each.width <= _NOISE * abs(found.central)]
     answer = [_main_cause(study, found, subject)] if found.shares else []

@@ -9,14 +9,15 @@ from endemica.model.measures import Measure
 from endemica.planning.ranking import chance_first
 from endemica.report.page import Block, Bullets, Chapter, Grid, Text
 from endemica.report.part import Part
+from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Money, chance, mean_cell
 from endemica.study.core.definition import Study
 from endemica.study.core.words import time_words
 from endemica.study.sections.spacing.timetables import Spacing
 
 
-def spacing_part(study: Study, found: Spacing) -> Part:
-    money, decision = Money.of(found.cost_model), found.decision
+def spacing_part(context: Context, found: Spacing) -> Part:
+    study, money, decision = context.study, Money.of(found.timetables.cost_model), found.decision
     variants = found.timetables.variants
     answer = _best_timetable(study, found, money)
     rows = [

@@ -13,9 +13,9 @@ from endemica.model.measures import Measure, round_starts
 from endemica.planning.cost_model import CostModel
 from endemica.planning.decision import Decision
 from endemica.planning.programmes import BASELINE, Programme
-from endemica.study.core.definition import Study
+from endemica.study.core.context import Context
 from endemica.study.core.period import span
-from endemica.study.core.sample import Sample, mean_interval
+from endemica.study.core.sample import mean_interval
 from endemica.study.sections.compare.comparison import frontier_columns, run_all, sound_draws
 from endemica.study.sections.spacing.schema import SpacingEntry
 
@@ -29,6 +29,7 @@ class Timetables:
 
     programme: Programme
     variants: tuple[Measure, ...]
+    cost_model: CostModel
 
     def with_others(self) -> list[Sequence[Measure]]:
         """The programme without the measure, then with each variant."""
@@ -41,7 +42,6 @@ class Spacing:
     """`decision` is among no rounds at all, and then each variant."""
 
     timetables: Timetables
-    cost_model: CostModel
     decision: Decision
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -57,7 +57,16 @@ class Spacing:
         return {"spacing": table.assign(low=low, high=high)}
 
 
-def read_spacing(study: Study, entry: SpacingEntry) -> Timetables:
+def read_spacing(context: Context, entry: SpacingEntry | None) -> Timetables | None:
+    if entry is None:
+        return None
+    study = context.study
+    if context.costs is None:
+        raise EndemicaError(
+            _("The study does not say what the programmes should reduce."),
+            _("Add a [compare] section, with minimise."),
+            study.document.place("spacing"),
+        )
     at, clock = study.document.at, study.model.clock
     with at("spacing", "measure"):
         measure = study.measure_named(entry.measure)
@@ -91,15 +100,14 @@ def read_spacing(study: Study, entry: SpacingEntry) -> Timetables:
             measure.place,
         )
     return Timetables(
-        programme, tuple(sorted(variants.values(), key=lambda each: each.rounds or 0))
+        programme,
+        tuple(sorted(variants.values(), key=lambda each: each.rounds or 0)),
+        context.costs,
     )
 
 
-def try_spacings(
-    study: Study, sample: Sample, cost_model: CostModel, timetables: Timetables
-) -> Spacing:
-    found = sound_draws(study, run_all(study, sample, cost_model, timetables.with_others()))
+def try_spacings(context: Context, timetables: Timetables) -> Spacing:
+    study, programmes = context.study, timetables.with_others()
+    found = sound_draws(study, run_all(study, context.sample, timetables.cost_model, programmes))
     willingness = study.file.compare.willingness_to_pay if study.file.compare else None
-    return Spacing(
-        timetables, cost_model, Decision(found.extra_cost, found.averted[0], willingness)
-    )
+    return Spacing(timetables, Decision(found.extra_cost, found.averted[0], willingness))

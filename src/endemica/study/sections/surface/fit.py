@@ -12,10 +12,9 @@ from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import SURFACE_INPUTS
 from endemica.model.values import Values
-from endemica.planning.cost_model import CostModel
+from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.read_parameters import read_ends
-from endemica.study.core.sample import Sample
 from endemica.study.sections.compare.comparison import Comparison
 from endemica.study.sections.compare.result import Result, read_result
 from endemica.study.sections.surface.schema import SurfaceEntry
@@ -57,7 +56,10 @@ class ResponseSurface:
         }
 
 
-def read_design(study: Study, entry: SurfaceEntry, cost_model: CostModel | None) -> SurfaceDesign:
+def read_design(context: Context, entry: SurfaceEntry | None) -> SurfaceDesign | None:
+    if entry is None:
+        return None
+    study = context.study
     ranges: dict[str, tuple[float, float] | None] = {}
     for name, ends in (entry.vary or dict.fromkeys(study.priors)).items():
         with study.document.at("surface", "vary", name):
@@ -77,13 +79,12 @@ def read_design(study: Study, entry: SurfaceEntry, cost_model: CostModel | None)
             _("List them under vary."),
             study.document.place("surface", "vary"),
         )
-    return SurfaceDesign(entry, read_result(study, "surface", entry, cost_model), ranges)
+    return SurfaceDesign(entry, read_result(study, "surface", entry, context.costs), ranges)
 
 
-def fit_response_surface(
-    study: Study, sample: Sample, design: SurfaceDesign, comparison: Comparison | None
-) -> ResponseSurface:
-    entry, result, varied = design.entry, design.result.chosen(comparison), sample.varied
+def fit_response_surface(context: Context, design: SurfaceDesign) -> ResponseSurface:
+    study, sample, varied = context.study, context.sample, context.sample.varied
+    entry, result = design.entry, design.result.chosen(context.found(Comparison))
     box = {
         name: ends or _rounded_ends(study, name, varied[name])
         for name, ends in design.ranges.items()

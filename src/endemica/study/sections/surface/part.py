@@ -7,6 +7,7 @@ from endemica.common.formats import between, number, percent, ungrouped
 from endemica.common.language import _
 from endemica.report.page import Block, Chapter, Formula, Grid, Text
 from endemica.report.part import Part
+from endemica.study.core.context import Context
 from endemica.study.core.cost_words import rounded
 from endemica.study.core.definition import Study
 from endemica.study.core.words import quantity
@@ -17,7 +18,8 @@ from endemica.study.sections.surface.fit import ResponseSurface
 _GOOD_FORMULA = 0.95
 
 
-def surface_part(study: Study, found: ResponseSurface) -> Part:
+def surface_part(context: Context, found: ResponseSurface) -> Part:
+    study = context.study
     surface, subject = found.surface, subject_of(study, found.result, scaled=False)
     test = _(
         "On {runs} runs that it was not fitted to, where the result ranged from {low} to {high},"

@@ -17,7 +17,7 @@ from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.model.values import Values, check_bounds, read_value
 from endemica.study.core.definition import Study
-from endemica.study.sections.threshold.schema import NomogramEntry, ThresholdEntry
+from endemica.study.sections.threshold.schema import NomogramEntry
 from endemica.study.sections.threshold.thresholds import Goal, check_acts
 
 _POINTS = 121
@@ -36,9 +36,9 @@ class Nomogram:
     here: tuple[float, float]
 
 
-def check_nomograms(study: Study) -> None:
-    model, section = study.plain, study.file.threshold or ThresholdEntry()
-    for index, entry in enumerate(section.nomograms or ()):
+def check_nomograms(study: Study, entries: Sequence[NomogramEntry]) -> None:
+    model = study.plain
+    for index, entry in enumerate(entries):
         with study.document.at("threshold", "nomograms", index):
             for name in (entry.of, *([entry.against] if entry.vary else [])):
                 if name != R0:
@@ -55,9 +55,10 @@ def check_nomograms(study: Study) -> None:
                 _numbers(model, name, typed)
 
 
-def draw_nomograms(study: Study, central: Values, goal: Goal) -> tuple[Nomogram, ...]:
+def draw_nomograms(
+    study: Study, entries: Sequence[NomogramEntry] | None, central: Values, goal: Goal
+) -> tuple[Nomogram, ...]:
     """Those asked for; by default two, against the best lever with curves for the second."""
-    entries = (study.file.threshold or ThresholdEntry()).nomograms
     if entries is None:
         entries = _usual(study.plain, goal)
     drawn = (_nomogram(study.plain, central, entry, goal) for entry in entries)

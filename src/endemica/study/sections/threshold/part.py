@@ -13,20 +13,23 @@ from endemica.model.definition import Model
 from endemica.planning.programmes import BASELINE
 from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Text
 from endemica.report.part import Part
+from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import TAIL, Interval
 from endemica.study.core.words import capital, cell, interval_words, quantity, signed, with_interval
-from endemica.study.results import Results
-from endemica.study.sections.parameters.estimates import Transmission
+from endemica.study.sections.parameters.estimates import Estimates, Transmission
 from endemica.study.sections.threshold.alternatives import Alternative
 from endemica.study.sections.threshold.charts import nomogram_chart, ranking_chart, trade_off_chart
+from endemica.study.sections.threshold.distance import Distance
 from endemica.study.sections.threshold.thresholds import Goal, Lever
 
 _LEVERS_IN_ANSWER = 2
 
 
-def threshold_part(results: Results) -> Part:
-    model, transmission = results.study.plain, results.estimates.transmission
+def threshold_part(context: Context, found: Distance) -> Part:
+    estimates = context.found(Estimates)
+    assert estimates is not None
+    model, transmission = context.study.plain, estimates.transmission
     answer, headlines, warnings, blocks = [], [], [], []
     if transmission is not None:
         warnings += [_("R0: {remark}", remark=each) for each in transmission.failures]
@@ -34,18 +37,18 @@ def threshold_part(results: Results) -> Part:
         if not math.isnan(transmission.r0.estimate):
             answer.append(_intensity(transmission))
             headlines.append(_r0_headline(transmission.r0))
-    if results.thresholds is not None:
-        goal = results.thresholds.goals[0]
+    if found.thresholds is not None:
+        goal = found.thresholds.goals[0]
         answer.append(_distance(model, goal, transmission))
         headlines += [_headline(each) for each in goal.ranked[:_LEVERS_IN_ANSWER]]
-        blocks = _blocks(results, goal)
-    if answer and (aside := _measures_aside(results.study)):
+        blocks = _blocks(context, found, goal)
+    if answer and (aside := _measures_aside(context.study)):
         answer[-1] += f" {aside}"
         blocks = [Text(aside), *blocks] if blocks else []
-    answer += [_otherwise(each, transmission) for each in results.alternatives[:1]]
+    answer += [_otherwise(each, transmission) for each in found.alternatives[:1]]
     title = _("How far from the threshold") if blocks else _("How intense is transmission?")
-    sections = [Chapter(title, [*blocks, *_alternatives(results)])]
-    if results.study.file.areas is not None:
+    sections = [Chapter(title, [*blocks, *_alternatives(estimates, found)])]
+    if context.study.has("areas"):
         # These figures are for the study's own values, which describe no area in particular.
         return Part(warnings=warnings, sections=sections)
     return Part(list(filter(None, answer)), headlines, warnings, sections)
@@ -166,18 +169,18 @@ def _target_words(model: Model, target: Target) -> str:
     return f"{measured.caption} = {measured.amount(float(target.value))}"
 
 
-def _blocks(results: Results, main: Goal) -> list[Block]:
-    assert results.thresholds is not None
-    model, (_main, *others) = results.study.plain, results.thresholds.goals
-    target, trade_off_curve = _target_words(model, main.target), results.thresholds.trade_off_curve
-    targets = [goal.target for goal in results.thresholds.goals]
+def _blocks(context: Context, found: Distance, main: Goal) -> list[Block]:
+    assert found.thresholds is not None
+    model, (_main, *others) = context.study.plain, found.thresholds.goals
+    target, trade_off_curve = _target_words(model, main.target), found.thresholds.trade_off_curve
+    targets = [goal.target for goal in found.thresholds.goals]
     return [
         *ranking_chart(main.ranked, target),
         *_levers(model, main, _("Each lever alone, to reach {target}", target=target)),
-        Text(_("Brackets hold 95% intervals.") if results.sample.count > 1 else "", small=True),
+        Text(_("Brackets hold 95% intervals.") if context.sample.count > 1 else "", small=True),
         *([trade_off_chart(trade_off_curve, target)] if trade_off_curve else []),
         Heading(_("Nomograms")),
-        *(nomogram_chart(model, each, targets) for each in results.nomograms),
+        *(nomogram_chart(model, each, targets) for each in found.nomograms),
         Heading(_("Other targets")),
         *(block for goal in others for block in _other_goal(model, goal)),
     ]
@@ -224,21 +227,21 @@ def _otherwise(alternative: Alternative, transmission: Transmission | None) -> s
     )
 
 
-def _alternatives(results: Results) -> list[Block]:
-    if not results.alternatives:
+def _alternatives(estimates: Estimates, found: Distance) -> list[Block]:
+    if not found.alternatives:
         return []
-    model, others = results.study.plain, results.alternatives
+    model, others = estimates.study.plain, found.alternatives
     rows: list[Sequence[str]] = []
     for name in dict.fromkeys(name for each in others for name in each.survey.gives):
         level = model.parameters_named(name)[0].name
-        now = results.estimates.parameters[level]
-        found = [now, *(each.parameters[level] for each in others)]
-        rows.append([quantity(model, name).heading, *map(cell, found)])
-    transmissions = [results.estimates.transmission, *(each.transmission for each in others)]
+        now = estimates.parameters[level]
+        values = [now, *(each.parameters[level] for each in others)]
+        rows.append([quantity(model, name).heading, *map(cell, values)])
+    transmissions = [estimates.transmission, *(each.transmission for each in others)]
     if all(transmissions):
         rows.append([R0, *(cell(each.r0) for each in transmissions if each)])
     goals = [
-        *(results.thresholds.goals[:1] if results.thresholds else ()),
+        *(found.thresholds.goals[:1] if found.thresholds else ()),
         *(x.goal for x in others),
     ]
     for shown in others[0].goal.parameters if others[0].goal else ():

@@ -121,11 +121,9 @@ class Thresholds:
         return tables
 
 
-def read_targets(study: Study) -> tuple[Target, ...]:
-    """The section's targets, once its names are checked; none without the section."""
-    entry, model, at = study.file.threshold, study.plain, study.document.at
-    if entry is None:
-        return ()
+def read_targets(study: Study, entry: ThresholdEntry) -> tuple[Target, ...]:
+    """The section's targets, once its names are checked."""
+    model, at = study.plain, study.document.at
     for key, names in (("levers", entry.levers), ("trade_off", entry.trade_off or [])):
         with at("threshold", key):
             for name in names:
@@ -147,8 +145,10 @@ def check_acts(model: Model, name: str) -> None:
         )
 
 
-def find_thresholds(study: Study, sample: Sample, targets: Sequence[Target]) -> Thresholds:
-    entry, model = study.file.threshold or ThresholdEntry(), study.plain
+def find_thresholds(
+    study: Study, sample: Sample, entry: ThresholdEntry, targets: Sequence[Target]
+) -> Thresholds:
+    model = study.plain
     names = list(dict.fromkeys([*_searched(model), *entry.levers, *(entry.trade_off or [])]))
     chosen = entry.levers or [
         name for name in names if model.parameters_named(name)[0].lever and "[" not in name

@@ -15,27 +15,25 @@ from endemica.report import charts
 from endemica.report.page import Block, Chapter, Chart, Grid, Text
 from endemica.report.part import Part
 from endemica.study.core.charts import programme_style, time_axis
+from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval
 from endemica.study.core.trajectories import Trajectories, Trajectory, shown
 from endemica.study.core.words import Quantity, capital, end_words, quantity
-from endemica.study.results import Results
 from endemica.study.sections.trajectories.measures_table import measures_table
 
 # With more programmes than this, bands would hide the lines.
 _MOST_BANDS = 4
 
 
-def programmes_part(results: Results) -> Part:
-    study, trajectories = results.study, results.trajectories
-    if trajectories is None:
-        return Part()
+def trajectories_part(context: Context, trajectories: Trajectories) -> Part:
+    study = context.study
     names = shown(study)
     blocks: list[Block] = [
-        *(_chart(study.plain, trajectories, name, results.sample.count) for name in names),
+        *(_chart(study.plain, trajectories, name, context.sample.count) for name in names),
         _outcomes(study.plain, trajectories, names),
         measures_table(study),
     ]
-    if results.sample.count > 1:
+    if context.sample.count > 1:
         text = _("Figures are medians over the draws. Brackets hold 95% intervals.")
         blocks.insert(len(names) + 1, Text(text, small=True))
     title = (
@@ -44,7 +42,7 @@ def programmes_part(results: Results) -> Part:
     # These sections give a more telling answer of their own.
     answer = (
         []
-        if study.file.compare or study.file.elimination
+        if study.has("compare", "elimination")
         else [_answer(study.plain, trajectories, names[0])]
     )
     warnings = [*_no_infection(study.plain, trajectories), *_failures(trajectories)]
