@@ -97,15 +97,16 @@ def test_threads_keep_the_order_and_the_notes_and_do_not_multiply():
         note("once")
         return item, thread_count(), threading.get_ident()
 
-    with collecting() as notes:
-        items, inner, threads = zip(*map_blocks(work, range(20), workers=2), strict=True)
+    with collecting() as notes, using(2):
+        items, inner, threads = zip(*map_blocks(work, range(20)), strict=True)
     assert (items, set(inner), len(set(threads))) == (tuple(range(20)), {1}, 2)
     assert notes == ["once"]
 
 
 def test_only_a_few_blocks_are_under_way():
     started = []
-    results = map_blocks(started.append, range(1000), workers=2)
-    next(results)
-    results.close()
+    with using(2):
+        results = map_blocks(started.append, range(1000))
+        next(results)
+        results.close()
     assert len(started) <= 8

@@ -9,13 +9,14 @@ import threading
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from endemica.common.notes import LOGGER
-from endemica.runtime.job import Advance, display
+from endemica.common.message import Message
+from endemica.runtime.job import Progress, current, running
 
 if TYPE_CHECKING:
-    from rich.progress import Progress
+    import rich.progress
 
 QUIET_SECONDS = 1.0
 
@@ -48,18 +49,10 @@ def attached() -> Iterator[None]:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="endemica")
-    handler = _Notes()
-    LOGGER.addHandler(handler)
-    propagate, LOGGER.propagate = LOGGER.propagate, False
     # Matplotlib remarks on its font cache, in English, at first use or in a read-only home.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    token = display.set(_Bars().bar if sys.stderr.isatty() else None)
-    try:
+    with running(replace(current(), emit=_Terminal().show)):
         yield
-    finally:
-        display.reset(token)
-        LOGGER.propagate = propagate
-        LOGGER.removeHandler(handler)
 
 
 def _respell(error: UnicodeError) -> tuple[str, int]:
@@ -80,70 +73,67 @@ def _ascii(character: str) -> str:
     return character.encode("ascii", "backslashreplace").decode()
 
 
-class _Notes(logging.Handler):
+class _Terminal:
+    """Says each message once, and draws one bar at a time: that of the outermost stage."""
+
     def __init__(self) -> None:
-        super().__init__()
         self._said: set[str] = set()
+        self._bar: _Bar | None = None
+        self._turn = threading.Lock()
 
-    def emit(self, record: logging.LogRecord) -> None:
-        text = record.getMessage()
-        if text not in self._said:
-            self._said.add(text)
-            sys.stderr.write(printable(text) + "\n")
+    def show(self, event: Progress | Message) -> None:
+        if isinstance(event, Message):
+            self._say(str(event))
+        elif self._bar is None:
+            self._bar = _Bar(event) if sys.stderr.isatty() and not event.ended else None
+        elif event.stage == self._bar.reached.stage:
+            self._bar.move(event)
+            if event.ended:
+                self._bar.close()
+                self._bar = None
 
-
-class _Bars:
-    """One bar at a time, for the outermost piece of work that has lasted a second."""
-
-    def __init__(self) -> None:
-        self._busy = threading.Lock()
-
-    @contextmanager
-    def bar(self, label: str, total: int) -> Iterator[Advance]:
-        if not self._busy.acquire(blocking=False):
-            yield lambda done: None
-            return
-        guard = threading.Lock()
-        shown: list[Progress] = []
-        finished = 0
-
-        def appear() -> None:
-            drawn = _new_bar()
-            with guard:
-                drawn.add_task(printable(label), total=total, completed=finished)
-                drawn.start()
-                shown.append(drawn)
-
-        def advance(done: int) -> None:
-            nonlocal finished
-            with guard:
-                finished += done
-                for drawn in shown:
-                    drawn.update(drawn.task_ids[0], completed=finished)
-
-        timer = threading.Timer(QUIET_SECONDS, appear)
-        timer.daemon = True
-        timer.start()
-        try:
-            yield advance
-        finally:
-            timer.cancel()
-            timer.join()
-            for drawn in shown:
-                drawn.stop()
-            self._busy.release()
+    def _say(self, text: str) -> None:
+        with self._turn:
+            if text not in self._said:
+                self._said.add(text)
+                sys.stderr.write(printable(text) + "\n")
 
 
-def _new_bar() -> "Progress":
-    from rich import progress
-    from rich.console import Console
+class _Bar:
+    """A stage's bar, which appears once the stage has lasted a second."""
 
-    return progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-    )
+    def __init__(self, reached: Progress) -> None:
+        self.reached = reached
+        self._drawn: rich.progress.Progress | None = None
+        self._timer = threading.Timer(QUIET_SECONDS, self._appear)
+        self._timer.daemon = True
+        self._timer.start()
+
+    def move(self, reached: Progress) -> None:
+        self.reached = reached
+        if self._drawn:
+            self._drawn.update(self._drawn.task_ids[0], completed=reached.done)
+
+    def close(self) -> None:
+        self._timer.cancel()
+        self._timer.join()
+        if self._drawn:
+            self._drawn.stop()
+
+    def _appear(self) -> None:
+        from rich import progress
+        from rich.console import Console
+
+        drawn = progress.Progress(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeRemainingColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        )
+        reached = self.reached
+        drawn.add_task(printable(reached.label), total=reached.total, completed=reached.done)
+        self._drawn = drawn
+        drawn.start()

@@ -10,7 +10,7 @@ from endemica.common.arrays import Bools, Floats
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import warn
 from endemica.model.scope import base_name
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ class Ensemble:
         if self.problem is not None and self.failed.all():
             raise self.problem
         if self.problem is not None:
-            note(
+            warn(
                 _(
                     "Runs that failed and are left blank: {failed} of {runs}. The first is run "
                     "{first}. {problem}",

@@ -15,6 +15,7 @@ from endemica.model.definition import Model
 from endemica.model.expr import STATES, ZERO, Expr
 from endemica.model.values import Values, count_runs
 from endemica.runtime.jit import cached
+from endemica.runtime.job import stop_if_cancelled
 
 
 class Evaluator:
@@ -37,6 +38,8 @@ class Evaluator:
         self, values: Values | None = None, states: Floats | None = None, time: float | Floats = 0.0
     ) -> Floats:
         """Expressions by runs. `states` is one state, or states by runs; by default the initial."""
+        # Every search and every analysis comes through here, so none need ask for itself.
+        stop_if_cancelled()
         values = values or {}
         if states is None and self._needs_states:
             states = initial_states(self._model, values)

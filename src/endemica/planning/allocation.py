@@ -19,6 +19,7 @@ from scipy.optimize import LinearConstraint, linprog, milp
 
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.planning.knapsack import efficient_plans
+from endemica.runtime.job import stop_if_cancelled
 
 # The search stops on a count and never on a clock, so that a plan is the same on any computer.
 THOROUGH, QUICK = 100_000, 300
@@ -92,6 +93,7 @@ def allocate(options: Options, budget: Budget, nodes: int = THOROUGH) -> Allocat
 
     If `nodes` steps of branch and bound do not prove it the best, its `gap` is above 0.
     """
+    stop_if_cancelled()
     useful = _undominated(options, budget)
     if len(useful) <= _FEW_AREAS and not np.isfinite(budget.floors).any():
         most = min(_MOST_PLANS, _PLANS_A_NODE * nodes)
@@ -199,6 +201,7 @@ def _search(options: Options, budget: Budget, kept: Bools, nodes: int) -> Alloca
     excluded: list[LinearConstraint] = []
     margin = 0.0
     while True:
+        stop_if_cancelled()
         with _hushed():
             result = milp(
                 problem.objective,

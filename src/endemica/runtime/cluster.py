@@ -1,21 +1,24 @@
 """Blocks of work on a Dask cluster. Dask itself runs again what a lost worker had."""
 
 import hashlib
+import itertools
 import pickle
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import Context
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from endemica.common.errors import EndemicaError, speaking
 from endemica.common.language import _, language
-from endemica.common.message import Place
+from endemica.common.message import Place, Setting
 from endemica.common.notes import muted, tell
+from endemica.runtime.job import Cancelled, Job, running, stop_if_cancelled
 
 _CONNECT_SECONDS = 10
 # How long a cluster may have no worker: time for one to start, or to be restarted.
@@ -41,6 +44,7 @@ class Cluster:
     def await_worker(self) -> None:
         deadline = time.monotonic() + _IDLE_SECONDS
         while not self.threads:
+            stop_if_cancelled()
             if time.monotonic() > deadline:
                 raise EndemicaError(
                     _("The Dask cluster has no worker."),
@@ -58,34 +62,40 @@ class Task:
     future: Any
 
     def result(self) -> Any:
-        while True:
-            try:
-                result, notes = pickle.loads(self.future.result(timeout=_IDLE_SECONDS / 10))
-            except TimeoutError:
+        for turn in itertools.count(1):
+            if self.future.done():
+                # The result may yet be lost with its worker, and have to be computed again.
+                with suppress(TimeoutError):
+                    result, notes = pickle.loads(self.future.result(timeout=_IDLE_SECONDS / 10))
+                    break
+            stop_if_cancelled()
+            time.sleep(0.01)
+            if turn % 500 == 0:
                 self.cluster.await_worker()
-            else:
-                for message in notes:
-                    tell(message)
-                return result
+        for message in notes:
+            tell(message)
+        return result
 
 
 @contextmanager
 def connected(address: str, function: Callable[[Any], Any]) -> Iterator[Cluster]:
     """The cluster at `address`, with each way in which it can fail as one message."""
+    # A study file has no key for it, so it is named as it is outside any file.
+    option = Context().run(str, Setting("scheduler"))
     try:
         import distributed
     except ImportError:
         raise EndemicaError(
-            _("--scheduler needs Dask, which is not installed."),
+            _("{option} needs Dask, which is not installed.", option=option),
             _('Install Endemica with its cluster extra: pip install ".[cluster]".'),
         ) from None
-    place = Place(f"--scheduler {address}")
+    place = Place(f"{option} {address}", key=("scheduler",))
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, TypeError):
         raise EndemicaError(
             _("No Dask scheduler answers at this address."),
-            _("Check the address, or leave out --scheduler to work on this computer."),
+            _("Check the address, or leave out {option} to work on this computer.", option=option),
             place,
         ) from None
     try:
@@ -121,14 +131,33 @@ def source_hash() -> str:
     return digest.hexdigest()
 
 
+class _Released(Event):
+    """On a worker: set once the task in hand is no longer wanted, as when its client has gone."""
+
+    def __init__(self, worker: Any) -> None:
+        super().__init__()
+        self._task = worker.state.tasks[worker.get_current_task()]
+
+    def is_set(self) -> bool:
+        return bool(self._task.state == "cancelled")
+
+
 def _remote(source: str, lang: str, function: bytes, item: bytes) -> bytes:
+    import distributed
+
+    job = Job(cancel=_Released(distributed.get_worker()), workers=1)
+
     def work() -> bytes:
-        with speaking(lang), muted() as notes:
+        with speaking(lang), running(job), muted() as notes:
             if source != source_hash():
                 raise _other_release()
             return _pickled((_function(function)(pickle.loads(item)), notes))
 
-    return Context().run(work)
+    try:
+        return Context().run(work)
+    except Cancelled:
+        # Dask then drops the task without logging a failure, or runs it again if it is wanted.
+        raise distributed.Reschedule from None
 
 
 # The engine keeps what it compiles for as long as the same model object comes back.

@@ -1,39 +1,58 @@
-"""Progress of long work. The command line shows it; the library stays silent."""
+"""The job in hand: who hears of its progress and messages, how to stop it, and where it runs."""
 
+import itertools
+import traceback
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from threading import Event
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Message, Setting
+from endemica.common.notes import listening
 
 Advance = Callable[[int], None]
-Display = Callable[[str, int], AbstractContextManager[Advance]]
-
-display: ContextVar[Display | None] = ContextVar("display", default=None)
 
 
-@contextmanager
-def progress(label: str, total: int) -> Iterator[Advance]:
-    """Yield a function to call with the number of units just finished, out of `total`."""
-    show = display.get()
-    if show is None:
-        yield lambda done: None
-    else:
-        with show(label, total) as advance:
-            yield advance
+class Cancelled(BaseException):
+    """The job was told to stop. Like Ctrl-C, it passes through every handler of errors."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a stage has got. Stages may lie one inside another, so each has its own number.
+
+    A stage's last report is `ended`, whether or not it reached its `total`.
+    """
+
+    stage: int
+    label: str
+    done: int
+    total: int
+    ended: bool = False
 
 
 @dataclass(frozen=True)
 class Job:
-    """Where the work in hand runs: on so many threads, or on the Dask cluster at `scheduler`."""
+    """Work on so many threads, or on the Dask cluster at `scheduler`. Any thread may set `cancel`.
 
+    `emit` gets plain data, and messages may come from any thread. Without it, they are logged.
+    """
+
+    emit: Callable[[Progress | Message], None] | None = None
+    cancel: Event = field(default_factory=Event)
     workers: int | None = None
     scheduler: str | None = None
 
 
 _job: ContextVar[Job | None] = ContextVar("job", default=None)
+_stages = itertools.count()
+# An older way to follow progress. New code gives its job an `emit`.
+display: ContextVar[Callable[[str, int], AbstractContextManager[Advance]] | None] = ContextVar(
+    "display", default=None
+)
 
 
 def current() -> Job:
@@ -43,23 +62,56 @@ def current() -> Job:
 @contextmanager
 def running(job: Job) -> Iterator[None]:
     """Do the block's work as this job."""
-    token = _job.set(job)
-    try:
-        yield
-    finally:
-        _job.reset(token)
+    with ExitStack() as stack:
+        # A job that only goes on leaves the messages with whoever is collecting or muting them.
+        if job.emit and job.emit is not current().emit:
+            stack.enter_context(listening(job.emit, None))
+        stack.callback(_job.reset, _job.set(job))
+        try:
+            yield
+        except Cancelled as stop:
+            # Its frames would keep unfinished generators alive, with their threads and clients.
+            traceback.clear_frames(stop.__traceback__)
+            raise
 
 
 def using(workers: int | None, scheduler: str | None = None) -> AbstractContextManager[None]:
     """Go on with the job in hand, on these threads or this cluster. None changes nothing."""
-    job = current()
-    threads = job.workers if workers is None else checked_workers(workers)
-    return running(replace(job, workers=threads, scheduler=scheduler or job.scheduler))
-
-
-def checked_workers(workers: int) -> int:
-    if workers < 1:
+    if workers is not None and workers < 1:
         raise EndemicaError(
-            _("--workers is {workers}.", workers=workers), _("Give a whole number, 1 or more.")
+            _("{name} is {value}.", name=Setting("workers"), value=workers),
+            _("Give a whole number, 1 or more."),
         )
-    return workers
+    job = current()
+    return running(
+        replace(job, workers=workers or job.workers, scheduler=scheduler or job.scheduler)
+    )
+
+
+def stop_if_cancelled() -> None:
+    """Long work calls this often, unless `progress`, `map_blocks` or the engine does so for it."""
+    if (job := _job.get()) and job.cancel.is_set():
+        raise Cancelled
+
+
+@contextmanager
+def progress(label: str, total: int) -> Iterator[Advance]:
+    """Yield a function to call with the number of units just finished, out of `total`."""
+    if show := display.get():
+        with show(label, total) as shown:
+            yield shown
+        return
+    emit = current().emit or (lambda event: None)
+    reached = Progress(next(_stages), label, 0, total)
+
+    def advance(done: int) -> None:
+        nonlocal reached
+        reached = replace(reached, done=reached.done + done)
+        emit(reached)
+        stop_if_cancelled()
+
+    try:
+        advance(0)
+        yield advance
+    finally:
+        emit(replace(reached, ended=True))

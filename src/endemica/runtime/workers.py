@@ -2,80 +2,59 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextvars import ContextVar, copy_context
-from dataclasses import replace
-from functools import partial
+from contextvars import copy_context
 from threading import Event
 from typing import Any, TypeVar
 
-from endemica.runtime.job import checked_workers, current, display, running
+from endemica.runtime.job import Job, current, running, stop_if_cancelled
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_unwanted: ContextVar[tuple[Event, ...]] = ContextVar("unwanted", default=())
 
-
-def thread_count(workers: int | None = None) -> int:
-    """`workers` if given, else the number set by `using`, else one for each core."""
-    if workers is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return current().workers or cores or 1
-    return checked_workers(workers)
+def thread_count() -> int:
+    """The job's number of workers, or else one for each core."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return current().workers or cores or 1
 
 
 def map_blocks(
-    function: Callable[[Item], Result],
-    items: Iterable[Item],
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
+    function: Callable[[Item], Result], items: Sequence[Item], *, scheduler: str | None = None
 ) -> Generator[Result, None, None]:
     """Yield `function(item)` for each item, in order.
 
     Only a few blocks are under way at once, so memory stays flat if the caller reduces each
-    result as it comes. Work inside a block stays on that block's thread. With a `scheduler`, the
-    function and the items must be picklable.
+    result as it comes. Work inside a block stays on that block's thread, and reports no progress.
+    With a `scheduler`, the function and the items must be picklable.
     """
-    threads = thread_count(workers)
+
+    def alone(item: Item, cancel: Event) -> Result:
+        with running(Job(cancel=cancel, workers=1)):
+            stop_if_cancelled()
+            return function(item)
+
     if scheduler is not None:
         from endemica.runtime.cluster import connected
 
-        with connected(scheduler, partial(_alone, function)) as cluster:
+        with connected(scheduler, function) as cluster:
             yield from _in_order(cluster.submit, items, ahead=4 * cluster.threads)
-    elif threads == 1:
-        for item in items:
-            yield copy_context().run(_alone, function, item)
+    elif len(items) == 1 or (threads := thread_count()) == 1:
+        yield from (alone(item, current().cancel) for item in items)
     else:
         pool = ThreadPoolExecutor(threads, thread_name_prefix="endemica")
+        # The blocks stop once nobody waits for them: after a cancel, a Ctrl-C or an error alike.
         over = Event()
         try:
             yield from _in_order(
-                lambda item: pool.submit(copy_context().run, _until, over, function, item),
+                lambda item: pool.submit(copy_context().run, alone, item, over),
                 items,
                 ahead=4 * threads,
             )
         finally:
             over.set()
             pool.shutdown(cancel_futures=True)
-
-
-def abandoned() -> bool:
-    """Whether nobody waits for this block any more, as after Ctrl-C. Long work should ask."""
-    return any(over.is_set() for over in _unwanted.get())
-
-
-def _until(over: Event, function: Callable[[Item], Result], item: Item) -> Result:
-    _unwanted.set((*_unwanted.get(), over))
-    return _alone(function, item)
-
-
-def _alone(function: Callable[[Item], Result], item: Item) -> Result:
-    display.set(None)
-    with running(replace(current(), workers=1, scheduler=None)):
-        return function(item)
 
 
 def _in_order(submit: Callable[[Item], Any], items: Iterable[Item], ahead: int) -> Iterator[Any]:
@@ -89,7 +68,8 @@ def _in_order(submit: Callable[[Item], Any], items: Iterable[Item], ahead: int) 
 
 
 def _awaited(future: Any) -> Any:
-    # On Windows, Ctrl-C cannot break into a wait that has no time limit.
+    stop_if_cancelled()
+    # A wait with no time limit would miss a cancel and, on Windows, a Ctrl-C.
     while isinstance(future, Future) and not wait([future], timeout=0.1).done:
-        pass
+        stop_if_cancelled()
     return future.result()

@@ -97,6 +97,8 @@ def _walk(
         return np.where(inside, density, -np.inf)
 
     sampler = emcee.EnsembleSampler(walkers, size, log_density, moves=moves(size), vectorize=True)
+    # emcee's own wrapper prints the walkers and a traceback at a cancel or a Ctrl-C.
+    sampler.log_prob_fn = log_density
     seed = np.random.RandomState(rng.integers(2**32)).get_state()
     state = emcee.State(bend.remove(coordinates.of(before[-1])), random_state=seed)
     path = []

@@ -15,7 +15,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
 from endemica.common.message import Place
-from endemica.common.notes import note
+from endemica.common.notes import warn
 from endemica.engine.stochastic.program import Wanted
 from endemica.engine.stochastic.run import outcomes, prepare
 from endemica.model.definition import Model
@@ -23,6 +23,7 @@ from endemica.model.expr import state, total
 from endemica.model.measures import Jump
 from endemica.model.units import Clock
 from endemica.model.values import Values
+from endemica.runtime.job import using
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,10 +99,11 @@ def elimination(
     wanted = Wanted((infected,), infected, halts=is_closed(model, values, jumps))
     job = prepare(_uncounted(model), wanted, times, values, runs, seed, method, start, jumps)
     free, ends, problem = np.zeros(len(job.times)), np.empty(job.runs), None
-    for place, outcome in outcomes(job, workers):
-        free += (outcome.record[0] == 0).sum(axis=1)
-        ends[place] = np.where(outcome.record[0, -1] == 0, outcome.last_infected, np.inf)
-        ends[place][outcome.failed], problem = np.nan, problem or outcome.problem
+    with using(workers):
+        for place, outcome in outcomes(job):
+            free += (outcome.record[0] == 0).sum(axis=1)
+            ends[place] = np.where(outcome.record[0, -1] == 0, outcome.last_infected, np.inf)
+            ends[place][outcome.failed], problem = np.nan, problem or outcome.problem
     ends = ends[~np.isnan(ends)]
     failed = job.runs - len(ends)
     if problem is not None:
@@ -109,7 +111,7 @@ def elimination(
     switches = {name: value for jump in job.jumps for name, value in jump.switches.items()}
     still_open = ways_back(model, {**job.values, **switches}, job.times[-1])
     if still_open:
-        note(
+        warn(
             _(
                 "Infection can return when no one is infected, through {flows}: a reservoir, an "
                 "importation or a relapse. Lasting elimination is impossible, and the chance given "
@@ -118,7 +120,7 @@ def elimination(
             )
         )
     elif not ends.any():
-        note(_("No one is infected at the start, so there is nothing to eliminate."))
+        warn(_("No one is infected at the start, so there is nothing to eliminate."))
     low, high = wilson(free, job.runs)[0], wilson(free + failed, job.runs)[1]
     return Elimination(job.times, free / len(ends), low, high, ends, lasting=not still_open)
 
@@ -140,7 +142,7 @@ def _infected(model: Model) -> tuple[str, ...]:
             Place(model.name),
         )
     for remark in replace(infection, guessed=False).remarks():
-        note(remark)
+        warn(remark)
     return infection.infected
 
 
@@ -152,7 +154,7 @@ def _uncounted(model: Model) -> Model:
 def _excuse(problem: EndemicaError, failed: int, runs: int) -> None:
     if failed > _MOST_FAILED * runs:
         raise problem
-    note(
+    warn(
         _(
             "Runs that failed: {failed} of {runs}. The interval allows for their ending either "
             "way. {problem}",

@@ -25,6 +25,7 @@ from endemica.model.algebra import gradients
 from endemica.model.definition import Model
 from endemica.model.expr import Expr, apply, state, total
 from endemica.model.values import Values, select_runs
+from endemica.runtime.job import stop_if_cancelled
 
 _SLICES, _MOST_CYCLES, _MOST_ITERATIONS = 192, 300, 100
 # The most numbers in the matrices of the draws that are worked on together.
@@ -154,6 +155,7 @@ def _seasonal(model: Model, values: Values, free: Floats, period: float) -> Floa
     for _cycle in range(_MOST_CYCLES):
         previous, mean = mean, np.zeros_like(mean)
         for rates in reversed(slices):
+            stop_if_cancelled()
             chance = _earlier(rates, chance, period / len(times), process.chain)
             mean += chance / len(times)
         if (settled := abs(mean - previous).max(axis=1) < 1e-7).all():

@@ -8,6 +8,7 @@ import numpy as np
 
 from endemica.analysis.steady.linear import spectral_radius
 from endemica.common.arrays import Floats, Ints
+from endemica.runtime.job import stop_if_cancelled
 
 _ORDER = 6
 
@@ -23,6 +24,7 @@ def periodic_r0(births: Floats, losses: Floats, guess: Floats, *, chain: bool) -
     from scipy.optimize.elementwise import bracket_root, find_root
 
     def growth(log_divisor: Floats, draws: Ints) -> Floats:
+        stop_if_cancelled()
         chosen = draws.ravel()
         changes = births[chosen] * np.exp(-log_divisor).reshape(-1, 1, 1, 1) - losses[chosen]
         maps = _scaled(changes + np.eye(changes.shape[-1]), 0.0) if chain else _exponential(changes)

@@ -51,15 +51,19 @@ def drive(
     varying: Floats,
     begin: int,
     end: int,
+    spell: int,
     data: Floats,
     sound: Floats,
-) -> None:
+) -> int:
     """Fill `data` (names, times, runs) and `sound` for the runs from `begin` to `end`.
 
     `step` is a chain's, or 0 for equations. An event comes after the record made at its time.
+    Once it has taken `spell` steps it starts no more blocks. Returns the first run that is left.
     """
     names, rows, total = data.shape
     for first in range(begin, end, BLOCK):
+        if spell < 0:
+            return first
         runs = min(BLOCK, end - first)
         count = (runs + WIDTH - 1) // WIDTH
         frames = lay_out(memory, shared, count)
@@ -69,7 +73,7 @@ def drive(
             is_event = event < len(events.times) and events.times[event] < times[row]
             stop = events.times[event] if is_event else times[row]
             if stop > now:
-                _advance(code, frames, count, now, stop, step)
+                spell -= _advance(code, frames, count, now, stop, step)
                 now = stop
             if not is_event:
                 call(code.recorder, code.record, frames, count, code.recorded)
@@ -82,10 +86,12 @@ def drive(
                 _set(frames, count, events.offsets[event], events.values[event])
             event += is_event
         put(frames, code.sound, 1, address_of(sound) + 8 * first, 0, runs)
+    return end
 
 
 @inner
-def _advance(code: Code, frames: int, count: int, now: float, stop: float, step: float) -> None:
+def _advance(code: Code, frames: int, count: int, now: float, stop: float, step: float) -> int:
+    """Bring the frames from `now` to `stop`, and count the steps."""
     parts, waiting = frames + 8 * FRAMES, 0
     for index in range(count):
         for lane in range(0, WIDTH, code.lanes):
@@ -95,8 +101,9 @@ def _advance(code: Code, frames: int, count: int, now: float, stop: float, step:
         for number in range(int(now / step + 0.5), int(stop / step + 0.5)):
             call(code.stepper, code.step, parts, waiting, 0)
             _set(frames, count, 0, (number + 1) * step)
-        return
+        return int((stop - now) / step + 0.5)
     _set(frames, count, code.stop, stop)
+    steps = 0
     while waiting:
         call(code.stepper, code.step, parts, waiting, 0)
         left = 0
@@ -104,7 +111,8 @@ def _advance(code: Code, frames: int, count: int, now: float, stop: float, step:
             part = peek(parts, index)
             poke(parts, left, part)
             left += some(load(part + code.going) > 0.0, code.lanes)
-        waiting = left
+        waiting, steps = left, steps + 1
+    return steps
 
 
 @inner

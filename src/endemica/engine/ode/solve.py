@@ -4,6 +4,7 @@ All runs are tried with an explicit method. Those that need too many steps, as s
 tried again with an implicit one. What is still left goes to SciPy, one run at a time.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -28,6 +29,7 @@ from endemica.model.definition import Model
 from endemica.model.expr import Expr, names_in, state
 from endemica.model.measures import Jump
 from endemica.model.values import Values
+from endemica.runtime.job import stop_if_cancelled, using
 from endemica.runtime.workers import map_blocks, thread_count
 
 TOLERANCE = 1e-6
@@ -38,7 +40,7 @@ Keep = Sequence[str] | Mapping[str, Expr] | None
 # The steps that a run may take at the usual tolerance: in reserve, and spread over its span.
 _BEFORE_IMPLICIT, _BEFORE_SCIPY = (500, 10_000), (3_000, 200_000)
 _USUAL_STEPS = 40
-# Runs × steps × instructions in one piece of work: worth a thread, and short enough for Ctrl-C.
+# Runs × steps × instructions: worth a thread, and short enough to wait for after a cancel.
 _LEAST_WORK, _MOST_WORK = 1e7, 1e9
 
 
@@ -132,15 +134,19 @@ def _side_by_side(
     inputs = program.inputs({**values, **settings}, runs, start)
     data, sound = aligned(len(job.kept), len(times), runs), np.empty(runs)
 
-    def solve_piece(piece: range) -> None:
-        memory = memory_for(len(inputs.shared), runs)
-        drive(
-            code, step or 0.0, times, events, memory, *inputs, piece.start, piece.stop, data, sound
-        )
+    cost = len(program.dynamics.step)
+    spell = int(_MOST_WORK / (BLOCK * cost))
 
-    pieces = _pieces(runs, steps * len(program.dynamics.step), thread_count(job.workers))
-    for _done in map_blocks(solve_piece, pieces, workers=job.workers if len(pieces) > 1 else 1):
-        pass
+    def solve_piece(piece: range) -> None:
+        work = (code, step or 0.0, times, events, memory_for(len(inputs.shared), runs), *inputs)
+        first = piece.start
+        while first < piece.stop:
+            stop_if_cancelled()
+            first = drive(*work, first, piece.stop, spell, data, sound)
+
+    with using(job.workers):
+        for _done in map_blocks(solve_piece, _pieces(runs, steps * cost, thread_count())):
+            pass
     return data, sound != 1
 
 
@@ -183,6 +189,5 @@ def _check_tolerance(tolerance: float) -> None:
 def _pieces(runs: int, work_a_run: int, threads: int) -> list[range]:
     """Many for each thread, so that one on a slower core does not keep the others waiting."""
     wanted = 1 if threads == 1 else 16 * threads
-    work = min(max(runs * work_a_run / wanted, _LEAST_WORK), _MOST_WORK)
-    size = BLOCK * max(1, int(work / work_a_run / BLOCK))
+    size = BLOCK * math.ceil(max(runs / wanted, _LEAST_WORK / work_a_run) / BLOCK)
     return [range(first, min(first + size, runs)) for first in range(0, runs, size)]

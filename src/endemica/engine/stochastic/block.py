@@ -28,7 +28,7 @@ from endemica.model.definition import Model
 from endemica.model.expr import apply, state
 from endemica.model.measures import Jump
 from endemica.model.values import Values, select_runs
-from endemica.runtime.workers import abandoned
+from endemica.runtime.job import stop_if_cancelled
 
 
 class Method(NamedTuple):
@@ -146,9 +146,9 @@ class _Block:
             stops if len(stops) and stops[-1] == end else np.append(stops, end), record
         )
         status, scouted = self.work[:, STATUS], False
-        while (status < DONE).any() and not abandoned():
+        while (status < DONE).any():
             if not scouted and self.work[:, slots.STEPS].max() > _SCOUT_STEPS:
-                while (status[0] < DONE).any() and not abandoned():
+                while (status[0] < DONE).any():
                     self._spell(stretch, 1)
                 scouted = True
             self._spell(stretch, len(status))
@@ -184,6 +184,7 @@ class _Block:
 
     def _spell(self, stretch: Stretch, frames: int) -> None:
         """A bounded amount of work for the first frames. What each run does is its own affair."""
+        stop_if_cancelled()
         method, count = self.job.method, frames * WIDTH
         status, people = self.work[:frames, STATUS], self.people[:frames]
         steps = max(1, min(method.spell, _LONGEST_SPELL // self.program.cost))

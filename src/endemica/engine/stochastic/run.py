@@ -27,7 +27,7 @@ from endemica.model.definition import Model
 from endemica.model.expr import TIME, names_in
 from endemica.model.measures import Jump
 from endemica.model.values import Values
-from endemica.runtime.job import progress
+from endemica.runtime.job import progress, using
 from endemica.runtime.workers import map_blocks, thread_count
 
 # The frames in a lone thread's block. It has fewer if they or its records would be too large.
@@ -62,9 +62,10 @@ def run_stochastic(
     check_size(len(kept), len(job.times), job.runs)
     data, failed = np.empty((len(kept), len(job.times), job.runs)), np.empty(job.runs, dtype=bool)
     problem = None
-    for place, outcome in outcomes(job, workers):
-        data[:, :, place], failed[place] = outcome.record, outcome.failed
-        problem = problem or outcome.problem
+    with using(workers):
+        for place, outcome in outcomes(job):
+            data[:, :, place], failed[place] = outcome.record, outcome.failed
+            problem = problem or outcome.problem
     return Ensemble(job.times, tuple(kept), data, failed, problem, stochastic=True)
 
 
@@ -118,9 +119,9 @@ def prepare(
     )
 
 
-def outcomes(job: Simulation, workers: int | None) -> Iterator[tuple[slice, Outcome]]:
+def outcomes(job: Simulation) -> Iterator[tuple[slice, Outcome]]:
     """Each block's place among the runs and its outcome, in order. Few are held at once."""
-    threads = thread_count(workers)
+    threads = thread_count()
     most = min(
         # Setting a block up holds the interpreter's lock, so more threads want fewer blocks.
         _FRAMES * min(threads, 8),
@@ -130,10 +131,7 @@ def outcomes(job: Simulation, workers: int | None) -> Iterator[tuple[slice, Outc
     turns = math.ceil(job.runs / (WIDTH * max(most, 1) * threads))
     size = WIDTH * math.ceil(job.runs / (WIDTH * turns * threads))
     blocks = [range(first, min(first + size, job.runs)) for first in range(0, job.runs, size)]
-    with (
-        progress(_("Random runs"), job.runs) as advance,
-        closing(map_blocks(job, blocks, workers=workers if len(blocks) > 1 else 1)) as done,
-    ):
+    with progress(_("Random runs"), job.runs) as advance, closing(map_blocks(job, blocks)) as done:
         for block, outcome in zip(blocks, done, strict=True):
             advance(len(block))
             yield slice(block.start, block.stop), outcome
