@@ -12,7 +12,8 @@ PACKAGES = sorted({path.parent.name for path in messages.SOURCE.glob("*/*.py")})
 # Calls that show text to a user, with the positions and keywords that hold it.
 SHOWN = {
     "EndemicaError": (0, 1, "problem", "cure"),
-    "note": (0,),
+    "note": (0, 1, "problem", "cure"),
+    "warn": (0, 1, "problem", "cure"),
     "say": (0,),
     "progress": (0,),
     "option": (2,),
@@ -31,6 +32,11 @@ SHOWN = {
     "set_xlabel": (0,),
     "set_ylabel": (0,),
 }
+
+# The packages whose messages a study file may show, where an option is a key and not a flag.
+NAMING_SETTINGS = ["common", "tables", "model", "field"]
+# A flag, unless it is part of a whole command to type.
+FLAG = re.compile(r"endemica [a-z]+ --|(?<![\w-])(--[a-z])")
 
 
 def has_words(node):
@@ -79,6 +85,15 @@ def misuses(tree):
                 yield call.lineno
 
 
+def flags(tree):
+    """Texts that spell a flag, which `Setting` alone may do. Docstrings are not shown."""
+    docstrings = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+    for node in ast.walk(tree):
+        text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+        if text and node not in docstrings and any(FLAG.findall(node.value)):
+            yield node.lineno
+
+
 def found(check, package):
     return [
         f"{path.name}:{line}"
@@ -108,6 +123,21 @@ def test_templates_are_literal_and_filled(package):
     assert found(misuses, package) == []
 
 
+@pytest.mark.parametrize("package", NAMING_SETTINGS)
+def test_options_are_named_as_settings(package):
+    assert found(flags, package) == []
+
+
+def test_translations_name_no_flag_of_their_own(catalogues):
+    added = [
+        english
+        for entries in catalogues.values()
+        for english, french in entries.items()
+        if any(FLAG.findall(french)) and not any(FLAG.findall(english))
+    ]
+    assert added == []
+
+
 def test_translations_keep_their_fields(catalogues):
     differing = [
         english
@@ -132,6 +162,10 @@ def test_a_message_has_one_translation(catalogues):
         (bypasses, 'note(_("Guessed.") + " Check it.")', True),
         (bypasses, 'axes.set_xlabel("Weeks")', True),
         (bypasses, 'raise EndemicaError(f"{one} {other}", suggest("word", known))', False),
+        (bypasses, 'warn(_("A gap."), "Fill it.")', True),
+        (flags, '_("Add --per week.")', True),
+        (flags, 'Place("--on")', True),
+        (flags, '_("Use endemica tidy --repeats add.")', False),
         (misuses, '_(f"No {name}.")', True),
         (misuses, '_("No {name}.".format(name=name))', True),
         (misuses, '_("No {name}.", nom=name)', True),

@@ -281,7 +281,7 @@ def test_any_table_is_read_or_refused(write, rows, weekly):
 def test_columns_are_found_by_any_spelling_and_totals_are_left_out(file):
     with collecting() as notes:
         table = read_table(file("Village,Âge ,NB_TESTÉS\nA,1,10\nB,1,5\nA,2,20\nTotal,,35\n"))
-        assert table.find("--tested", None, ["examined", "nb testes"]) == "NB_TESTÉS"
+        assert table.find("tested", None, ["examined", "nb testes"]) == "NB_TESTÉS"
     assert notes == [
         "Line 5 was left out as a total of other rows.",
         'The column "NB_TESTÉS" was taken for --tested.',
@@ -291,6 +291,6 @@ def test_columns_are_found_by_any_spelling_and_totals_are_left_out(file):
         "A": [2, 4],
         "B": [3],
     }
-    assert table.find("--id", None, ["id"], required=False) is None
+    assert table.find("id", None, ["id"], required=False) is None
     with pytest.raises(EndemicaError, match='Did you mean "Village"'):
-        table.find("--by", "vilage", [])
+        table.find("by", "vilage", [])

@@ -45,7 +45,7 @@ def test_a_longer_period_spans_those_it_covers():
     assert weekly.labels(weekly.span("2020-03")) == ["2020-W10", "2020-W13"]
     for text in ("2019-W53", "soon", "W03"):
         with pytest.raises(EndemicaError, match=r"^--from: "):
-            weekly.span(text, "--from")
+            weekly.span(text, "from")
 
 
 SPELLINGS = {

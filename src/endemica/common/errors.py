@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from difflib import get_close_matches
 
 from endemica.common.language import LANGUAGES, _, in_language
-from endemica.common.message import Message, Place
+from endemica.common.message import Message, Place, Setting
 
 
 class EndemicaError(ValueError):
@@ -66,6 +66,11 @@ def speaking(lang: str | None) -> AbstractContextManager[None]:
     """`in_language` for a language that a user typed."""
     if lang is not None and lang.lower() not in LANGUAGES:
         raise EndemicaError(
-            _('There is no language "{lang}".', lang=lang), _("Write --lang en or --lang fr.")
+            _('There is no language "{lang}".', lang=lang),
+            _(
+                "Write {english} or {french}.",
+                english=Setting("lang", "en"),
+                french=Setting("lang", "fr"),
+            ),
         )
     return in_language(lang)

@@ -10,6 +10,7 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, plural
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.tables.names import fold, plain, words_of
 from endemica.tables.numbers import parse_number
@@ -109,8 +110,8 @@ def counts(table: Table, column: str, *, whole: bool = True) -> Floats:
 
 
 def added_counts(table: Table, columns: Iterable[str]) -> Floats:
-    """The sum of the columns given for --count."""
-    return np.asarray(sum(counts(table, table.column(name, "--count")) for name in columns))
+    """The sum of the columns given for `count`."""
+    return np.asarray(sum(counts(table, table.column(name, "count")) for name in columns))
 
 
 def check_within(table: Table, part: Floats, whole: Floats, column: str, other: str) -> None:
@@ -211,7 +212,7 @@ def amount(option: str, given: object, most: float, *, least: float = 0) -> floa
         return None
     if not least < (value := as_number(given)) <= most:
         raise EndemicaError(
-            _('{option} cannot be "{value}".', option=option, value=given),
+            _('{option} cannot be "{value}".', option=Setting(option), value=given),
             _(
                 "Write a number above {least} and no more than {most}.",
                 least=number(max(least, 0)),

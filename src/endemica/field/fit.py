@@ -10,6 +10,7 @@ import pandas as pd
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.field.age_prevalence import read as read_ages
 from endemica.field.entomology import read as read_catches
@@ -59,8 +60,8 @@ def fit_field(
     for name in options:
         if name not in allowed:
             raise EndemicaError(
-                _('"{kind}" has no option {option}.', kind=kind, option=_flag(name)),
-                suggest(_flag(name), map(_flag, allowed)),
+                _('"{kind}" has no option {option}.', kind=kind, option=Setting(name)),
+                suggest(str(Setting(name)), (str(Setting(each)) for each in allowed)),
             )
     table = read_table(source, sheet=sheet, where=where, decimal=decimal, dates=dates)
     groups = {
@@ -101,7 +102,3 @@ def _state_warnings(fits: Sequence[Fit]) -> None:
         else:
             shown = ", ".join(labels[:5] + ["…"] * (len(labels) > 5))
             note(_("{groups}: {warning}", groups=shown, warning=warning))
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

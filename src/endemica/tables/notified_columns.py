@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import quoted, words_of
@@ -31,7 +32,7 @@ _RUNNING = frozenset({"cumulative", "cumul", "cumules", "cum", "total", "ytd"})
 
 def find_column(table: Table, what: str, given: str | None, cases: str = "") -> str | None:
     """The column of `what`. Deaths under a longer name must be named as `cases` is."""
-    option = "--time" if what in ("end", "year") else f"--{what}"
+    option = "time" if what in ("end", "year") else what
     if found := table.find(option, given, _NAMES[what].split(), required=False):
         return found
     likely = [name for name in table.columns if name != cases and _may_hold(name, what)]
@@ -62,8 +63,14 @@ def find_places(table: Table) -> list[str]:
     every = [name for name in table.columns if known.is_place_heading(name)]
     found = sorted([name for name in every if not known.is_code(name)] or every, key=_level)
     if not found:
-        return [str(table.find("--by", None, ()))]
-    note(_("The areas were taken from {names}; --by changes that.", names=quoted(found, 5)))
+        return [str(table.find("by", None, ()))]
+    note(
+        _(
+            "The areas were taken from {names}; {by} changes that.",
+            names=quoted(found, 5),
+            by=Setting("by"),
+        )
+    )
     return found
 
 

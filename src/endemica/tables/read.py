@@ -17,7 +17,7 @@ import pandas as pd
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import TABLE_BYTES, TABLE_CELLS, UNPACKED_BYTES
-from endemica.common.message import Place
+from endemica.common.message import Place, Setting
 from endemica.tables.body import find_table, no_rows
 from endemica.tables.files.delimited import read_delimited
 from endemica.tables.files.extent import check_unpacked
@@ -61,8 +61,8 @@ def open_table(
     labels: Sequence[str] = (),
 ) -> Table:
     """Every row of a source. `labels` are texts by which to know the right sheet of a workbook."""
-    decimal = choice("--decimal", _DECIMALS.get(decimal or "", decimal), (".", ","))
-    dates = choice("--dates", dates, ORDERS)
+    decimal = choice("decimal", _DECIMALS.get(decimal or "", decimal), (".", ","))
+    dates = choice("dates", dates, ORDERS)
     if isinstance(source, pd.Series):
         source = source.to_frame()
     if isinstance(source, pd.DataFrame):
@@ -72,15 +72,15 @@ def open_table(
     return replace(_split_keys(table), decimal=decimal, date_order=dates)
 
 
-def choice(option: str, given: str | None, choices: Sequence[Choice]) -> Choice | None:
-    """An option's value, checked against those it may take."""
+def choice(option: str | Setting, given: str | None, choices: Sequence[Choice]) -> Choice | None:
+    """The value of the option with this keyword, checked against those it may take."""
     if given is None:
         return None
     for each in choices:
         if str(given).strip().lower() == each:
             return each
     raise EndemicaError(
-        _('{option} cannot be "{value}".', option=option, value=given),
+        _('{option} cannot be "{value}".', option=Setting(option), value=given),
         _("Choose among: {names}.", names=quoted(choices)),
     )
 
@@ -109,7 +109,7 @@ def _grid(source: str | os.PathLike[str], sheet: str | None, labels: Sequence[st
     if sheet is not None:
         raise EndemicaError(
             _("The file is not a workbook, so it has no sheets."),
-            _("Leave out --sheet."),
+            _("Leave out {sheet}.", sheet=Setting("sheet")),
             Place(name),
         )
     text = decode(data, name)

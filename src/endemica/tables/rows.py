@@ -1,4 +1,4 @@
-"""Choosing rows: by `--where`, and leaving out totals."""
+"""Choosing rows: by `where`, and leaving out totals."""
 
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
@@ -9,6 +9,7 @@ from endemica.common.arrays import Bools
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import plural
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.tables.files.grid import cell_text, clean
 from endemica.tables.names import as_list
@@ -51,7 +52,9 @@ def keep_where(table: Table, wanted: Mapping[str, list[str]]) -> Table:
         kept &= either
     if not kept.any():
         raise EndemicaError(
-            _("No row meets all the conditions of --where."), _("Leave one out."), table.place()
+            _("No row meets all the conditions of {where}.", where=Setting("where")),
+            _("Leave one out."),
+            table.place(),
         )
     return table.select(kept)
 
@@ -70,11 +73,11 @@ def _holding(table: Table, name: str, value: str) -> Bools:
         if not (rows := labelled(table, value)).any():
             raise EndemicaError(
                 _('No row has the label "{value}".', value=value),
-                _("Write --where COLUMN=VALUE."),
+                _("Write {where}.", where=Setting("where", (_("COLUMN"), _("VALUE")))),
                 table.place(),
             )
         return rows
-    column = table.column(name, "--where")
+    column = table.column(name, "where")
     if not (rows := table.holding(column, value)).any():
         raise EndemicaError(
             _('No row has "{value}" in the column "{column}".', value=value, column=column),

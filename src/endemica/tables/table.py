@@ -12,7 +12,7 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import Place, Quoted, Setting
 from endemica.common.notes import note
 from endemica.tables.files.grid import Codes, Texts
 from endemica.tables.names import as_list, fold, plain, quoted
@@ -52,12 +52,12 @@ class Table:
             return [name]
         return [column for column in self.columns if fold(column) == fold(name) != ""]
 
-    def column(self, name: str, option: str = "") -> str:
-        """The one column that the user means by `name`."""
+    def column(self, name: str, option: str | Setting = "") -> str:
+        """The one column that the user means by `name`, given to the option with this keyword."""
         if len(found := self.named(name)) == 1:
             return found[0]
         problem = (
-            _('There is no column "{name}" for {option}.', name=name, option=option)
+            _('There is no column "{name}" for {option}.', name=name, option=Setting(option))
             if option
             else _('There is no column "{name}".', name=name)
         )
@@ -73,16 +73,20 @@ class Table:
             if len(found := self.named(synonym)) == 1 and not self.is_repeated(found[0]):
                 name = found[0]
                 if fold(name) != fold(option):
-                    note(_('The column "{name}" was taken for {option}.', name=name, option=option))
+                    note(taken_for(name, option))
                 return name
             if found:
                 required = True
                 break
         if not required:
             return None
-        raise EndemicaError(
-            _("It is not clear which column to take for {option}.", option=option),
-            _("Add {option} with one of: {names}.", option=option, names=quoted(self.columns, 20)),
+        raise self.unclear(option, quoted(self.columns, 20))
+
+    def unclear(self, option: str, names: str) -> EndemicaError:
+        """The error for an option whose column could be any of `names`."""
+        return EndemicaError(
+            _("It is not clear which column to take for {option}.", option=Setting(option)),
+            _("Add {option} with one of: {names}.", option=Setting(option), names=names),
             self.place(),
         )
 
@@ -140,7 +144,7 @@ class Table:
                         text=text,
                         column=column,
                     ),
-                    _("Correct it, or check --decimal.")
+                    _("Correct it, or check {decimal}.", decimal=Setting("decimal"))
                     if figure
                     else _("Correct it, or leave the cell blank if the value is not known."),
                     self.place(np.argmax(positions == i)),
@@ -189,7 +193,7 @@ class Table:
 
     def groups(self, by: str | Sequence[str] | None) -> dict[str, "Table"]:
         """The rows of each value of the `by` columns, in the order met."""
-        columns = [self.column(name, "--by") for name in as_list(by)]
+        columns = [self.column(name, "by") for name in as_list(by)]
         if not columns:
             return {"": self}
         key = combine([self.codes(column) for column in columns], len(self))
@@ -222,7 +226,11 @@ class Table:
                     text=text,
                     column=column,
                 ),
-                _('Name the decimal mark: add --decimal "." or --decimal ",".'),
+                _(
+                    "Name the decimal mark: add {point} or {comma}.",
+                    point=Setting("decimal", Quoted(".")),
+                    comma=Setting("decimal", Quoted(",")),
+                ),
                 self.place(row),
             )
         mark = marks.pop()
@@ -230,11 +238,12 @@ class Table:
         if "," in text or mark == "," or self.separator != "," or any(map(str.isdigit, texts)):
             note(
                 _(
-                    'In the column "{column}", "{text}" was read as {value}; '
-                    "--decimal changes that.",
+                    'In the column "{column}", "{text}" was read as {value}; {decimal} changes '
+                    "that.",
                     column=column,
                     text=text,
                     value=int(value) if value == math.floor(value) else number(value, 6),
+                    decimal=Setting("decimal"),
                 )
             )
         return mark
@@ -252,6 +261,10 @@ class Table:
 
 
 BLANK = "(blank)"
+
+
+def taken_for(column: str, option: str) -> str:
+    return _('The column "{name}" was taken for {option}.', name=column, option=Setting(option))
 
 
 def combine(keys: Iterable[ArrayLike], length: int) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Floats
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.field import cells
 from endemica.field.result import DAYS_A_YEAR
@@ -146,8 +147,9 @@ def _completed(text: str, band: Band, scale: float) -> Band:
 
 def _check(table: Table, column: str, ages: Floats, blank: Bools) -> None:
     cure = _(
-        "Write an age in years, or a band such as 0-4, <1, 15+ or 6-11 months. For ages in "
-        "months or days, add --age-unit. A spreadsheet may have turned a band into a date."
+        "Write an age in years, or a band such as 0-4, <1, 15+ or 6-11 months. For ages in months "
+        "or days, add {age_unit}. A spreadsheet may have turned a band into a date.",
+        age_unit=Setting("age_unit"),
     )
     cells.refuse(table, ~blank & ~((ages >= 0) & (ages <= OLDEST)), column, cure)
 
@@ -159,18 +161,20 @@ def _reading(column: str, ages: Floats, scale: float, positive: Floats) -> str:
     if {"upper", "max", "sup"} & {*words_of(column)} or (banded and not (ages == 0).any()):
         note(
             _(
-                'The numbers in "{column}" were read as the upper ends of age bands; --ages '
+                'The numbers in "{column}" were read as the upper ends of age bands; {ages} '
                 "changes that.",
                 column=column,
+                ages=Setting("ages"),
             )
         )
         return "upper"
     if banded or {"lower", "min", "inf"} & {*words_of(column)}:
         note(
             _(
-                'The numbers in "{column}" were read as the lower ends of age bands; --ages '
+                'The numbers in "{column}" were read as the lower ends of age bands; {ages} '
                 "changes that.",
                 column=column,
+                ages=Setting("ages"),
             )
         )
         return "lower"
@@ -178,7 +182,12 @@ def _reading(column: str, ages: Floats, scale: float, positive: Floats) -> str:
         note(_("Some are positive at age 0, so ages were read as completed: 0 is from 0 to 1."))
         return "completed"
     if whole:
-        note(_("Ages were read as exact. If 3 means from 3 to just under 4, add --ages completed."))
+        note(
+            _(
+                "Ages were read as exact. If 3 means from 3 to just under 4, add {ages}.",
+                ages=Setting("ages", "completed"),
+            )
+        )
     return "exact"
 
 

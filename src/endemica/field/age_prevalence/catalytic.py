@@ -9,6 +9,7 @@ from scipy.special import chdtrc
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.formats import number, percent
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.field.age_prevalence.curves import CURVES, curve_name, prevalence, prevalence_panel
 from endemica.field.likelihood import binomial
 from endemica.field.rates import Rates, fit_rates, rate_rows
@@ -143,7 +144,10 @@ def _result(survey: AgeSurvey, trial: _Trial, *said: str, compared: bool = False
 
 def _allowing_recovery(fit: Fit, ross: Rates) -> Fit:
     """Muench's rate with the interval of Ross's: not to see recovery is not to rule it out."""
-    remark = _("The interval allows for some recovery, which --curve muench rules out.")
+    remark = _(
+        "The interval allows for some recovery, which {muench} rules out.",
+        muench=Setting("curve", "muench"),
+    )
     own, wider = fit["incidence"], ross.estimates(PER_YEAR)[0]
     incidence = replace(own, low=wider.low, high=wider.high, note=f"{own.note} {remark}")
     sampler = ross.draws if ross.identified else fit.sampler
@@ -188,14 +192,16 @@ def _compared(survey: AgeSurvey, dispersion: float) -> Fit:
         kept = "muench"
     if trials[kept].chance < _REJECTED:
         reason = _(
-            "No estimate: none of the curves fits. Transmission may have changed over the "
-            "years, or differ with age. Choose a curve with --curve to see its rates anyway."
+            "No estimate: none of the curves fits. Transmission may have changed over the years, "
+            "or differ with age. Choose a curve with {curve} to see its rates anyway.",
+            curve=Setting("curve"),
         )
         return _failed(None, reason, survey)
     said = _(
         "The curve of {curve} is kept: the simplest that no other clearly beats. The rates depend "
-        "on the curve, so choose it with --curve if you know the biology.",
+        "on the curve, so choose it with {option} if you know the biology.",
         curve=curve_name(kept),
+        option=Setting("curve"),
     )
     fit = _result(survey, trials[kept], said, compared=True)
     if not fit.sampler:
@@ -259,10 +265,11 @@ def _fall(survey: AgeSurvey, dispersion: float) -> str:
                 said = _(
                     "No estimate: prevalence falls with age, from {before} to {after} after age "
                     "{age}, and these curves, which can only rise, do not fit. Immunity is the "
-                    "usual cause: fit the young alone with --max-age.",
+                    "usual cause: fit the young alone with {max_age}.",
                     before=percent(x1 / n1),
                     after=percent(x2 / n2),
                     age=number(survey.youngest[classes == cut][0]),
+                    max_age=Setting("max_age"),
                 )
     return said
 

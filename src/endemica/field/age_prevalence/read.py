@@ -7,6 +7,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.field import cells
 from endemica.field.age_prevalence.ages import OLDEST, READINGS, UNITS, read_ages
@@ -64,37 +65,50 @@ def fits(
     limit: float | str | None = None,
 ) -> Iterator[Fit]:
     """One fit for each group."""
-    curve = choice("--curve", curve, (*CURVES, "reversible"))
+    curve = choice("curve", curve, (*CURVES, "reversible"))
     curve = "ross" if curve == "reversible" else curve
-    level = cells.amount("--limit", limit, 1)
+    level = cells.amount("limit", limit, 1)
     if level and (curve == "muench" or (level == 1 and curve == "dietz")):
         raise EndemicaError(
-            _("This curve does not go with that --limit."),
-            _("Choose --curve ross, macdonald or dietz, with a limit below 1."),
+            _("This curve does not go with that {limit}.", limit=Setting("limit")),
+            _(
+                "Choose {curve} ross, macdonald or dietz, with a limit below 1.",
+                curve=Setting("curve"),
+            ),
         )
     columns = _age_columns(table, as_list(age))
     if result or count or (not (positive or tested or negative or prevalence) and _listed(table)):
         ill, seen = _results(table, result, as_list(count))
     else:
         ill, seen = _counts(table, positive, tested, negative, prevalence, level is not None)
-    reading, unit = choice("--ages", ages, READINGS), choice("--age-unit", age_unit, tuple(UNITS))
+    reading, unit = choice("ages", ages, READINGS), choice("age_unit", age_unit, tuple(UNITS))
     start, end = read_ages(table, columns, reading, unit, ill)
     kept = cells.complete(table, start, ill, seen) & (seen > 0)
 
-    if (last := cells.amount("--oldest", oldest, OLDEST)) is not None:
-        cure = _("This band starts at or after --oldest: raise that age.")
+    if (last := cells.amount("oldest", oldest, OLDEST)) is not None:
+        cure = _("This band starts at or after {oldest}: raise that age.", oldest=Setting("oldest"))
         cells.refuse(table, np.isinf(end) & (start >= last), columns[0], cure)
         end = np.where(np.isinf(end), last, end)
-    if (most := cells.amount("--max-age", max_age, OLDEST)) is not None:
+    if (most := cells.amount("max_age", max_age, OLDEST)) is not None:
         kept &= end <= most + 1e-9
     if np.isinf(end[kept]).any():
-        note(_("The open age band is left out of the fit. To use it, give its end with --oldest."))
+        note(
+            _(
+                "The open age band is left out of the fit. To use it, give its end with {oldest}.",
+                oldest=Setting("oldest"),
+            )
+        )
     if (end[kept] == 0).any():
         note(_("Rows at exactly age 0 are left out: every curve starts there from nobody."))
         kept &= end > 0
     survey = AgeSurvey(start, end, ill, seen)
     if level and not curve:
-        note(_("Ross's curve was taken for the straight line; --curve changes that."))
+        note(
+            _(
+                "Ross's curve was taken for the straight line; {curve} changes that.",
+                curve=Setting("curve"),
+            )
+        )
     for group in groups.values():
         rows = survey.select(group[kept[group]])
         if count:  # rows split by result are not samples to compare with one another
@@ -111,15 +125,15 @@ def _linearised(rows: AgeSurvey, curve: str, limit: float) -> Fit:
 def _age_columns(table: Table, given: list[str]) -> list[str]:
     if len(given) > 2:
         raise EndemicaError(
-            _("--age is given more than twice."),
+            _("{age} is given more than twice.", age=Setting("age")),
             _("Give the column of ages, or the two columns where bands start and end."),
         )
     if given:
-        return [table.column(name, "--age") for name in given]
+        return [table.column(name, "age") for name in given]
     for pair in _BOUNDS:
         if all(table.named(name) for name in pair) and not table.named("age"):
-            return [cells.required(table, "--age", None, [name]) for name in pair]
-    return [cells.required(table, "--age", None, _AGE)]
+            return [cells.required(table, "age", None, [name]) for name in pair]
+    return [cells.required(table, "age", None, _AGE)]
 
 
 def _listed(table: Table) -> bool:
@@ -132,13 +146,18 @@ def _listed(table: Table) -> bool:
 
 def _results(table: Table, result: str | None, count: list[str]) -> tuple[Floats, Floats]:
     """The positive and the tested in rows that each have one result."""
-    state = cells.results(table, cells.required(table, "--result", result, cells.RESULT))
+    state = cells.results(table, cells.required(table, "result", result, cells.RESULT))
     if count:
         return state * (people := cells.added_counts(table, count)), people
     if cells.present(table, (*_COUNT, *_TESTED)):
         if not result:
             raise _no_total(table)
-        note(_("Each row was read as one person. If a column counts people, name it with --count."))
+        note(
+            _(
+                "Each row was read as one person. If a column counts people, name it with {count}.",
+                count=Setting("count"),
+            )
+        )
     return state, np.ones(len(table))
 
 
@@ -153,28 +172,30 @@ def _counts(
     """The positive and the tested in each row. A prevalence without a count is out of 1."""
     ones = np.ones(len(table))
     has_counts = positive or (not prevalence and cells.present(table, cells.POSITIVE))
-    total = None if negative else table.find("--tested", tested, _TESTED, required=False)
+    total = None if negative else table.find("tested", tested, _TESTED, required=False)
     if not has_counts and (prevalence or cells.present(table, _PREVALENCE)):
-        shares = cells.shares(table, cells.required(table, "--prevalence", prevalence, _PREVALENCE))
+        shares = cells.shares(table, cells.required(table, "prevalence", prevalence, _PREVALENCE))
         if total:
             return shares * (seen := cells.counts(table, total)), seen
         if not linearised:
             raise EndemicaError(
                 _("There are prevalences but no numbers tested, so no likelihood can be fitted."),
-                _("Add --tested, or the prevalence at which the curve levels off: --limit 0.4."),
+                _(
+                    "Add {tested}, or the prevalence at which the curve levels off: {limit}.",
+                    tested=Setting("tested"),
+                    limit=Setting("limit", 0.4),
+                ),
                 table.place(),
             )
         return shares, ones
 
     counted = positive or total or negative or cells.present(table, (*cells.POSITIVE, *_NEGATIVE))
-    column = cells.required(
-        table, "--positive" if counted else "--result", positive, cells.POSITIVE
-    )
+    column = cells.required(table, "positive" if counted else "result", positive, cells.POSITIVE)
     if total:
         ill, seen = cells.counts(table, column), cells.counts(table, total)
         cells.check_within(table, ill, seen, column, total)
         return ill, seen
-    if others := table.find("--negative", negative, _NEGATIVE, required=False):
+    if others := table.find("negative", negative, _NEGATIVE, required=False):
         return (ill := cells.counts(table, column)), ill + cells.counts(table, others)
     if table.is_numeric(column) and (table.numbers(column) > 1).any():
         raise _no_total(table)
@@ -186,8 +207,12 @@ def _no_total(table: Table) -> EndemicaError:
     return EndemicaError(
         _("It is not clear whether a row is one person or several."),
         _(
-            "Name the counts with --positive and --tested. Or name the results with --result, and "
-            "add --count if a row stands for several people."
+            "Name the counts with {positive} and {tested}. Or name the results with {result}, and "
+            "add {count} if a row stands for several people.",
+            positive=Setting("positive"),
+            tested=Setting("tested"),
+            result=Setting("result"),
+            count=Setting("count"),
         ),
         table.place(),
     )

@@ -8,6 +8,7 @@ from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import listing, number
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.field import cells
 from endemica.field.entomology.names import COLLECTORS, NIGHTS, SYNONYMS
@@ -22,11 +23,12 @@ _NIGHTS_IN = {
     **dict.fromkeys(("month", "mois"), DAYS_A_YEAR / 12),
     **dict.fromkeys(("year", "an", "annee"), DAYS_A_YEAR),
 }
-_OPTIONS = {
-    "biting_rate": "--caught, --biting-rate",
-    "parous_rate": "--parous, --parous-rate",
-    "sporozoite_rate": "--positive, --sporozoite-rate",
-    "human_blood_index": "--human-meals, --human-blood-index",
+# The option that names the counts behind each rate. Another, named as the rate, gives it directly.
+_COUNTS = {
+    "biting_rate": "caught",
+    "parous_rate": "parous",
+    "sporozoite_rate": "positive",
+    "human_blood_index": "human_meals",
 }
 # No wild population has a larger share with sporozoites.
 _MOST_INFECTIVE = 0.25
@@ -57,14 +59,13 @@ def read_tallies(columns: Columns, person_nights: object, *, meals: bool) -> dic
     table = columns.table
     found = {
         "biting_rate": _bites(columns, person_nights),
-        "parous_rate": _share(columns, "--parous", "--dissected", "--parous-rate"),
-        "sporozoite_rate": _share(columns, "--positive", "--tested", "--sporozoite-rate"),
+        "parous_rate": _share(columns, "parous", "dissected", "parous_rate"),
+        "sporozoite_rate": _share(columns, "positive", "tested", "sporozoite_rate"),
     }
     if meals:
-        options = "--human-meals", "--meals", "--human-blood-index"
-        found["human_blood_index"] = _share(columns, *options)
-    wanted = columns.given["--survival"] or not found["parous_rate"]
-    if wanted and (column := columns.find("--survival")):
+        found["human_blood_index"] = _share(columns, "human_meals", "meals", "human_blood_index")
+    wanted = columns.given["survival"] or not found["parous_rate"]
+    if wanted and (column := columns.find("survival")):
         blank = columns.counts(None)
         found["survival"] = Tally(blank, blank, cells.shares(table, column))
         found = {name: tally for name, tally in found.items() if tally or name != "parous_rate"}
@@ -72,12 +73,21 @@ def read_tallies(columns: Columns, person_nights: object, *, meals: bool) -> dic
         raise EndemicaError(
             _("No column of catches or dissections was recognised."),
             _(
-                "Name them: --caught and --person-nights, --parous and --dissected, --positive "
-                "and --tested, or --human-meals and --meals."
+                "Name them: {caught} and {person_nights}, {parous} and {dissected}, {positive} and "
+                "{tested}, or {human_meals} and {meals}.",
+                caught=Setting("caught"),
+                person_nights=Setting("person_nights"),
+                parous=Setting("parous"),
+                dissected=Setting("dissected"),
+                positive=Setting("positive"),
+                tested=Setting("tested"),
+                human_meals=Setting("human_meals"),
+                meals=Setting("meals"),
             ),
             table.place(),
         )
-    if lacking := [f"{name} ({_OPTIONS[name]})" for name, tally in found.items() if not tally]:
+    if absent := [name for name, tally in found.items() if not tally]:
+        lacking = (f"{name} ({Setting(_COUNTS[name])}, {Setting(name)})" for name in absent)
         note(
             _(
                 "No column was recognised for {rates}. What depends on that is left out.",
@@ -89,29 +99,32 @@ def read_tallies(columns: Columns, person_nights: object, *, meals: bool) -> dic
 
 def _bites(columns: Columns, person_nights: object) -> Tally | None:
     table = columns.table
-    caught = None if columns.given["--biting-rate"] else columns.find("--caught")
+    caught = None if columns.given["biting_rate"] else columns.find("caught")
     effort = _effort(table, person_nights) if caught else None
     if caught and effort is not None:
         events = columns.counts(caught)
         cure = _("Mosquitoes were caught in no person-nights: correct one of the two.")
         cells.refuse(table, (effort == 0) & (events > 0), caught, cure)
         return _tally(table, caught, events, effort, columns.counts(None))
-    if rate := columns.find("--biting-rate"):
+    if rate := columns.find("biting_rate"):
         blank = columns.counts(None)
         return Tally(blank, blank, cells.counts(table, rate, whole=False) / _nights(table, rate))
     if caught:
         raise EndemicaError(
             _("The person-nights behind each catch are not known."),
-            _("Add --person-nights with their column, or with their number in every row."),
+            _(
+                "Add {person_nights} with their column, or with their number in every row.",
+                person_nights=Setting("person_nights"),
+            ),
             table.place(),
         )
-    if person_nights is not None or cells.present(table, SYNONYMS["--person-nights"]):
-        columns.find("--caught", required=True)
+    if person_nights is not None or cells.present(table, SYNONYMS["person_nights"]):
+        columns.find("caught", required=True)
     return None
 
 
 def _effort(table: Table, given: object) -> Floats | None:
-    option = "--person-nights"
+    option = "person_nights"
     if (effort := cells.number_or_column(table, option, given, SYNONYMS[option])) is not None:
         return effort
     found = (cells.first_named(table, synonyms) for synonyms in (COLLECTORS, NIGHTS))
@@ -168,27 +181,28 @@ def _share(columns: Columns, part_option: str, whole_option: str, rate_option: s
             columns.find(part_option, required=True)
         return None
     events, whole = columns.counts(part), columns.find(whole_option)
-    if part and not whole and part_option == "--parous" and (rest := columns.find("--nulliparous")):
+    if part and not whole and part_option == "parous" and (rest := columns.find("nulliparous")):
         effort = events + columns.counts(rest)
     else:
-        if part and not whole and part_option == "--positive":
-            whole = table.find("--tested", None, SYNONYMS["--dissected"], required=not rate)
+        if part and not whole and part_option == "positive":
+            whole = table.find("tested", None, SYNONYMS["dissected"], required=not rate)
         elif part and not whole:
             columns.find(whole_option, required=not rate)
         effort = columns.counts(whole)
     if part and whole:
         cells.check_within(table, events, effort, part, whole)
     ratio = cells.shares(table, rate) if rate else columns.counts(None)
-    if rate and part_option == "--positive" and not cells.marked_percent(table, rate):
+    if rate and part_option == "positive" and not cells.marked_percent(table, rate):
         _check_infective(columns, rate, ratio)
     column = str(rate or part)
     units = _unit_column(table, column)
     if units and len(kinds := {*table.texts(units)[~table.missing(column)]} - {""}) > 1:
         note(
             _(
-                'The column "{column}" mixes {units}: choose among them with --where.',
+                'The column "{column}" mixes {units}: choose among them with {where}.',
                 column=units,
                 units=", ".join(f'"{kind}"' for kind in sorted(kinds)),
+                where=Setting("where"),
             )
         )
     return _tally(table, column, np.where(np.isnan(events), ratio * effort, events), effort, ratio)
@@ -197,7 +211,7 @@ def _share(columns: Columns, part_option: str, whole_option: str, rate_option: s
 def _check_infective(columns: Columns, column: str, shares: Floats) -> None:
     """Sporozoite rates are so low that a bare 0.2 could be a share or a percentage."""
     table = columns.table
-    parity = cells.first_named(table, SYNONYMS["--parous-rate"])
+    parity = cells.first_named(table, SYNONYMS["parous_rate"])
     beside_percentages = parity in columns.read and (table.numbers(str(parity)) > 1).any()
     doubtful = beside_percentages and not (table.numbers(column) > 1).any()
     cure = _('It could be a share or a percentage: write percentages, with "%" in the heading.')

@@ -9,6 +9,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.field.entomology.pooling import PooledRate, Tally, measure
 from endemica.field.result import (
     DAYS_A_YEAR,
@@ -165,8 +166,11 @@ def _lacking(sources: set[str]) -> str:
     if sources - {"cycle", "sporogony"}:
         return _("No estimate: the rows hold no usable count.")
     if "cycle" in sources:
-        return _("Give the days between two blood meals with --cycle.")
-    return _("Give the days that the parasite takes to mature in the mosquito with --sporogony.")
+        return _("Give the days between two blood meals with {cycle}.", cycle=Setting("cycle"))
+    return _(
+        "Give the days that the parasite takes to mature in the mosquito with {sporogony}.",
+        sporogony=Setting("sporogony"),
+    )
 
 
 def _panels(tallies: Mapping[str, Tally], measured: Mapping[str, PooledRate]) -> tuple[Panel, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats, Ints
 from endemica.common.language import _
+from endemica.common.message import Quoted, Setting
 from endemica.common.notes import note
 from endemica.field import cells
 from endemica.field.cells import Groups
@@ -41,18 +42,18 @@ def fits(
     exposure: float | str | None = None,
 ) -> Iterator[Fit]:
     """One fit for each group."""
-    given = {f"--{name.replace('_', '-')}": value for name, value in locals().items()}
+    given = dict(locals())
     assumed = None
     if not math.isnan(cells.as_number(human_blood_index)):
-        assumed = cells.amount("--human-blood-index", given.pop("--human-blood-index"), 1)
+        assumed = cells.amount("human_blood_index", given.pop("human_blood_index"), 1)
     columns = Columns(table, {option: given.get(option) for option in SYNONYMS})
     vector = VectorBiology(
-        sporogony=cells.amount("--sporogony", sporogony, 100),
+        sporogony=cells.amount("sporogony", sporogony, 100),
         human_blood_index=assumed,
-        exposure=cells.amount("--exposure", exposure, 100) or 1.0,
+        exposure=cells.amount("exposure", exposure, 100) or 1.0,
     )
     tallies = read_tallies(columns, person_nights, meals=assumed is None)
-    cycles = cells.number_or_column(table, "--cycle", cycle, CYCLE)
+    cycles = cells.number_or_column(table, "cycle", cycle, CYCLE)
     for rows in groups.values():
         own = {n: Tally(t.events[rows], t.effort[rows], t.ratio[rows]) for n, t in tallies.items()}
         if "biting_rate" in own:
@@ -74,16 +75,15 @@ def _over_species(columns: Columns, rows: Ints, bites: Tally) -> Tally:
     if size.max() == 1 or combine([catch, species], len(catch)).max() + 1 < len(catch):
         note(
             _(
-                "The rows mix species, and the biting rate is their mean, not their sum: add "
-                '--by "{column}".',
-                column=column,
+                "The rows mix species, and the biting rate is their mean, not their sum: add {by}.",
+                by=Setting("by", Quoted(column)),
             )
         )
         return bites
     note(
         _(
-            'The species of each catch were added up. --by "{column}" keeps them apart.',
-            column=column,
+            "The species of each catch were added up. {by} keeps them apart.",
+            by=Setting("by", Quoted(column)),
         )
     )
     events, effort, ratio = (
@@ -98,5 +98,10 @@ def _cycle(days: Floats) -> float | None:
     if not len(days):
         return None
     if np.ptp(days):
-        note(_("The rows give different cycles: their mean is used. --cycle sets another."))
-    return cells.amount("--cycle", float(days.mean() if np.ptp(days) else days[0]), 30, least=0.5)
+        note(
+            _(
+                "The rows give different cycles: their mean is used. {cycle} sets another.",
+                cycle=Setting("cycle"),
+            )
+        )
+    return cells.amount("cycle", float(days.mean() if np.ptp(days) else days[0]), 30, least=0.5)

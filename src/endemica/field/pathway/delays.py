@@ -14,6 +14,7 @@ from scipy.special import chdtrc
 from endemica.common.arrays import Floats
 from endemica.common.formats import number, percent
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.stats import Z95
 from endemica.field.likelihood import Profile, Span
 from endemica.field.result import (
@@ -101,7 +102,8 @@ def fit_pathway(patients: Floats, care: Care, *, or_more: bool = False) -> Fit:
     if endless or max(first[0], abs(rise[0])) < 1e-4:
         reason = _(
             "No estimate: with this share of failures the counts set no limit on the unseen "
-            "cohort. There are too few patients, or --failure is too low."
+            "cohort. There are too few patients, or {failure} is too low.",
+            failure=Setting("failure"),
         )
         return failed(method, rows, reason, panels)
 
@@ -132,7 +134,9 @@ def _draws(
 
 def _estimate(blank: Estimate, best: dict[str, float], limits: dict[str, Span]) -> Estimate:
     if blank.name not in best:
-        return replace(blank, note=_("Give the days that each contact adds with --days."))
+        return replace(
+            blank, note=_("Give the days that each contact adds with {days}.", days=Setting("days"))
+        )
     if blank.name.endswith("_geometric"):
         remark = _("As Dye printed it: set by the failure share alone, not by the counts.")
         return replace(blank, value=best[blank.name], note=remark)

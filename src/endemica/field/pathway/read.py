@@ -10,6 +10,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.common.limits import CONTACTS
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.field import cells
 from endemica.field.cells import Groups, count_names, names
@@ -41,24 +42,33 @@ def fits(
     count: str | Sequence[str] | None = None,
 ) -> Iterator[Fit]:
     """One fit for each group."""
-    share = cells.amount("--failure", failure, _MOST_FAILURE)
+    share = cells.amount("failure", failure, _MOST_FAILURE)
     if share is None:
         raise EndemicaError(
             _("The share of contacts that fail cannot be estimated from these counts."),
-            _("Give it with --failure. Dye took --failure 0.7 for Bangalore."),
+            _(
+                "Give it with {failure}. Dye took {example} for Bangalore.",
+                failure=Setting("failure"),
+                example=Setting("failure", 0.7),
+            ),
         )
-    better = cells.amount("--better-failure", better_failure, share, least=-1e-12)
-    care = Care(share, better, cells.amount("--days", days, 1000))
-    seen, or_more = _doctors(table, cells.required(table, "--doctors", doctors, _DOCTORS))
+    better = cells.amount("better_failure", better_failure, share, least=-1e-12)
+    care = Care(share, better, cells.amount("days", days, 1000))
+    seen, or_more = _doctors(table, cells.required(table, "doctors", doctors, _DOCTORS))
     # Without repeats, the rows are surely not patients.
     tallied = all(len(np.unique(seen[rows])) == len(rows) for rows in groups.values())
-    totals = as_list(count) or as_list(table.find("--count", None, _PATIENTS, required=tallied))
+    totals = as_list(count) or as_list(table.find("count", None, _PATIENTS, required=tallied))
     if totals:
         patients = cells.added_counts(table, totals)
         cure = _("Write the number of patients, or 0 if there were none.")
         cells.refuse(table, np.isnan(patients) & ~np.isnan(seen), totals[0], cure)
     else:
-        note(_("With no column for --count, each row was read as one patient."))
+        note(
+            _(
+                "With no column for {count}, each row was read as one patient.",
+                count=Setting("count"),
+            )
+        )
         patients = np.ones(len(table))
     kept = cells.complete(table, seen, patients)
     for group in groups.values():

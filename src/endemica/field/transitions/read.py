@@ -9,6 +9,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.field import cells
 from endemica.field.cells import Groups, count_names, names
@@ -40,8 +41,8 @@ class _State(NamedTuple):
 
 
 _NEGATIVE = _State(
-    "--negative",
-    "--turned-positive",
+    "negative",
+    "turned_positive",
     count_names("negative, negatives, négatifs, négatif, neg, negative at start"),
     count_names(
         "turned positive, became positive, devenus positifs, neg pos, neg to pos,"
@@ -51,8 +52,8 @@ _NEGATIVE = _State(
     ("n-", "n-+", "n--"),
 )
 _POSITIVE = _State(
-    "--positive",
-    "--turned-negative",
+    "positive",
+    "turned_negative",
     count_names("positive, positives, positifs, positif, pos, positive at start"),
     count_names(
         "turned negative, became negative, devenus négatifs, pos neg, pos to neg,"
@@ -78,7 +79,7 @@ def fits(
     days: float | str | None = None,
 ) -> Iterator[Fit]:
     """One fit for each group."""
-    monthly = choice("--method", method, ("pooled", "monthly")) == "monthly"
+    monthly = choice("method", method, ("pooled", "monthly")) == "monthly"
     counted = bool(negative or turned_positive or turned_negative)
     if not counted and not (id or result):
         counted = bool(
@@ -89,7 +90,7 @@ def fits(
         second = _state(table, _POSITIVE, positive, turned_negative)
         each = _periods(table, groups, (*first, *second), days, date)
     else:
-        step = cells.amount("--days", days, 10_000)
+        step = cells.amount("days", days, 10_000)
         each = read_visits(table, groups, as_list(id), date, result or positive, step, monthly)
     return (fit_monthly(data) if monthly else fit_pooled(data) for data in each)
 
@@ -129,15 +130,19 @@ def _state(
 def _periods(
     table: Table, groups: Groups, counts: tuple[Floats, ...], days: object, date: str | None
 ) -> list[Transitions]:
-    gaps = cells.number_or_column(table, "--days", days, _GAP)
+    gaps = cells.number_or_column(table, "days", days, _GAP)
     if gaps is None or (gaps == 0).any():
         raise EndemicaError(
             _("The days between two surveys are not known."),
-            _("Add --days with their number, such as --days 30, or with their column."),
+            _(
+                "Add {days} with their number, such as {example}, or with their column.",
+                days=Setting("days"),
+                example=Setting("days", 30),
+            ),
             table.place(None if gaps is None else np.argmax(gaps == 0)),
         )
     kept = cells.complete(table, gaps, *counts) & (counts[0] + counts[2] > 0)
-    column = table.find("--date", date, _PERIOD, required=False)
+    column = table.find("date", date, _PERIOD, required=False)
     labels = table.texts(column) if column else np.arange(1, len(table) + 1).astype(str)
     found = []
     for group in groups.values():

@@ -9,6 +9,7 @@ from endemica.common.arrays import Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.field import cells
 from endemica.field.cells import Groups, names
@@ -44,10 +45,10 @@ def read_visits(
     monthly: bool,
 ) -> list[Transitions]:
     """Each group's pairs of consecutive results. Numbered visits are `days` apart."""
-    ids = [table.column(name, "--id") for name in ids] or [cells.required(table, "--id", None, _ID)]
-    date = cells.required(table, "--date", date, _DATE)
+    ids = [table.column(name, "id") for name in ids] or [cells.required(table, "id", None, _ID)]
+    date = cells.required(table, "date", date, _DATE)
     state = cells.results(
-        table, cells.required(table, "--result", result, (*cells.RESULT, *cells.POSITIVE[:5]))
+        table, cells.required(table, "result", result, (*cells.RESULT, *cells.POSITIVE[:5]))
     )
     day, dated = _days(table, date, days)
     if np.fmax.reduce(day) - np.fmin.reduce(day) > _LONGEST_SPAN:
@@ -72,7 +73,10 @@ def read_visits(
     if not any(len(pairs.days) for pairs in found):
         raise EndemicaError(
             _("Nobody has results on two different dates."),
-            _("Check that --id names the person, and not the visit or the slide."),
+            _(
+                "Check that {id} names the person, and not the visit or the slide.",
+                id=Setting("id"),
+            ),
             table.place(),
         )
     return found
@@ -89,7 +93,10 @@ def _days(table: Table, column: str, step: float | None) -> tuple[Floats, bool]:
     if not numbered:
         if step is not None:
             raise EndemicaError(
-                _("--days is for counts or numbered visits, and these visits have dates."),
+                _(
+                    "{days} is for counts or numbered visits, and these visits have dates.",
+                    days=Setting("days"),
+                ),
                 _("Leave it out."),
                 table.place(),
             )
@@ -97,7 +104,11 @@ def _days(table: Table, column: str, step: float | None) -> tuple[Floats, bool]:
     if step is None and not in_days:
         raise EndemicaError(
             _('The column "{column}" holds numbers, not dates.', column=column),
-            _("Add --days with the days from one number to the next, such as --days 30."),
+            _(
+                "Add {days} with the days from one number to the next, such as {example}.",
+                days=Setting("days"),
+                example=Setting("days", 30),
+            ),
             table.place(),
         )
     if step is None:
@@ -151,7 +162,10 @@ def _pairs(table: Table, rows: Ints, person: Ints, day: Floats, state: Floats) -
                 "This person has the opposite result on the same date, on line {line}.",
                 line=table.lines[before[clash][0]],
             ),
-            _("Correct one. If villages reuse numbers, repeat --id to add the village."),
+            _(
+                "Correct one. If villages reuse numbers, repeat {id} to add the village.",
+                id=Setting("id"),
+            ),
             table.place(after[clash][0]),
         )
     if repeated.any():

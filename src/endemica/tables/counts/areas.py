@@ -9,12 +9,13 @@ from endemica.common.arrays import Bools, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
+from endemica.common.message import Quoted, Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, firsts
 
-# The area of a file that has none, and what --by takes to add every area up.
+# The area of a file that has none, and what `by` takes to add every area up.
 ALL = "all"
 # The level of place at which surveillance is done, in `vocabulary.PLACE_LEVELS`.
 _DISTRICT = 2
@@ -42,10 +43,10 @@ def find_areas(
 ) -> Areas:
     """Sort the `free` columns into those that name areas, those that name parts, and the rest.
 
-    `chosen` columns had their values picked by --where, which allows them to be added up.
+    `chosen` columns had their values picked by `where`, which allows them to be added up.
     """
     everything = len(by) == 1 and fold(by[0]) in (ALL, "tout") and not table.named(by[0])
-    named = [] if everything else [table.column(name, "--by") for name in by]
+    named = [] if everything else [table.column(name, "by") for name in by]
     labels = [name for name in free if name not in named and _is_label(table, name)]
     keys = {name: _spellings(table, name, period, line_list) for name in (*named, *labels)}
     varied = [name for name in labels if keys[name].any()]
@@ -59,7 +60,13 @@ def find_areas(
         raise _choose_kind(table, apart[0])
     named += apart
     if named and not by:
-        note(_("The areas were read from {columns}; --by changes that.", columns=quoted(named)))
+        note(
+            _(
+                "The areas were read from {columns}; {by} changes that.",
+                columns=quoted(named),
+                by=Setting("by"),
+            )
+        )
     area = combine([keys[name] for name in named], len(table))
     lone = [name for name in labels if name not in varied and _level(name) is not None]
     if not named and not places and not everything:
@@ -248,9 +255,10 @@ def _state_sum(summed: list[str], has_areas: bool) -> None:
     else:
         note(
             _(
-                'Rows were added up over {columns} into one area, "all"; '
-                "--by with one of these columns keeps its values apart.",
+                'Rows were added up over {columns} into one area, "all"; {by} with one of these '
+                "columns keeps its values apart.",
                 columns=quoted(summed),
+                by=Setting("by"),
             )
         )
 
@@ -264,9 +272,9 @@ def _choose_kind(table: Table, column: str) -> EndemicaError:
             values=quoted(values),
         ),
         _(
-            'Choose with --where "{column}={value}", or add --by "{column}".',
-            column=column,
-            value=values[0],
+            "Choose with {where}, or add {by}.",
+            where=Setting("where", (Quoted(column), values[0])),
+            by=Setting("by", Quoted(column)),
         ),
         table.place(),
     )

@@ -9,16 +9,17 @@ import pandas as pd
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import Quoted, Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.wide import VALUE, areas_across, short_names
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.numbers import is_missing
 from endemica.tables.rows import labelled
-from endemica.tables.table import Table, combine
+from endemica.tables.table import Table, combine, taken_for
 from endemica.tables.time.time_columns import Role
 
-# What --count takes to count the rows themselves.
+# What `count` takes to count the rows themselves.
 ROWS = "rows"
 
 _MEASURES = known.COUNT_WORDS | known.RATE_WORDS | known.OTHER_MEASURES
@@ -69,7 +70,7 @@ def measure_of_columns(
 ) -> Counted:
     """The measure of a table with periods down its rows, among the columns not `taken`."""
     if count is not None and table.named(count):
-        column = table.column(count, "--count")
+        column = table.column(count, "count")
         if _says_yes_or_no(table, roles, column):
             note(_('Each row was read as a person, counted if "{name}" is 1.', name=column))
             return Counted(table, column, column, yes_no=True)
@@ -92,7 +93,7 @@ def measure_of_columns(
     if shared and not _has_places(table, free, numeric):
         return Counted(areas_across(table, sharing, count)[0], VALUE, count)
     raise EndemicaError(
-        _('There is no column "{name}" for {option}.', name=count, option="--count"),
+        _('There is no column "{name}" for {option}.', name=count, option=Setting("count")),
         suggest(count, numeric or table.columns),
         table.place(),
     )
@@ -144,10 +145,12 @@ def _has_rival(table: Table, column: str, figures: list[str]) -> bool:
 
 def _choose_column(table: Table, figures: list[str]) -> EndemicaError:
     return EndemicaError(
-        _("It is not clear which column to take for {option}.", option="--count"),
+        _("It is not clear which column to take for {option}.", option=Setting("count")),
         _(
-            "Add --count with one of: {names}. If each row is one case, add --count rows.",
+            "Add {count} with one of: {names}. If each row is one case, add {count_rows}.",
             names=quoted(figures or table.columns, 30),
+            count=Setting("count"),
+            count_rows=Setting("count", ROWS),
         ),
         table.place(),
     )
@@ -157,10 +160,14 @@ def _taken(table: Table, column: str) -> Counted:
     if table.is_repeated(column):
         raise EndemicaError(
             _('Two columns are named "{name}".', name=column),
-            _('Add --count "{name}" for the first or --count "{name} (2)".', name=column),
+            _(
+                "Add {count_first} for the first or {count_second}.",
+                count_first=Setting("count", Quoted(column)),
+                count_second=Setting("count", Quoted(f"{column} (2)")),
+            ),
             table.place(),
         )
-    note(_('The column "{name}" was taken for {option}.', name=column, option="--count"))
+    note(taken_for(column, "count"))
     return Counted(table, column, column)
 
 
@@ -243,6 +250,10 @@ def _choose_row(table: Table, labels: list[str], problem: str) -> EndemicaError:
         last = np.where(each != "", each, last)
     return EndemicaError(
         problem,
-        _("Add --count with the label of a row: {names}.", names=quoted(dict.fromkeys(last), 40)),
+        _(
+            "Add {count} with the label of a row: {names}.",
+            names=quoted(dict.fromkeys(last), 40),
+            count=Setting("count"),
+        ),
         table.place(),
     )

@@ -9,6 +9,7 @@ from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.areas import Areas, find_areas
@@ -36,7 +37,7 @@ from endemica.tables.time.time_columns import time_roles, unit_column
 from endemica.tables.time.times import TOTAL, UNDATED, Times, read_times, spaced_dates
 from endemica.tables.time.weeks import assume_iso
 
-# What --where may call the labels of a wide table, which often have no heading.
+# What `where` may call the labels of a wide table, which often have no heading.
 _ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")
 
 
@@ -55,8 +56,8 @@ def read_counts(
     repeats: str | None = None,
 ) -> Counts:
     """Read counts by area and period, stating each guess. The options are those of `tidy`."""
-    weeks, frequency = choice("--calendar", calendar, WEEKS), choice("--per", per, FREQUENCIES)
-    rule, wanted = choice("--repeats", repeats, REPEATS), conditions(where)
+    weeks, frequency = choice("calendar", calendar, WEEKS), choice("per", per, FREQUENCIES)
+    rule, wanted = choice("repeats", repeats, REPEATS), conditions(where)
     time, by = as_list(time), as_list(by)
     labels = as_list(count) + [value for values in wanted.values() for value in values]
     table = open_table(source, sheet=sheet, decimal=decimal, dates=dates, labels=labels)
@@ -74,7 +75,9 @@ def read_counts(
     rows = (times.kind != TOTAL) & ((times.kind != UNDATED) | ~np.isnan(values))
     if np.isnan(values[times.kind >= 0]).all():
         raise EndemicaError(
-            _("No row has both a period and a count."), _("Check --time."), table.place()
+            _("No row has both a period and a count."),
+            _("Check {time}.", time=Setting("time")),
+            table.place(),
         )
     if totals := int(((times.kind == TOTAL) & (np.nan_to_num(values) != 0)).sum()):
         note(

@@ -9,6 +9,7 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.tables.table import Table, combine, firsts
 
@@ -40,10 +41,10 @@ def settle_repeats(
         settled[first] = chosen[rule]().to_numpy()
         note(
             plural(
-                "{n} repeated row was settled by --repeats {rule}.",
-                "{n} repeated rows were settled by --repeats {rule}.",
+                "{n} repeated row was settled by {repeats}.",
+                "{n} repeated rows were settled by {repeats}.",
                 len(extra),
-                rule=rule,
+                repeats=Setting("repeats", rule),
             )
         )
         return kept, settled
@@ -62,8 +63,10 @@ def settle_repeats(
                 **lines(differing),
             ),
             _(
-                "Name the column that tells them apart with --by or --where. "
-                "If they are to be added up, use endemica tidy --repeats add."
+                "Name the column that tells them apart with {by} or {where}. If they are to be "
+                "added up, use endemica tidy --repeats add.",
+                by=Setting("by"),
+                where=Setting("where"),
             ),
             table.place(differing[0]),
         )

@@ -8,6 +8,7 @@ import pandas as pd
 from endemica.common.arrays import Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.tables.files.grid import Texts
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Dates, Frequency
 
@@ -96,12 +97,16 @@ def add_up(series: Series, calendar: Calendar) -> Series:
     if not longer or (short.frequency == "week" and calendar.frequency != "year"):
         raise EndemicaError(
             _(
-                'The periods of "{area}", such as {period}, do not add up to those of --per {per}.',
+                'The periods of "{area}", such as {period}, do not add up to those of {per}.',
                 area=series.area,
                 period=series.periods[0],
-                per=calendar.frequency,
+                per=Setting("per", calendar.frequency),
             ),
-            _("Leave out --per, or keep only the areas that it suits with --where."),
+            _(
+                "Leave out {per}, or keep only the areas that it suits with {where}.",
+                per=Setting("per"),
+                where=Setting("where"),
+            ),
         )
     into = calendar.index(short.anchors(series.index))
     index, into = np.arange(into[0], into[-1] + 1), into - into[0]

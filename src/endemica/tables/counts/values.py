@@ -6,6 +6,7 @@ from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.counted import Counted
@@ -23,7 +24,9 @@ def read_values(measure: Counted) -> Floats:
     values = table.numbers(column)
     if np.isnan(values).all():
         raise EndemicaError(
-            _('"{name}" has no numbers.', name=measure.name), _("Check --count."), table.place()
+            _('"{name}" has no numbers.', name=measure.name),
+            _("Check {count}.", count=Setting("count")),
+            table.place(),
         )
     if (negative := values < 0).any():
         note(
@@ -61,11 +64,20 @@ def check_adds_up(measure: Counted, summed: list[str], over_time: bool) -> None:
     kinds = [name for name in table.columns if fold(name) in known.KINDS]
     labels = [text for name in kinds for text in table.distinct(name)[1]]
     rates = list(filter(known.is_rate, labels)) if measure.adds_up else [measure.name]
-    other_column = _("Leave out --per, or choose a column of counts with --count.")
+    other_column = _(
+        "Leave out {per}, or choose a column of counts with {count}.",
+        per=Setting("per"),
+        count=Setting("count"),
+    )
     if rates:
         raise EndemicaError(
             _('"{name}" is a rate or a share, so its rows cannot be added up.', name=rates[0]),
-            _("Keep them apart with --by or --where: {columns}.", columns=quoted(summed))
+            _(
+                "Keep them apart with {by} or {where}: {columns}.",
+                columns=quoted(summed),
+                by=Setting("by"),
+                where=Setting("where"),
+            )
             if summed
             else other_column,
             table.place(),

@@ -11,6 +11,7 @@ import numpy as np
 from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES, TABLE_CELLS
+from endemica.common.message import Quoted, Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.files.grid import check_size
@@ -217,11 +218,11 @@ def _titled_year_only(
         if known.time_unit(name) == "week" and 52 <= end <= 53 and len(texts) < end + 13:
             note(
                 _(
-                    "The sheet is named for {year}, so the {n} weeks that follow that year "
-                    'were left out; --time "{row}" reads them too.',
+                    "The sheet is named for {year}, so the {n} weeks that follow that year were "
+                    "left out; {time} reads them too.",
                     year=year,
                     n=len(texts) - end,
-                    row=dated[0],
+                    time=Setting("time", Quoted(dated[0])),
                 )
             )
             return across[:end], {each: row[:end] for each, row in levels.items()}

@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import Place, Setting
 from endemica.common.notes import note
 from endemica.tables.numbers import is_missing
 from endemica.tables.time.periods import Dates
@@ -52,7 +52,7 @@ def parse_dates(
         elif not is_missing(text):
             raise EndemicaError(
                 _('"{text}" in the column "{column}" is not a date.', text=text, column=column),
-                _("Write it as 2024-01-31, or check --dates.")
+                _("Write it as 2024-01-31, or check {dates}.", dates=Setting("dates"))
                 if stamp and stamp.form == "day or month first"
                 else _("Write it as 2024-01-31, or leave the cell blank."),
                 place(i),
@@ -103,7 +103,11 @@ def _order(
     if "open" in shown and not proved:
         raise EndemicaError(
             _("{text} could have the day first or the month first.", text=texts[shown["open"]]),
-            _("Add --dates dmy if the day is first, or --dates mdy if the month is."),
+            _(
+                "Add {dmy} if the day is first, or {mdy} if the month is.",
+                dmy=Setting("dates", "dmy"),
+                mdy=Setting("dates", "mdy"),
+            ),
             place(shown["open"]),
         )
     if proved and "open" not in shown:
@@ -126,7 +130,10 @@ def _check_not_year_first(
     if read and 2 * (max(days) - min(days)) < max(read) - min(read):
         raise EndemicaError(
             _("{text} could have the year first or last.", text=texts[min(short)]),
-            _("Write the years in full. If the year is last, add --dates {order}.", order=order),
+            _(
+                "Write the years in full. If the year is last, add {dates}.",
+                dates=Setting("dates", order),
+            ),
             place(min(short)),
         )
 
@@ -140,6 +147,10 @@ def _check_not_half_converted(stamps: Sequence[Stamp | None], place: Place) -> N
                 "Only the dates after the 12th of a month are text: "
                 "a spreadsheet may have swapped day and month in the others."
             ),
-            _("Check them. If they are right, add --dates dmy or --dates mdy."),
+            _(
+                "Check them. If they are right, add {dmy} or {mdy}.",
+                dmy=Setting("dates", "dmy"),
+                mdy=Setting("dates", "mdy"),
+            ),
             place,
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.tables.names import fold
 from endemica.tables.table import Table
 from endemica.tables.time.periods import Calendar, Weeks
@@ -22,7 +23,10 @@ def notified_periods(table: Table, columns: Sequence[str], weeks: Weeks) -> list
     if len(columns) > 2:
         raise EndemicaError(
             _("A notification's period takes one column or two."),
-            _("Give --time a period; or its first and last day; or the year, then the week."),
+            _(
+                "Give {time} a period; or its first and last day; or the year, then the week.",
+                time=Setting("time"),
+            ),
             table.place(),
         )
     stamps = [parse_stamp(text) for text in table.distinct(columns[-1])[1] if text]
@@ -74,7 +78,7 @@ def _spans(table: Table, texts: list[str], weeks: Weeks) -> list[_Period]:
     return [found[text] for text in texts]
 
 
-def days_of(text: str, weeks: Weeks, option: str = "") -> tuple[int, int, str]:
+def days_of(text: str, weeks: Weeks, option: str | Setting = "") -> tuple[int, int, str]:
     """The first and last day of a typed date or period, and its label."""
     stamp = parse_stamp(text)
     calendar = Calendar("day")

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from endemica.common.arrays import Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import Setting
 from endemica.tables.time.stamps import parse_stamp
 
 Frequency = Literal["day", "week", "month", "quarter", "year"]
@@ -101,9 +101,9 @@ class Calendar:
         label = _LABELS[self.frequency].format
         return list(map(label, self.years(i).tolist(), self.numbers(i).tolist()))
 
-    def span(self, text: str, option: str = "") -> tuple[int, int]:
+    def span(self, text: str, option: str | Setting = "") -> tuple[int, int]:
         """The first and last of these periods that a typed period or date covers."""
-        stamp, place = parse_stamp(str(text).strip()), Place(option) if option else None
+        stamp, place = parse_stamp(str(text).strip()), Setting(option).place if option else None
         if stamp and stamp.form == "date":
             day = self.index(f"{stamp.year:04}-{stamp.number:02}-{stamp.day:02}")
             return int(day), int(day)

@@ -8,7 +8,7 @@ import numpy as np
 from endemica.common.arrays import Bools, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import Setting
 from endemica.tables.time.periods import Calendar
 
 _YEARLY = re.compile(r"([wsm])(\d\d?)", re.IGNORECASE)
@@ -24,7 +24,7 @@ def ends_of(text: str) -> tuple[str, str]:
     return first.strip(), last.strip() if dots else first.strip()
 
 
-def dated_span(text: str, calendar: Calendar, option: str) -> tuple[int, int]:
+def dated_span(text: str, calendar: Calendar, option: str | Setting) -> tuple[int, int]:
     """The first and last of the calendar's periods in a typed span."""
     start, end = ends_of(text)
     first, last = calendar.span(start, option)[0], calendar.span(end, option)[1]
@@ -32,12 +32,12 @@ def dated_span(text: str, calendar: Calendar, option: str) -> tuple[int, int]:
         raise EndemicaError(
             _('The span "{text}" ends before it starts.', text=text),
             _("Write the earlier period first, as in 2020-W10..2021-W20."),
-            Place(option),
+            Setting(option).place,
         )
     return first, last
 
 
-def listed(spans: Iterable[str], calendar: Calendar, index: Ints, option: str) -> Bools:
+def listed(spans: Iterable[str], calendar: Calendar, index: Ints, option: str | Setting) -> Bools:
     """Which of the periods `index` lie in any of `spans`, dated or yearly."""
     inside = np.zeros(len(index), dtype=bool)
     for text in spans:
@@ -53,7 +53,7 @@ def listed(spans: Iterable[str], calendar: Calendar, index: Ints, option: str) -
             raise EndemicaError(
                 _('"{text}" is not a part of the year.', text=text),
                 _("Write weeks as W49..W13, or months as M12..M03."),
-                Place(option),
+                Setting(option).place,
             )
         typed = Calendar("month") if monthly else Calendar("week", calendar.weeks)
         middles = calendar.starts(index) + calendar.days(index) // 2

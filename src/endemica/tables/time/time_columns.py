@@ -8,6 +8,7 @@ import numpy as np
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted
 from endemica.tables.numbers import is_missing
@@ -107,7 +108,11 @@ def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
     if not options:
         raise EndemicaError(
             _("No column of dates or periods was found."),
-            _("Add {option} with one of: {names}.", option="--time", names=quoted(table.columns)),
+            _(
+                "Add {option} with one of: {names}.",
+                option=Setting("time"),
+                names=quoted(table.columns),
+            ),
             table.place(),
         )
     # The finest comes first: days with their month beside them are days.
@@ -135,11 +140,7 @@ def _the_date(table: Table, dates: list[str]) -> str:
         return onset[0]
     if len(dates) == 1 or (starts and ends and len(dates) == 2):
         return (starts or dates)[0]
-    raise EndemicaError(
-        _("It is not clear which column to take for {option}.", option="--time"),
-        _("Add {option} with one of: {names}.", option="--time", names=quoted(dates)),
-        table.place(),
-    )
+    raise table.unclear("time", quoted(dates))
 
 
 def _variety(table: Table, columns: list[str]) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Quoted, Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted
@@ -69,7 +70,7 @@ def read_times(
 ) -> Times:
     """The periods in the columns given, or else guessed. `values` are the rows' counts."""
     years = [name for name in given if re.fullmatch("[0-9]{4}", name) and not table.named(name)]
-    named = [table.column(name, "--time") for name in given if name not in years]
+    named = [table.column(name, "time") for name in given if name not in years]
     errors = []
     for columns in [named] if named else guess_time(table, roles):
         try:
@@ -80,7 +81,13 @@ def read_times(
     else:
         raise EndemicaError(errors[0].problem, errors[0].cure, errors[0].place)
     if not named:
-        note(_("The time was read from {columns}; --time changes that.", columns=quoted(columns)))
+        note(
+            _(
+                "The time was read from {columns}; {time} changes that.",
+                columns=quoted(columns),
+                time=Setting("time"),
+            )
+        )
     kind, year, number = written.kind, written.year, written.number
     if (weekly := kind == WEEK).any():
         dates = [name for name in roles if roles[name] == "date" and name not in columns]
@@ -152,8 +159,8 @@ def _read(
             _("Add a column of years to the file.")
             if wraps
             else _(
-                'Add a column of years, or give the year: --time 2024 --time "{column}".',
-                column=columns[0],
+                "Add a column of years, or give the year: {time}.",
+                time=Setting("time", "2024", Quoted(columns[0])),
             ),
             table.place(np.argmax(yearless)),
         )
@@ -224,7 +231,11 @@ def _unit(
         return WEEK if weeks or per is None else FREQUENCIES.index(per)
     raise UnitError(
         _('The numbers in "{column}" could be weeks or months.', column=column),
-        _("Add --per week or --per month."),
+        _(
+            "Add {per_week} or {per_month}.",
+            per_week=Setting("per", "week"),
+            per_month=Setting("per", "month"),
+        ),
         table.place(0),
     )
 
@@ -244,7 +255,7 @@ def _years(table: Table, column: str) -> Ints:
         else:
             raise EndemicaError(
                 _('"{text}" in the column "{column}" is not a year.', text=text, column=column),
-                _("Correct it, or check that --time names the year first."),
+                _("Correct it, or check that {time} names the year first.", time=Setting("time")),
                 table.place(np.argmax(positions == i)),
             )
     return np.array(years, dtype=np.int64)[positions]
@@ -265,7 +276,10 @@ def _days_from_parts(table: Table, columns: list[str]) -> _Written:
             text = f"{years[row]}-{months.number[row]:02}-{days[row]:02}"
             raise EndemicaError(
                 _('There is no period "{text}".', text=text),
-                _("Correct it, or check that --time names the year, the month and the day."),
+                _(
+                    "Correct it, or check that {time} names the year, the month and the day.",
+                    time=Setting("time"),
+                ),
                 table.place(row),
             )
     return _Written(kind, years, dates.astype(np.int64))
@@ -274,7 +288,11 @@ def _days_from_parts(table: Table, columns: list[str]) -> _Written:
 def _not_a_time(table: Table, columns: list[str]) -> EndemicaError:
     return EndemicaError(
         _("The columns {columns} do not make a time together.", columns=quoted(columns)),
-        _("Give --time once; or for the year, then the week or month; or for year, month and day."),
+        _(
+            "Give {time} once; or for the year, then the week or month; or for year, month and "
+            "day.",
+            time=Setting("time"),
+        ),
         table.place(),
     )
 
@@ -285,7 +303,7 @@ def _no_such_period(
     if calendar.frequency != "week":
         return EndemicaError(
             _('There is no period "{text}".', text=f"{year}-{number:02}"),
-            _("Correct it, or check --time."),
+            _("Correct it, or check {time}.", time=Setting("time")),
             table.place(row),
         )
     other = Calendar("week", "mmwr" if calendar.weeks == "iso" else "iso")
@@ -296,7 +314,7 @@ def _no_such_period(
             week=number,
             calendar=calendar.weeks.upper(),
         ),
-        _("It has one under --calendar {other}.", other=other.weeks)
+        _("It has one under {calendar}.", calendar=Setting("calendar", other.weeks))
         if 1 <= number <= other.count_in(year)
         else _("Correct the week or its year. Weeks run from 1 to {n}.", n=calendar.count_in(year)),
         table.place(row),

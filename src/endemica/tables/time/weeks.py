@@ -7,6 +7,7 @@ import numpy as np
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.common.notes import muted, note
 from endemica.tables.names import fold
 from endemica.tables.table import Table
@@ -77,7 +78,12 @@ def _dates(table: Table, column: str) -> Dates:
 
 def assume_iso() -> Weeks:
     """The calendar of a file that shows none."""
-    note(_("Weeks were taken as ISO weeks, from Monday; --calendar mmwr starts them on Sunday."))
+    note(
+        _(
+            "Weeks were taken as ISO weeks, from Monday; {mmwr} starts them on Sunday.",
+            mmwr=Setting("calendar", "mmwr"),
+        )
+    )
     return "iso"
 
 
