@@ -4,6 +4,7 @@ import pytest
 
 from endemica import EndemicaError
 from endemica.model.document import parse_document
+from endemica.model.load import load_model, model_faults
 from endemica.model.schema import ModelFile
 from endemica.model.validation import Entry, Texts, faults, validate
 
@@ -19,6 +20,28 @@ I = true
 beta = { unit = "1/day" }
 [flows]
 cure = { source = "I", to = "S", rate = 1 }
+"""
+
+MISTAKEN = """\
+format = 1
+time_unit = "day"
+[compartments]
+S = "size - I"
+I = "seeds"
+[parameters]
+size = 100
+beta = { value = 2, max = 1 }
+gamma = 0.1
+[formulas]
+force = "beta * I / size"
+[flows]
+infection = { from = "S", to = "I", rate = "force" }
+cure = { from = "I", to = "R", rate = "gamma" }
+death = { from = "I", rate = "gama" }
+[outputs]
+cases = { cumulative = "infection" }
+share = "I / (S + I"
+percent = "100 * share"
 """
 
 
@@ -61,3 +84,30 @@ def test_validation_stops_at_the_first():
 )
 def test_a_value_has_one_fault(text, keys):
     assert [each.place.key for each in faults(parse_document(text, "s.toml"), Choices)] == keys
+
+
+def test_a_model_lists_its_mistakes_but_not_what_follows_from_them(write):
+    path = write("m.toml", MISTAKEN)
+    found = model_faults("m.toml", path.parent)
+    assert [(each.place.line, each.problem) for each in found] == [
+        (5, 'The name "seeds" is not defined.'),
+        (8, "beta = 2 is above its maximum of 1."),
+        (14, 'There is no compartment "R".'),
+        (15, 'The name "gama" is not defined.'),
+        (18, 'The expression "I / (S + I" ends too soon.'),
+    ]
+    with pytest.raises(EndemicaError) as raised:
+        load_model(path)
+    assert str(raised.value) == str(found[1])
+
+
+@pytest.mark.parametrize(("text", "count"), [(SHAPELESS, 9), ("format = ", 1)])
+def test_a_model_is_built_only_once_its_shape_is_right(write, text, count):
+    assert len(model_faults(write("m.toml", text))) == count
+
+
+def test_a_model_that_is_sound_or_absent():
+    assert model_faults("sis") == []
+    assert [each.problem for each in model_faults("sirr")] == [
+        'There is no bundled model or file "sirr".'
+    ]

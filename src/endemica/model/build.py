@@ -1,7 +1,8 @@
 """A model file's entries to a checked model."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
@@ -15,11 +16,20 @@ from endemica.model.document import Document
 from endemica.model.expr import FLOWS, NOW, ZERO, Expr, constant, flow, names_in, state
 from endemica.model.extend import make_counter
 from endemica.model.flows import as_text, compartment_cells, expand_flow, flow_kind
-from endemica.model.schema import ModelFile
-from endemica.model.scope import Grouped, Scope, base_name, cell_name, combinations, single
+from endemica.model.schema import ModelFile, ParameterEntry
+from endemica.model.scope import (
+    FaultyName,
+    Grouped,
+    Scope,
+    base_name,
+    cell_name,
+    combinations,
+    single,
+    varies_by,
+)
 from endemica.model.syntax import Name, Syntax, names_used, parse
 from endemica.model.units import read_unit
-from endemica.model.validation import validate
+from endemica.model.validation import faults, validate
 
 Entry = tuple[str, str]
 
@@ -28,10 +38,24 @@ def build_model(document: Document) -> Model:
     return _Builder(validate(document, ModelFile), document).build()
 
 
+def document_faults(document: Document) -> list[EndemicaError]:
+    """A model file's faults of shape, or else the first of each entry, in the order of lines."""
+    if not (found := faults(document, ModelFile)):
+        try:
+            _Builder(validate(document, ModelFile), document, found).build()
+        except EndemicaError as error:
+            found.append(error)
+    return sorted(found, key=lambda each: (each.place and each.place.line) or 0)
+
+
 class _Builder:
-    def __init__(self, file: ModelFile, document: Document) -> None:
+    """With a list of `faults`, it adds to them and goes on, and its model is not to be used."""
+
+    def __init__(
+        self, file: ModelFile, document: Document, faults: list[EndemicaError] | None = None
+    ) -> None:
         check_names(file, document)
-        self.file, self.document = file, document
+        self.file, self.document, self.faults = file, document, faults
         self.clock = read_clock(file, document)
         self.chain = self.clock.step is not None
         self.names = {"t": single(NOW), "pi": single(constant(math.pi))}
@@ -52,14 +76,15 @@ class _Builder:
     def build(self) -> Model:
         file = self.file
         self.declare()
-        trees = {
-            ("formulas", name): self.parsed(x, "formulas", name)
-            for name, x in file.formulas.items()
-        }
+        trees = {}
+        for name, formula in file.formulas.items():
+            with self.checking("formulas", name):
+                trees["formulas", name] = parse(as_text(formula))
         for name, entry in file.flows.items():
-            with self.document.at("flows", name):
+            with self.checking("flows", name):
                 kind = flow_kind(name, entry, chain=self.chain)
-            trees["flows", name] = self.parsed(getattr(entry, kind), "flows", name, kind)
+                with self.document.at("flows", name, kind):
+                    trees["flows", name] = parse(as_text(getattr(entry, kind)))
         meanings = {name: (section, name) for section, name in reversed(trees)}
         for name in (*file.compartments, *file.parameters):
             meanings.pop(name, None)
@@ -70,13 +95,14 @@ class _Builder:
             }
         ):
             add = self.add_flow if section == "flows" else self.add_formula
-            add(name, trees[section, name])
+            with self.checking(section, name):
+                add(name, trees[section, name])
         model = Model(
             self.document.name,
             self.clock,
             self.compartments(),
             tuple(self.parameters),
-            tuple(each for name in file.flows for each in self.flows[name]),
+            tuple(each for name in file.flows for each in self.flows.get(name, [])),
             (),
             (),
             {name: as_text(text) for name, text in file.formulas.items()},
@@ -104,19 +130,32 @@ class _Builder:
             self.names[name] = Grouped(axes, {x: state(cell_name(name, x)) for x in cells})
             self.powers[name] = Undeclared.PEOPLE
         for name, entry in self.file.parameters.items():
-            with self.document.at("parameters", name, "value"):
-                place = self.document.place("parameters", name)
-                self.scope.spend(read_axes(entry.by, groups, matrix=True), uses=1)
-                found, self.names[name] = read_parameter(name, entry, groups, self.clock, place)
-            self.parameters += found
-            unit = read_unit(found[0].unit, self.clock)
-            # A unit that we cannot read ("1/dy", "per capita") says nothing about time.
-            declared = unit.power != 0 or unit.share
-            self.powers[name] = unit.power + unit.per_step if declared else Undeclared.ANYTHING
+            with self.checking("parameters", name, "value"):
+                self.add_parameter(name, entry)
 
-    def parsed(self, expression: float | str, *key: str) -> Syntax:
-        with self.document.at(*key):
-            return parse(as_text(expression))
+    @contextmanager
+    def checking(self, section: str, name: str, *key: str) -> Iterator[None]:
+        """Place the block's fault at this entry. What uses a faulty entry is passed over."""
+        try:
+            with self.document.at(section, name, *key):
+                yield
+        except (EndemicaError, FaultyName) as error:
+            if self.faults is None:
+                raise
+            if isinstance(error, EndemicaError):
+                self.faults.append(error)
+            if section != "compartments":
+                self.scope.faulty.add(name)
+
+    def add_parameter(self, name: str, entry: ParameterEntry) -> None:
+        groups, place = self.scope.groups, self.document.place("parameters", name)
+        self.scope.spend(read_axes(entry.by, groups, matrix=True), uses=1)
+        found, self.names[name] = read_parameter(name, entry, groups, self.clock, place)
+        self.parameters += found
+        unit = read_unit(found[0].unit, self.clock)
+        # A unit that we cannot read ("1/dy", "per capita") says nothing about time.
+        declared = unit.power != 0 or unit.share
+        self.powers[name] = unit.power + unit.per_step if declared else Undeclared.ANYTHING
 
     def in_order(self, needs: dict[Entry, list[Entry]]) -> Iterable[Entry]:
         try:
@@ -134,9 +173,8 @@ class _Builder:
             ) from None
 
     def add_formula(self, name: str, tree: Syntax) -> None:
-        with self.document.at("formulas", name):
-            self.names[name] = self.scope.resolve(tree)
-            self.powers[name] = power_of_time(tree, self.powers)
+        self.names[name] = self.scope.resolve(tree)
+        self.powers[name] = power_of_time(tree, self.powers)
 
     def add_flow(self, name: str, tree: Syntax) -> None:
         entry = self.file.flows[name]
@@ -175,15 +213,12 @@ class _Builder:
         for name, entry in self.file.compartments.items():
             axes = self.names[name].axes
             resolved: dict[float | str, Grouped] = {}
-            with self.document.at("compartments", name, "initial"):
+            with self.checking("compartments", name, "initial"):
                 for levels, text in spread(entry.initial, axes, self.scope.groups):
                     if text not in resolved:
                         resolved[text] = self.scope.resolve(parse(as_text(text)))
                     if extra := set(resolved[text].axes) - set(axes):
-                        raise EndemicaError(
-                            _('"{text}" varies by {group}.', text=text, group=min(extra)),
-                            _("Add it up with sum(…) or mix(…), or pick a level in brackets."),
-                        )
+                        raise varies_by(text, min(extra))
                     cell = self.names[name].at(levels).name
                     found[cell] = Compartment(
                         cell,
@@ -193,6 +228,8 @@ class _Builder:
                         label=entry.label,
                         place=self.document.place("compartments", name),
                     )
+        if self.faults:
+            return ()
         inlined = substitute((each.initial for each in found.values()), self.sizes)
         starts = dict(zip(found, inlined, strict=True))
         known = {NOW: ZERO}
@@ -211,13 +248,13 @@ class _Builder:
         trees = {}
         for name, entry in entries.items():
             text = entry.value if entry.cumulative is None else entry.cumulative
-            if text is None or (entry.value is not None and entry.cumulative is not None):
-                raise EndemicaError(
-                    _('The output "{name}" needs exactly one definition.', name=name),
-                    _("Give either value or cumulative."),
-                    self.document.place("outputs", name),
-                )
-            trees[name] = self.parsed(text, "outputs", name)
+            with self.checking("outputs", name):
+                if text is None or (entry.value is not None and entry.cumulative is not None):
+                    raise EndemicaError(
+                        _('The output "{name}" needs exactly one definition.', name=name),
+                        _("Give either value or cumulative."),
+                    )
+                trees[name] = parse(as_text(text))
         taken = self.own | set(self.file.flows)
         ambiguous = self.own & set(self.file.flows) | {
             name
@@ -230,17 +267,17 @@ class _Builder:
         for _section, name in self.in_order(
             {
                 ("outputs", name): [
-                    ("outputs", x) for x in names_used(tree) if x in entries and x not in taken
+                    ("outputs", x) for x in names_used(tree) if x in trees and x not in taken
                 ]
                 for name, tree in trees.items()
             }
         ):
-            with self.document.at("outputs", name):
+            with self.checking("outputs", name):
                 scope = replace(self.scope, ambiguous=frozenset(ambiguous - {name}))
                 outputs[name] = self.output(name, trees[name], scope, sums)
         return replace(
             model,
-            outputs=tuple(each for name in entries for each in outputs[name]),
+            outputs=tuple(each for name in entries for each in outputs.get(name, [])),
             counters=tuple(make_counter(model, name, summed) for name, summed in sums.items()),
         )
 

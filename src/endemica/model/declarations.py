@@ -14,7 +14,7 @@ from endemica.model.definition import Parameter
 from endemica.model.document import Document
 from endemica.model.expr import parameter
 from endemica.model.schema import ModelFile, ParameterEntry
-from endemica.model.scope import OTHER, Grouped, Groups, cell_name, combinations
+from endemica.model.scope import OTHER, Grouped, Groups, cell_name, combinations, too_many_states
 from endemica.model.syntax import NAME
 from endemica.model.units import (
     DAYS,
@@ -77,11 +77,7 @@ def check_names(file: ModelFile, document: Document) -> None:
     for name, entry in file.compartments.items():
         states += math.prod(len(file.groups.get(group, "?")) for group in entry.by)
         if states > limits.STATES:
-            raise EndemicaError(
-                _("The model has more than {limit} states.", limit=limits.STATES),
-                _("Use fewer groups or fewer levels."),
-                document.place("compartments", name),
-            )
+            raise too_many_states().at(document.place("compartments", name))
 
 
 def check_name(name: str) -> None:

@@ -9,7 +9,7 @@ from endemica.model.algebra import gradients, substitute
 from endemica.model.declarations import check_name
 from endemica.model.definition import Counter, Model, Output, Parameter
 from endemica.model.expr import FLOWS, ZERO, Expr, constant, flow, names_in, parameter, state
-from endemica.model.scope import single
+from endemica.model.scope import single, varies_by
 from endemica.model.syntax import parse
 
 
@@ -19,10 +19,7 @@ def expression(model: Model, text: float | str) -> Expr:
         return constant(text)
     found = replace(model.scope, spent=[0]).resolve(parse(text))
     if found.axes:
-        raise EndemicaError(
-            _('"{text}" varies by {group}.', text=text, group=found.axes[0]),
-            _("Add it up with sum(…) or mix(…), or pick a level in brackets."),
-        )
+        raise varies_by(text, found.axes[0])
     return found.at({})
 
 

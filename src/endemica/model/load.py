@@ -1,6 +1,7 @@
 """A bundled model's name, or a path, to its model."""
 
 import os
+from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -8,9 +9,9 @@ from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, language
 from endemica.common.message import Message
 from endemica.common.notes import muted, tell
-from endemica.model.build import build_model
+from endemica.model.build import build_model, document_faults
 from endemica.model.definition import Model
-from endemica.model.document import parse_document
+from endemica.model.document import parse_document, read_document
 from endemica.tables.files.text import read_text
 
 BUNDLED = Path(__file__).parent.parent / "bundled"
@@ -35,6 +36,17 @@ def load_model(source: ModelSource, beside: Path | None = None) -> Model:
             suggest(name, bundled_models()),
         )
     return parse_model(read_text(path), str(path))
+
+
+def model_faults(source: ModelSource, beside: Path | None = None) -> list[EndemicaError]:
+    """Every independent fault of a model, where `load_model` raises only the first."""
+    try:
+        load_model(source, beside)
+    except EndemicaError as first:
+        with muted(), suppress(EndemicaError):
+            return document_faults(read_document((beside or Path()) / source))
+        return [first]
+    return []
 
 
 def parse_model(text: str, name: str = "model.toml") -> Model:

@@ -7,6 +7,7 @@ from pydantic import Field, PlainValidator
 from endemica.common import limits
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.model.scope import too_many_states
 from endemica.model.validation import Entry, Scalar, Texts, number_or_text
 
 
@@ -20,10 +21,7 @@ def _values(value: Any) -> Any:
 
 def _levels(value: Any) -> list[str]:
     if type(value) is int and value > limits.STATES:
-        raise EndemicaError(
-            _("The model has more than {limit} states.", limit=limits.STATES),
-            _("Use fewer groups or fewer levels."),
-        )
+        raise too_many_states()
     if type(value) is int and value >= 1:
         return [str(level + 1) for level in range(value)]
     if isinstance(value, list) and value and all(type(x) in (str, int) for x in value):

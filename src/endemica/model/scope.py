@@ -21,6 +21,10 @@ OTHER = "'"
 _SIGNS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
 
 
+class FaultyName(Exception):
+    """An expression cannot be checked, since a name that it uses has a fault of its own."""
+
+
 @dataclass(frozen=True, eq=False)
 class Grouped:
     """An expression for each combination of the levels of `axes`. With no axis, just one."""
@@ -59,6 +63,20 @@ def too_many_terms() -> EndemicaError:
     )
 
 
+def too_many_states() -> EndemicaError:
+    return EndemicaError(
+        _("The model has more than {limit} states.", limit=limits.STATES),
+        _("Use fewer groups or fewer levels."),
+    )
+
+
+def varies_by(text: float | str, group: str) -> EndemicaError:
+    return EndemicaError(
+        _('"{text}" varies by {group}.', text=text, group=group),
+        _("Add it up with sum(…) or mix(…), or pick a level in brackets."),
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Scope:
     """What each name means. A name in `ambiguous` has two meanings and cannot be used."""
@@ -69,6 +87,7 @@ class Scope:
     # Names that are defined but not yet resolved, so that a misspelling of one is still found.
     declared: Sequence[str] = ()
     spent: list[int] = field(default_factory=lambda: [0])
+    faulty: set[str] = field(default_factory=set)
 
     @cached_property
     def _members(self) -> dict[str, frozenset[str]]:
@@ -91,6 +110,8 @@ class Scope:
         return self._mix(*args) if tree.function == "mix" else self._each(tree.function, *args)
 
     def look_up(self, name: Name) -> Grouped:
+        if name.name in self.faulty:
+            raise FaultyName
         if name.name in self.ambiguous:
             raise EndemicaError(
                 _('"{name}" names two things, so its meaning here is unclear.', name=name.name),
