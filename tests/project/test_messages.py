@@ -14,6 +14,7 @@ SHOWN = {
     "EndemicaError": (0, 1, "problem", "cure"),
     "note": (0, 1, "problem", "cure"),
     "warn": (0, 1, "problem", "cure"),
+    "error": (0, 1),
     "say": (0,),
     "progress": (0,),
     "option": (2,),

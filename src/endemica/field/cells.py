@@ -8,11 +8,11 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
-from endemica.common.formats import number, plural
-from endemica.common.language import _
+from endemica.common.formats import number
+from endemica.common.language import N_, _
 from endemica.common.message import Setting
 from endemica.common.notes import note
-from endemica.tables.names import fold, plain, words_of
+from endemica.tables.names import plain, words_of
 from endemica.tables.numbers import parse_number
 from endemica.tables.table import Table
 
@@ -87,14 +87,14 @@ def refuse(table: Table, rows: Bools, column: str, cure: str) -> None:
     """Stop at the first of `rows`, if there is one, naming its cell in `column`."""
     if rows.any():
         row = int(rows.argmax())
-        raise EndemicaError(
+        raise table.error(
             _(
                 '"{text}" in the column "{column}" cannot be used.',
                 text=table.texts(column)[row],
                 column=column,
             ),
             cure,
-            table.place(row),
+            row,
         )
 
 
@@ -127,7 +127,7 @@ def shares(table: Table, column: str) -> Floats:
     """A column of shares or of percentages, as shares."""
     values = table.numbers(column)
     if table.has_percent(column):
-        bare = np.array(["%" not in text for text in table.texts(column)])
+        bare = table.matching(column, lambda text: "%" not in text)
         refuse(table, bare & (values > 0), column, _("Write every cell with %, or none."))
     elif marked_percent(table, column):
         values = values / 100
@@ -165,10 +165,9 @@ def results(table: Table, column: str) -> Floats:
             values[i] = size > 0
     beyond = figures - {0, 1}
     if figures == {1, 2} or (1 in figures and beyond and beyond <= {8, 9, 88, 98, 99, 999}):
-        raise EndemicaError(
+        raise table.error(
             _('The results in the column "{column}" look like codes.', column=column),
             _("Write 1 for positive and 0 for negative, and leave unknown results blank."),
-            table.place(),
         )
     if beyond:
         note(_('In the column "{column}", a number above 0 was read as positive.', column=column))
@@ -179,20 +178,15 @@ def complete(table: Table, *columns: Floats) -> Bools:
     """The rows where nothing is missing. The others are reported."""
     lacking: Bools = np.asarray(np.isnan(columns).any(axis=0))
     if lacking.all():
-        raise EndemicaError(
+        raise table.error(
             _("No row has all the values that are needed."),
             _("Check the columns that were chosen."),
-            table.place(),
         )
-    if lacking.any():
-        note(
-            plural(
-                "Line {line} lacks a value and was left out.",
-                "{n} lines lack a value and were left out, the first being line {line}.",
-                int(lacking.sum()),
-                line=table.lines[lacking][0],
-            )
-        )
+    table.warn(
+        lacking,
+        N_("Line {line} lacks a value and was left out."),
+        N_("{n} lines lack a value and were left out, the first being line {line}."),
+    )
     return ~lacking
 
 
@@ -230,7 +224,3 @@ def number_or_column(
         return np.full(len(table), amount(option, given, LARGEST_COUNT))
     column = table.find(option, None if given is None else str(given), synonyms, required=False)
     return None if column is None else counts(table, column, whole=False)
-
-
-def is_among(column: str, synonyms: Iterable[str]) -> bool:
-    return fold(column) in map(fold, synonyms)

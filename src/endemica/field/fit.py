@@ -11,7 +11,7 @@ import pandas as pd
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.notes import warn
 from endemica.field.age_prevalence import read as read_ages
 from endemica.field.entomology import read as read_catches
 from endemica.field.pathway import read as read_pathway
@@ -98,7 +98,7 @@ def _state_warnings(fits: Sequence[Fit]) -> None:
             about.setdefault(warning, []).append(fit.group)
     for warning, labels in about.items():
         if len(labels) == len(fits):
-            note(warning)
+            warn(warning)
         else:
             shown = ", ".join(labels[:5] + ["…"] * (len(labels) > 5))
-            note(_("{groups}: {warning}", groups=shown, warning=warning))
+            warn(_("{groups}: {warning}", groups=shown, warning=warning))

@@ -10,7 +10,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _, file_text
-from endemica.common.notes import note
+from endemica.common.notes import warn
 from endemica.model.definition import Model, Parameter
 from endemica.model.scope import base_name
 from endemica.model.units import convert
@@ -28,7 +28,7 @@ def read_values(model: Model, given: Mapping[str, Any] | None) -> dict[str, floa
             value = read_value(model, each, typed)
             check_bounds(each, value)
             if each.min == -math.inf and each.value > 0 > np.min(value):
-                note(_("{name} is below 0. If it is a rate, its flow runs backwards.", name=name))
+                warn(_("{name} is below 0. If it is a rate, its flow runs backwards.", name=name))
             values[each.name] = value
     count_runs(values)
     return values
@@ -58,14 +58,14 @@ def read_value(model: Model, parameter: Parameter, typed: Any) -> float | Floats
 def note_unit(parameter: Parameter, typed: Any) -> None:
     """Say that a plain number is not in the unit that the model's file happens to show."""
     if parameter.typed and not (isinstance(typed, str) and re.search(r"[^\W\deE]", typed)):
-        note(
+        warn(
             _(
-                'A plain number for {name} is read in {unit}, although the model writes "{typed}".'
-                " For another unit, write it after the number.",
+                'A plain number for {name} is read in {unit}, although the model writes "{typed}".',
                 name=base_name(parameter.name),
                 unit=file_text(parameter.unit),
                 typed=parameter.typed,
-            )
+            ),
+            _("For another unit, write it after the number."),
         )
 
 

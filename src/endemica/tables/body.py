@@ -7,7 +7,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.message import Place
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.tables.files.grid import Grid
 from endemica.tables.heading import (
     NOTHING,
@@ -45,9 +45,15 @@ def find_table(grid: Grid) -> Table:
     kept = grid.cells[sample[top:end]].any(axis=0) | grid.cells[body].any(axis=0)
     heading = tuple(tuple(grid.words[grid.cells[row, kept]]) for row in sample[top:end])
     if top:
-        note(_("The table starts on line {line}.", line=grid.lines[sample[top]]))
+        note(
+            _("The table starts on line {line}.", line=grid.lines[sample[top]]),
+            source=grid.place(sample[top]),
+        )
     if end > names + 1:
-        note(_("The header runs to line {line}.", line=grid.lines[sample[end - 1]]))
+        note(
+            _("The header runs to line {line}.", line=grid.lines[sample[end - 1]]),
+            source=grid.place(sample[end - 1]),
+        )
     above = grid.cells[sample[:top]]
     return Table(
         name=grid.name,
@@ -79,7 +85,10 @@ def _without_notes(grid: Grid, body: Ints, above: Ints, usual: Ints) -> Ints:
         dropped[alike[(cells[alike] == row).all(axis=1)]] = True
     repeats = body[dropped]
     if len(repeats):
-        note(_("The header is repeated on line {line}.", line=grid.lines[repeats[0]]))
+        note(
+            _("The header is repeated on line {line}.", line=grid.lines[repeats[0]]),
+            source=grid.place(repeats[0]),
+        )
     notes = _notes(grid, body, usual) & ~dropped
     if notes.any():
         note(
@@ -88,7 +97,8 @@ def _without_notes(grid: Grid, body: Ints, above: Ints, usual: Ints) -> Ints:
                 "{n} lines were left out as notes, from line {line} on.",
                 int(notes.sum()),
                 line=grid.lines[body[notes][0]],
-            )
+            ),
+            source=grid.place(body[notes][0]),
         )
     return body[~(dropped | notes)]
 
@@ -130,7 +140,7 @@ def _check_one_table(grid: Grid, header: int, body: Ints) -> None:
             raise EndemicaError(
                 _("A second table starts here, with other columns."),
                 _("Put each table in a sheet or a file of its own, or join them into one."),
-                Place(grid.name, int(grid.lines[row])),
+                grid.place(row),
             )
 
 
@@ -151,13 +161,14 @@ def _check_widths(grid: Grid, header: int, body: Ints) -> None:
                 'Put quotation marks around any name or number that holds a "{separator}".',
                 separator=grid.separator,
             ),
-            Place(grid.name, int(grid.lines[row])),
+            grid.place(row),
         )
     short = body[grid.widths[body] < full]
     if 0 < len(short) < len(body) / 2:
-        note(
+        warn(
             _(
                 "Line {line} has fewer cells than the header: its last columns were read as blank.",
                 line=grid.lines[short[0]],
-            )
+            ),
+            source=grid.place(short[0]),
         )

@@ -11,7 +11,6 @@ import numpy as np
 from endemica.common.arrays import Bools, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place
 from endemica.tables import vocabulary as known
 from endemica.tables.files.grid import Codes, Grid
 from endemica.tables.numbers import parse_number
@@ -80,7 +79,7 @@ def find_heading(grid: Grid, rows: Ints) -> Heading:
             raise EndemicaError(
                 _("The table has no row of column names."),
                 _("Add one above this line."),
-                Place(grid.name, int(grid.lines[rows[first]])),
+                grid.place(rows[first]),
             )
         first -= 1
     start, end = first, first + 1

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from endemica.common.arrays import Bools
-from endemica.common.errors import EndemicaError, suggest
+from endemica.common.errors import suggest
 from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.message import Setting
@@ -51,10 +51,9 @@ def keep_where(table: Table, wanted: Mapping[str, list[str]]) -> Table:
             either |= _holding(table, name, value)
         kept &= either
     if not kept.any():
-        raise EndemicaError(
+        raise table.error(
             _("No row meets all the conditions of {where}.", where=Setting("where")),
             _("Leave one out."),
-            table.place(),
         )
     return table.select(kept)
 
@@ -71,18 +70,16 @@ def labelled(table: Table, label: str) -> Bools:
 def _holding(table: Table, name: str, value: str) -> Bools:
     if name == ANYWHERE:
         if not (rows := labelled(table, value)).any():
-            raise EndemicaError(
+            raise table.error(
                 _('No row has the label "{value}".', value=value),
                 _("Write {where}.", where=Setting("where", (_("COLUMN"), _("VALUE")))),
-                table.place(),
             )
         return rows
     column = table.column(name, "where")
     if not (rows := table.holding(column, value)).any():
-        raise EndemicaError(
+        raise table.error(
             _('No row has "{value}" in the column "{column}".', value=value, column=column),
             suggest(value, filter(None, table.distinct(column)[1])),
-            table.place(),
         )
     return rows
 
@@ -92,11 +89,9 @@ def without_totals(table: Table) -> Table:
     totals = np.zeros(len(table), dtype=bool)
     leading = np.argmax(table.cells > 0, axis=1)
     for j, column in enumerate(table.columns):
-        positions, texts = table.distinct(column)
-        total = np.array([is_total(text) for text in texts], dtype=bool)
         # Further right, "all" or "both" is more often an answer than a total.
-        explicit = np.array(["total" in text.lower() for text in texts], dtype=bool)
-        rows = total[positions] & ((leading == j) | (explicit[positions] & (j < 4)))
+        explicit = table.matching(column, lambda text: "total" in text.lower())
+        rows = table.matching(column, is_total) & ((leading == j) | (explicit & (j < 4)))
         if rows.any() and (table.codes(column)[~rows] > 0).any():
             totals |= rows
     return _without(table, totals)
@@ -116,16 +111,10 @@ def without_subtotals(table: Table) -> Table:
     places = [name for name in table.columns[:6] if is_place_heading(name)]
     totals = np.zeros(len(table), dtype=bool)
     for outer, inner in pairwise(places):
-        labelled_total, blank = total_rows(table, outer), table.codes(inner) == 0
+        labelled_total, blank = table.matching(outer, is_total), table.codes(inner) == 0
         if not is_code(inner) and not (blank & ~labelled_total).any():
             totals |= labelled_total & blank
     return _without(table, totals)
-
-
-def total_rows(table: Table, column: str) -> Bools:
-    """The rows whose label in this column names a total."""
-    positions, texts = table.distinct(column)
-    return np.array([is_total(text) for text in texts], dtype=bool)[positions]
 
 
 def _without(table: Table, totals: Bools) -> Table:
@@ -137,6 +126,7 @@ def _without(table: Table, totals: Bools) -> Table:
             "{n} lines were left out as totals of other rows, from line {line} on.",
             int(totals.sum()),
             line=table.lines[totals][0],
-        )
+        ),
+        source=table.place(totals),
     )
     return table.select(~totals)

@@ -1,7 +1,7 @@
 """A table with named columns, read as text, numbers or dates on request."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,15 +10,17 @@ from numpy.typing import ArrayLike
 
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError, suggest
-from endemica.common.formats import number
+from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.message import Place, Quoted, Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.tables.files.grid import Codes, Texts
 from endemica.tables.names import as_list, fold, plain, quoted
 from endemica.tables.numbers import ParsedNumber, decimal_marks, is_missing, parse_number
 from endemica.tables.time.dates import parse_dates
 from endemica.tables.time.periods import Dates
+
+Row = int | np.integer | Bools | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +44,25 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def place(self, row: int | np.integer | None = None) -> Place:
-        """The file, and the line of the row at this position."""
+    def place(self, row: Row = None) -> Place:
+        """The file, and the line of the row at this position, or of the first row of a mask."""
+        row = row.argmax() if isinstance(row, np.ndarray) else row
         return Place(self.name, None if row is None else int(self.lines[row]))
+
+    def first_place(self, column: str, text: str) -> Place:
+        return self.place(self.texts(column) == text)
+
+    def error(self, problem: str, cure: str, row: Row = None) -> EndemicaError:
+        return EndemicaError(problem, cure, self.place(row))
+
+    def warn(
+        self, rows: Bools, one: str, many: str = "", /, cure: str = "", **fields: object
+    ) -> None:
+        """Warn of these rows, if any. The templates may name their number {n} and first {line}."""
+        if rows.any():
+            first = self.place(rows)
+            problem = plural(one, many or one, int(rows.sum()), line=first.line, **fields)
+            warn(problem, cure, source=first)
 
     def named(self, name: str) -> list[str]:
         """The columns with this name: exactly, or else whatever its case and punctuation."""
@@ -61,7 +79,7 @@ class Table:
             if option
             else _('There is no column "{name}".', name=name)
         )
-        raise EndemicaError(problem, suggest(name, self.columns), self.place())
+        raise self.error(problem, suggest(name, self.columns))
 
     def find(
         self, option: str, given: str | None, synonyms: Iterable[str], required: bool = True
@@ -84,10 +102,9 @@ class Table:
 
     def unclear(self, option: str, names: str) -> EndemicaError:
         """The error for an option whose column could be any of `names`."""
-        return EndemicaError(
+        return self.error(
             _("It is not clear which column to take for {option}.", option=Setting(option)),
             _("Add {option} with one of: {names}.", option=Setting(option), names=names),
-            self.place(),
         )
 
     def is_repeated(self, column: str) -> bool:
@@ -106,10 +123,14 @@ class Table:
         """The cells as written. `NA` and `004` stay as they are."""
         return self.words[self.codes(column)]
 
+    def matching(self, column: str, test: Callable[[str], bool]) -> Bools:
+        """Where a cell's text passes the test, which sees each different text once."""
+        positions, texts = self.distinct(column)
+        return np.array([test(text) for text in texts], dtype=bool)[positions]
+
     def missing(self, column: str) -> Bools:
         """Where a cell is blank or says that its value is not known."""
-        positions, texts = self.distinct(column)
-        return np.array([is_missing(text) for text in texts], dtype=bool)[positions]
+        return self.matching(column, is_missing)
 
     def is_numeric(self, column: str) -> bool:
         """Whether most of the cells that hold anything hold numbers."""
@@ -138,7 +159,7 @@ class Table:
         for i, text in enumerate(texts):
             figure = parse_number(text)
             if figure is None or (self.decimal and figure.decimal not in ("", self.decimal)):
-                raise EndemicaError(
+                raise self.error(
                     _(
                         '"{text}" in the column "{column}" is not a number.',
                         text=text,
@@ -147,14 +168,17 @@ class Table:
                     _("Correct it, or check {decimal}.", decimal=Setting("decimal"))
                     if figure
                     else _("Correct it, or leave the cell blank if the value is not known."),
-                    self.place(np.argmax(positions == i)),
+                    positions == i,
                 )
             if figure.ambiguous and not decimal:
-                decimal = self._decimal(column, text, figure, int(np.argmax(positions == i)))
+                decimal = self._decimal(column, text, figure, positions == i)
             values[i] = figure.comma if (figure.decimal or decimal) == "," else figure.point
             marked = marked or (text if figure.flag and not figure.missing else None)
             if figure.missing and text.startswith(("-", "–", "—", "<", "≤")):
-                note(_('"{text}" was read as missing, not as zero.', text=text))
+                warn(
+                    _('"{text}" was read as missing, not as zero.', text=text),
+                    source=self.place(positions == i),
+                )
         if marked:
             note(
                 _(
@@ -162,7 +186,8 @@ class Table:
                     "was read as a flag.",
                     column=column,
                     text=marked,
-                )
+                ),
+                source=self.first_place(column, marked),
             )
         return values[positions]
 
@@ -171,7 +196,7 @@ class Table:
         positions, texts = self.distinct(column)
 
         def place(i: int) -> Place:
-            return self.place(np.argmax(positions == i))
+            return self.place(positions == i)
 
         try:
             return parse_dates(texts, column, self.date_order, place)[positions]
@@ -204,7 +229,7 @@ class Table:
             groups[" / ".join(text or BLANK for text in texts)] = self.select(rows)
         return groups
 
-    def _decimal(self, column: str, text: str, figure: ParsedNumber, row: int) -> str:
+    def _decimal(self, column: str, text: str, figure: ParsedNumber, row: Row) -> str:
         """The decimal mark of a column in which `text`, such as 1.234, can be read two ways."""
         texts = (self if self.whole is None else self.whole).distinct(column)[1]
         marks = decimal_marks(map(parse_number, texts))
@@ -219,7 +244,7 @@ class Table:
             retyped = not self.separator and any(map(str.isdigit, texts))
             marks = set() if (ungrouped if "," in text else retyped) else {"."}
         if len(marks) != 1:
-            raise EndemicaError(
+            raise self.error(
                 _(
                     'In "{text}" in the column "{column}", '
                     "the mark could set off decimals or thousands.",
@@ -231,12 +256,12 @@ class Table:
                     point=Setting("decimal", Quoted(".")),
                     comma=Setting("decimal", Quoted(",")),
                 ),
-                self.place(row),
+                row,
             )
         mark = marks.pop()
         value = figure.comma if mark == "," else figure.point
         if "," in text or mark == "," or self.separator != "," or any(map(str.isdigit, texts)):
-            note(
+            warn(
                 _(
                     'In the column "{column}", "{text}" was read as {value}; {decimal} changes '
                     "that.",
@@ -244,20 +269,20 @@ class Table:
                     text=text,
                     value=int(value) if value == math.floor(value) else number(value, 6),
                     decimal=Setting("decimal"),
-                )
+                ),
+                source=self.place(row),
             )
         return mark
 
     def holding(self, column: str, value: str) -> Bools:
         """The rows whose cell is `value`, in any case; or else the same number or words."""
-        positions, texts = self.distinct(column)
         wanted, figure = plain(value), parse_number(value)
-        hits = [plain(text) == wanted for text in texts]
-        if not any(hits) and figure and not figure.missing:
-            hits = [parse_number(text) == figure for text in texts]
-        if not any(hits) and any(letter.isalpha() for letter in value):
-            hits = [fold(text) == fold(value) for text in texts]
-        return np.array(hits, dtype=bool)[positions]
+        rows = self.matching(column, lambda text: plain(text) == wanted)
+        if not rows.any() and figure and not figure.missing:
+            rows = self.matching(column, lambda text: parse_number(text) == figure)
+        if not rows.any() and any(letter.isalpha() for letter in value):
+            rows = self.matching(column, lambda text: fold(text) == fold(value))
+        return rows
 
 
 BLANK = "(blank)"

@@ -9,7 +9,7 @@ import numpy as np
 from endemica.common.arrays import Bools, Floats
 from endemica.common.language import _
 from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.result import DAYS_A_YEAR
 from endemica.tables.names import fold, plain, words_of
@@ -182,11 +182,9 @@ def _reading(column: str, ages: Floats, scale: float, positive: Floats) -> str:
         note(_("Some are positive at age 0, so ages were read as completed: 0 is from 0 to 1."))
         return "completed"
     if whole:
-        note(
-            _(
-                "Ages were read as exact. If 3 means from 3 to just under 4, add {ages}.",
-                ages=Setting("ages", "completed"),
-            )
+        warn(
+            _("Ages were read as exact."),
+            _("If 3 means from 3 to just under 4, add {ages}.", ages=Setting("ages", "completed")),
         )
     return "exact"
 

@@ -8,14 +8,14 @@ from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.age_prevalence.ages import OLDEST, READINGS, UNITS, read_ages
 from endemica.field.age_prevalence.catalytic import AgeSurvey, fit_ages
 from endemica.field.age_prevalence.curves import CURVES, fit_linearised
 from endemica.field.cells import Groups, count_names, names, share_names
 from endemica.field.result import Fit
-from endemica.tables.names import as_list
+from endemica.tables.names import as_list, fold
 from endemica.tables.read import choice
 from endemica.tables.table import Table
 
@@ -92,11 +92,9 @@ def fits(
     if (most := cells.amount("max_age", max_age, OLDEST)) is not None:
         kept &= end <= most + 1e-9
     if np.isinf(end[kept]).any():
-        note(
-            _(
-                "The open age band is left out of the fit. To use it, give its end with {oldest}.",
-                oldest=Setting("oldest"),
-            )
+        warn(
+            _("The open age band is left out of the fit."),
+            _("To use it, give its end with {oldest}.", oldest=Setting("oldest")),
         )
     if (end[kept] == 0).any():
         note(_("Rows at exactly age 0 are left out: every curve starts there from nobody."))
@@ -138,7 +136,8 @@ def _age_columns(table: Table, given: list[str]) -> list[str]:
 
 def _listed(table: Table) -> bool:
     """Whether the table gives results, as a list of people does, and not numbers positive."""
-    results = [name for name in cells.RESULT if not cells.is_among(name, cells.POSITIVE)]
+    counts = set(map(fold, cells.POSITIVE))
+    results = [name for name in cells.RESULT if fold(name) not in counts]
     totals = cells.present(table, (*_TESTED[:-1], *_NEGATIVE, *_PREVALENCE))
     totals = totals or (cells.present(table, ["n"]) and cells.present(table, cells.POSITIVE))
     return cells.present(table, results) and not totals
@@ -152,11 +151,9 @@ def _results(table: Table, result: str | None, count: list[str]) -> tuple[Floats
     if cells.present(table, (*_COUNT, *_TESTED)):
         if not result:
             raise _no_total(table)
-        note(
-            _(
-                "Each row was read as one person. If a column counts people, name it with {count}.",
-                count=Setting("count"),
-            )
+        warn(
+            _("Each row was read as one person."),
+            _("If a column counts people, name it with {count}.", count=Setting("count")),
         )
     return state, np.ones(len(table))
 
@@ -178,14 +175,13 @@ def _counts(
         if total:
             return shares * (seen := cells.counts(table, total)), seen
         if not linearised:
-            raise EndemicaError(
+            raise table.error(
                 _("There are prevalences but no numbers tested, so no likelihood can be fitted."),
                 _(
                     "Add {tested}, or the prevalence at which the curve levels off: {limit}.",
                     tested=Setting("tested"),
                     limit=Setting("limit", 0.4),
                 ),
-                table.place(),
             )
         return shares, ones
 
@@ -204,7 +200,7 @@ def _counts(
 
 
 def _no_total(table: Table) -> EndemicaError:
-    return EndemicaError(
+    return table.error(
         _("It is not clear whether a row is one person or several."),
         _(
             "Name the counts with {positive} and {tested}. Or name the results with {result}, and "
@@ -214,5 +210,4 @@ def _no_total(table: Table) -> EndemicaError:
             result=Setting("result"),
             count=Setting("count"),
         ),
-        table.place(),
     )

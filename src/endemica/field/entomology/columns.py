@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import listing, number
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.entomology.names import COLLECTORS, NIGHTS, SYNONYMS
 from endemica.field.entomology.pooling import Tally
@@ -70,7 +69,7 @@ def read_tallies(columns: Columns, person_nights: object, *, meals: bool) -> dic
         found["survival"] = Tally(blank, blank, cells.shares(table, column))
         found = {name: tally for name, tally in found.items() if tally or name != "parous_rate"}
     if not any(found.values()):
-        raise EndemicaError(
+        raise table.error(
             _("No column of catches or dissections was recognised."),
             _(
                 "Name them: {caught} and {person_nights}, {parous} and {dissected}, {positive} and "
@@ -84,11 +83,10 @@ def read_tallies(columns: Columns, person_nights: object, *, meals: bool) -> dic
                 human_meals=Setting("human_meals"),
                 meals=Setting("meals"),
             ),
-            table.place(),
         )
     if absent := [name for name, tally in found.items() if not tally]:
         lacking = (f"{name} ({Setting(_COUNTS[name])}, {Setting(name)})" for name in absent)
-        note(
+        warn(
             _(
                 "No column was recognised for {rates}. What depends on that is left out.",
                 rates=listing(lacking),
@@ -110,13 +108,12 @@ def _bites(columns: Columns, person_nights: object) -> Tally | None:
         blank = columns.counts(None)
         return Tally(blank, blank, cells.counts(table, rate, whole=False) / _nights(table, rate))
     if caught:
-        raise EndemicaError(
+        raise table.error(
             _("The person-nights behind each catch are not known."),
             _(
                 "Add {person_nights} with their column, or with their number in every row.",
                 person_nights=Setting("person_nights"),
             ),
-            table.place(),
         )
     if person_nights is not None or cells.present(table, SYNONYMS["person_nights"]):
         columns.find("caught", required=True)
@@ -197,7 +194,7 @@ def _share(columns: Columns, part_option: str, whole_option: str, rate_option: s
     column = str(rate or part)
     units = _unit_column(table, column)
     if units and len(kinds := {*table.texts(units)[~table.missing(column)]} - {""}) > 1:
-        note(
+        warn(
             _(
                 'The column "{column}" mixes {units}: choose among them with {where}.',
                 column=units,
@@ -220,24 +217,24 @@ def _check_infective(columns: Columns, column: str, shares: Floats) -> None:
 
 def _tally(table: Table, column: str, events: Floats, effort: Floats, printed: Floats) -> Tally:
     ratio = np.divide(events, effort, out=printed.copy(), where=(effort > 0) & ~np.isnan(events))
-    if (clash := np.abs(ratio - printed) > _ROUNDING).any():
-        note(
-            _(
-                'Rows where "{column}" disagrees with the counts, which were used: {rows}, the '
-                "first on line {line}.",
-                column=column,
-                rows=int(clash.sum()),
-                line=table.lines[clash][0],
-            )
-        )
-    if (halves := np.isnan(ratio) & ((events > 0) | (effort > 0))).any():
-        note(
-            _(
-                'Rows that lack "{column}" or its total are left out of that rate: {rows}, the '
-                "first on line {line}.",
-                column=column,
-                rows=int(halves.sum()),
-                line=table.lines[halves][0],
-            )
-        )
+    clash = np.abs(ratio - printed) > _ROUNDING
+    table.warn(
+        clash,
+        N_(
+            'Rows where "{column}" disagrees with the counts, which were used: {rows}, the first '
+            "on line {line}."
+        ),
+        column=column,
+        rows=int(clash.sum()),
+    )
+    halves = np.isnan(ratio) & ((events > 0) | (effort > 0))
+    table.warn(
+        halves,
+        N_(
+            'Rows that lack "{column}" or its total are left out of that rate: {rows}, the first '
+            "on line {line}."
+        ),
+        column=column,
+        rows=int(halves.sum()),
+    )
     return Tally(events, effort, ratio)

@@ -9,7 +9,7 @@ import numpy as np
 from endemica.common.arrays import Floats, Ints
 from endemica.common.language import _
 from endemica.common.message import Quoted, Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups
 from endemica.field.entomology.columns import Columns, read_tallies
@@ -73,7 +73,7 @@ def _over_species(columns: Columns, rows: Ints, bites: Tally) -> Tally:
     catch = combine((table.codes(name)[rows[known]] for name in others), len(species))
     size = np.bincount(catch)
     if size.max() == 1 or combine([catch, species], len(catch)).max() + 1 < len(catch):
-        note(
+        warn(
             _(
                 "The rows mix species, and the biting rate is their mean, not their sum: add {by}.",
                 by=Setting("by", Quoted(column)),
@@ -81,10 +81,8 @@ def _over_species(columns: Columns, rows: Ints, bites: Tally) -> Tally:
         )
         return bites
     note(
-        _(
-            "The species of each catch were added up. {by} keeps them apart.",
-            by=Setting("by", Quoted(column)),
-        )
+        _("The species of each catch were added up."),
+        _("{by} keeps them apart.", by=Setting("by", Quoted(column))),
     )
     events, effort, ratio = (
         np.bincount(catch, x[known]).astype(float)
@@ -98,10 +96,8 @@ def _cycle(days: Floats) -> float | None:
     if not len(days):
         return None
     if np.ptp(days):
-        note(
-            _(
-                "The rows give different cycles: their mean is used. {cycle} sets another.",
-                cycle=Setting("cycle"),
-            )
+        warn(
+            _("The rows give different cycles: their mean is used."),
+            _("{cycle} sets another.", cycle=Setting("cycle")),
         )
     return cells.amount("cycle", float(days.mean() if np.ptp(days) else days[0]), 30, least=0.5)

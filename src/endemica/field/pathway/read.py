@@ -11,7 +11,7 @@ from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.common.limits import CONTACTS
 from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups, count_names, names
 from endemica.field.pathway.delays import Care, fit_pathway
@@ -77,7 +77,7 @@ def fits(
         tally = np.bincount(contacts, patients[rows], int(np.nanmax(seen))).astype(float)
         if totals and (absent := set(range(contacts.max(initial=0))) - set(contacts.tolist())):
             shown = listing(str(contact + 1) for contact in sorted(absent))
-            note(
+            warn(
                 _("No patient was counted for these numbers of doctors: {numbers}.", numbers=shown)
             )
         yield fit_pathway(tally, care, or_more=or_more)

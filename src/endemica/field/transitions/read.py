@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import Setting
 from endemica.common.notes import note
@@ -132,14 +131,14 @@ def _periods(
 ) -> list[Transitions]:
     gaps = cells.number_or_column(table, "days", days, _GAP)
     if gaps is None or (gaps == 0).any():
-        raise EndemicaError(
+        raise table.error(
             _("The days between two surveys are not known."),
             _(
                 "Add {days} with their number, such as {example}, or with their column.",
                 days=Setting("days"),
                 example=Setting("days", 30),
             ),
-            table.place(None if gaps is None else np.argmax(gaps == 0)),
+            None if gaps is None else np.argmax(gaps == 0),
         )
     kept = cells.complete(table, gaps, *counts) & (counts[0] + counts[2] > 0)
     column = table.find("date", date, _PERIOD, required=False)

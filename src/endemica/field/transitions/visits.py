@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Floats, Ints
-from endemica.common.errors import EndemicaError
-from endemica.common.formats import plural
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups, names
 from endemica.field.transitions.pooled import Transitions
@@ -60,7 +58,7 @@ def read_visits(
     named = np.all([table.codes(column) > 0 for column in ids], axis=0)
     kept = cells.complete(table, day, state, np.where(named, 0.0, np.nan))
     if sum(len(np.unique(person[rows])) for rows in groups.values()) > len(np.unique(person)):
-        note(_("Some people are in several groups: visits are paired within each group only."))
+        warn(_("Some people are in several groups: visits are paired within each group only."))
 
     found = []
     for group in groups.values():
@@ -71,13 +69,12 @@ def read_visits(
         )
         found.append(_by_month(pairs, day[after], dated) if monthly else pairs)
     if not any(len(pairs.days) for pairs in found):
-        raise EndemicaError(
+        raise table.error(
             _("Nobody has results on two different dates."),
             _(
                 "Check that {id} names the person, and not the visit or the slide.",
                 id=Setting("id"),
             ),
-            table.place(),
         )
     return found
 
@@ -92,24 +89,22 @@ def _days(table: Table, column: str, step: float | None) -> tuple[Floats, bool]:
         return _calendar(table, year, month, None if column == month else column), True
     if not numbered:
         if step is not None:
-            raise EndemicaError(
+            raise table.error(
                 _(
                     "{days} is for counts or numbered visits, and these visits have dates.",
                     days=Setting("days"),
                 ),
                 _("Leave it out."),
-                table.place(),
             )
         return _dates(table, column), True
     if step is None and not in_days:
-        raise EndemicaError(
+        raise table.error(
             _('The column "{column}" holds numbers, not dates.', column=column),
             _(
                 "Add {days} with the days from one number to the next, such as {example}.",
                 days=Setting("days"),
                 example=Setting("days", 30),
             ),
-            table.place(),
         )
     if step is None:
         note(_('The column "{column}" was read as days since a common start.', column=column))
@@ -157,7 +152,7 @@ def _pairs(table: Table, rows: Ints, person: Ints, day: Floats, state: Floats) -
     same = person[before] == person[after]
     repeated = same & (day[before] == day[after])
     if (clash := repeated & (state[before] != state[after])).any():
-        raise EndemicaError(
+        raise table.error(
             _(
                 "This person has the opposite result on the same date, on line {line}.",
                 line=table.lines[before[clash][0]],
@@ -166,16 +161,13 @@ def _pairs(table: Table, rows: Ints, person: Ints, day: Floats, state: Floats) -
                 "Correct one. If villages reuse numbers, repeat {id} to add the village.",
                 id=Setting("id"),
             ),
-            table.place(after[clash][0]),
+            after[clash][0],
         )
     if repeated.any():
-        note(
-            plural(
-                "Line {line} repeats a visit, which was counted once.",
-                "{n} lines repeat a visit, which was counted once; the first is line {line}.",
-                int(repeated.sum()),
-                line=table.lines[after[repeated]].min(),
-            )
+        table.warn(
+            np.isin(np.arange(len(table)), after[repeated]),
+            N_("Line {line} repeats a visit, which was counted once."),
+            N_("{n} lines repeat a visit, which was counted once; the first is line {line}."),
         )
     return before[same & ~repeated], after[same & ~repeated]
 

@@ -10,7 +10,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.message import Quoted, Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, firsts
@@ -118,12 +118,13 @@ def _spellings(table: Table, column: str, period: Ints, line_list: bool) -> Ints
     if not line_list and together < combine([positions, period], len(table)).max():
         return positions
     second = int(np.argmax(same != np.arange(len(texts))))
-    note(
+    warn(
         _(
             '"{first}" and "{second}" were read as one name.',
             first=texts[same[second]],
             second=texts[second],
-        )
+        ),
+        source=table.first_place(column, texts[second]),
     )
     return merged
 
@@ -226,14 +227,15 @@ def _labelled(
             )
             area, names = finer, renamed
     if unnamed := int((table.codes(named[0]) == 0).sum()) * (len(named) == 1):
-        note(
+        warn(
             plural(
                 '{n} row with nothing in "{column}" is listed under "{blank}".',
                 '{n} rows with nothing in "{column}" are listed under "{blank}".',
                 unnamed,
                 column=named[0],
                 blank=BLANK,
-            )
+            ),
+            source=table.first_place(named[0], ""),
         )
     return area, names
 
@@ -265,7 +267,7 @@ def _state_sum(summed: list[str], has_areas: bool) -> None:
 
 def _choose_kind(table: Table, column: str) -> EndemicaError:
     values = table.distinct(column)[1]
-    return EndemicaError(
+    return table.error(
         _(
             'The column "{column}" holds different things, which are not added up: {values}.',
             column=column,
@@ -276,5 +278,4 @@ def _choose_kind(table: Table, column: str) -> EndemicaError:
             where=Setting("where", (Quoted(column), values[0])),
             by=Setting("by", Quoted(column)),
         ),
-        table.place(),
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.errors import EndemicaError, suggest
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import Quoted, Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
@@ -92,10 +92,9 @@ def measure_of_columns(
     shared = len(sharing) > 1 and fold(count) in fold(short_names(sharing, count)[1])
     if shared and not _has_places(table, free, numeric):
         return Counted(areas_across(table, sharing, count)[0], VALUE, count)
-    raise EndemicaError(
+    raise table.error(
         _('There is no column "{name}" for {option}.', name=count, option=Setting("count")),
         suggest(count, numeric or table.columns),
-        table.place(),
     )
 
 
@@ -144,7 +143,7 @@ def _has_rival(table: Table, column: str, figures: list[str]) -> bool:
 
 
 def _choose_column(table: Table, figures: list[str]) -> EndemicaError:
-    return EndemicaError(
+    return table.error(
         _("It is not clear which column to take for {option}.", option=Setting("count")),
         _(
             "Add {count} with one of: {names}. If each row is one case, add {count_rows}.",
@@ -152,20 +151,18 @@ def _choose_column(table: Table, figures: list[str]) -> EndemicaError:
             count=Setting("count"),
             count_rows=Setting("count", ROWS),
         ),
-        table.place(),
     )
 
 
 def _taken(table: Table, column: str) -> Counted:
     if table.is_repeated(column):
-        raise EndemicaError(
+        raise table.error(
             _('Two columns are named "{name}".', name=column),
             _(
                 "Add {count_first} for the first or {count_second}.",
                 count_first=Setting("count", Quoted(column)),
                 count_second=Setting("count", Quoted(f"{column} (2)")),
             ),
-            table.place(),
         )
     note(taken_for(column, "count"))
     return Counted(table, column, column)
@@ -206,14 +203,12 @@ def _state_twins(table: Table, free: list[str]) -> None:
     for name in free:
         if known.has(name, known.IDENTIFIERS) and known.place_level(name) is None:
             codes = table.codes(name)
-            if (again := pd.Index(codes).duplicated() & (codes > 0)).any():
-                note(
-                    _(
-                        'Line {line} repeats a value of "{column}": each row was still counted.',
-                        line=table.lines[again][0],
-                        column=name,
-                    )
-                )
+            again = pd.Index(codes).duplicated() & (codes > 0)
+            table.warn(
+                again,
+                N_('Line {line} repeats a value of "{column}": each row was still counted.'),
+                column=name,
+            )
             return
 
 
@@ -248,12 +243,11 @@ def _choose_row(table: Table, labels: list[str], problem: str) -> EndemicaError:
     last = np.full(len(reported), "", dtype=object)
     for each in texts:
         last = np.where(each != "", each, last)
-    return EndemicaError(
+    return table.error(
         problem,
         _(
             "Add {count} with the label of a row: {names}.",
             names=quoted(dict.fromkeys(last), 40),
             count=Setting("count"),
         ),
-        table.place(),
     )

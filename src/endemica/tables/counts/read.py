@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
-from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.message import Place, Setting
+from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.areas import Areas, find_areas
 from endemica.tables.counts.counted import Counted, measure_of_columns, measure_of_rows
@@ -74,10 +73,8 @@ def read_counts(
     # A row with neither a period nor a count is a sub-heading.
     rows = (times.kind != TOTAL) & ((times.kind != UNDATED) | ~np.isnan(values))
     if np.isnan(values[times.kind >= 0]).all():
-        raise EndemicaError(
-            _("No row has both a period and a count."),
-            _("Check {time}.", time=Setting("time")),
-            table.place(),
+        raise table.error(
+            _("No row has both a period and a count."), _("Check {time}.", time=Setting("time"))
         )
     if totals := int(((times.kind == TOTAL) & (np.nan_to_num(values) != 0)).sum()):
         note(
@@ -96,7 +93,7 @@ def read_counts(
     if not line_list and (areas.summed or over_time):
         check_adds_up(measure, areas.summed, over_time)
     reports = _reports(replace(measure, table=table), times, values, areas, rule)
-    undated = _undated(reports, len(areas.labels))
+    undated = _undated(reports, len(areas.labels), table.name)
     dated = reports.select(reports.kind >= 0)
     every = to_series(dated, areas.labels, undated, times.weeks, table.name, line_list)
     if frequency:
@@ -162,7 +159,8 @@ def _reports(
                 "{n} row was left out, so that a total and its parts are not both counted.",
                 "{n} rows were left out, so that totals and their parts are not both counted.",
                 len(np.unique(table.lines[twice])),
-            )
+            ),
+            source=table.place(twice),
         )
         table, reports, period = table.select(~twice), reports.select(~twice), period[~twice]
     own_row = np.where(reports.kind == UNDATED, np.arange(len(table)), -1)
@@ -194,15 +192,16 @@ def _complete(measure: Counted) -> Floats:
     return np.ones(len(table))
 
 
-def _undated(reports: Reports, areas: int) -> Floats:
+def _undated(reports: Reports, areas: int, name: str) -> Floats:
     rows = (reports.kind == UNDATED) & (np.nan_to_num(reports.value) != 0)
     if rows.any():
-        note(
+        warn(
             _(
                 "Counts whose period is unknown are in no series: {n} in all, from line {line} on.",
                 n=number(reports.value[rows].sum()),
                 line=reports.line[rows][0],
-            )
+            ),
+            source=Place(name, int(reports.line[rows][0])),
         )
     return np.bincount(reports.area[rows], reports.value[rows], minlength=areas).astype(float)
 
@@ -210,7 +209,7 @@ def _undated(reports: Reports, areas: int) -> Floats:
 def _state_gaps(every: list[Series]) -> None:
     if gappy := [each for each in every if np.isnan(each.observed).any()]:
         first = gappy[0]
-        note(
+        warn(
             plural(
                 'There is a gap: the count is missing for "{area}" in {period}.',
                 'There are gaps: {n} counts are missing, the first for "{area}" in {period}.',
@@ -222,7 +221,7 @@ def _state_gaps(every: list[Series]) -> None:
     if partial := [each for each in every if (each.complete < 1).any()]:
         worst = min(partial, key=lambda each: np.nanmin(each.complete))
         i = np.nanargmin(worst.complete)
-        note(
+        warn(
             plural(
                 'The count for "{area}" in {period} is incomplete: {share} of it was reported.',
                 "{n} counts are incomplete, for lack of some days or parts; "

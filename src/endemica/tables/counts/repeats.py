@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.tables.table import Table, combine, firsts
 
 Repeats = Literal["add", "first", "last"]
@@ -57,7 +56,7 @@ def settle_repeats(
 
     differing = extra[(table.cells[extra] != table.cells[first[key[extra]]]).any(axis=1)]
     if len(differing) > max(1, _SLIPS * len(key)):
-        raise EndemicaError(
+        raise table.error(
             _(
                 "Many rows repeat an area and a period, such as lines {first} and {second}.",
                 **lines(differing),
@@ -68,28 +67,30 @@ def settle_repeats(
                 by=Setting("by"),
                 where=Setting("where"),
             ),
-            table.place(differing[0]),
+            differing[0],
         )
     if len(same := extra[~clashing[key[extra]]]):
-        note(
+        warn(
             plural(
                 "Line {second} is a duplicate of line {first}: the repeated row was counted once.",
                 "{n} repeated rows were counted once, such as line {second}, "
                 "a duplicate of line {first}.",
                 len(same),
                 **lines(same),
-            )
+            ),
+            source=table.place(same[0]),
         )
-    if clashing.any():
-        note(
+    if len(clashes := extra[clashing[key[extra]]]):
+        warn(
             plural(
                 "Lines {first} and {second} repeat an area and a period with different counts: "
                 "that count was read as missing.",
                 "{n} counts were read as missing because repeated rows disagree, "
                 "such as lines {first} and {second}.",
                 int(clashing.sum()),
-                **lines(extra[clashing[key[extra]]]),
-            )
+                **lines(clashes),
+            ),
+            source=table.place(clashes[0]),
         )
     return kept, settled
 

@@ -11,7 +11,7 @@ from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
 from endemica.common.message import Place, Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.tables.counts.series import Series, gather_flags
 from endemica.tables.counts.totals import sums_of_others
 from endemica.tables.files.grid import Texts
@@ -62,13 +62,14 @@ def to_series(
                 sums = _add_parts(own, calendar, index)
             every.append(Series(label, calendar, index, *sums, undated=float(undated[area])))
     if left_out:
-        note(
+        warn(
             plural(
                 "{n} series equals the sum of others, so it was not added to them (line {line}).",
                 "{n} series equal sums of others, so they were not added to them (line {line}).",
                 len(left_out),
                 line=min(left_out),
-            )
+            ),
+            source=Place(name, min(left_out)),
         )
     return every
 
@@ -113,7 +114,7 @@ def _says_nothing_new(series: Series, every: list[Series]) -> bool:
             added[each.index[inside] - series.index[0]] += np.nan_to_num(each.observed[inside])
     differs = ~np.isclose(added, series.observed) & ~np.isnan(series.observed)
     if differs.any():
-        note(
+        warn(
             _(
                 '"{area}" is not the sum of the other areas in {period}.',
                 area=series.area,
@@ -138,7 +139,7 @@ def _by_frequency(own: Reports, label: str, weeks: Weeks) -> list[tuple[str, Rep
         if (covered & (own.kind == kind)).any():
             note(_("Longer periods that stand beside their own parts were left out as totals."))
         if (rest := ~covered & (own.kind == kind)).any():
-            note(_("An area with periods of two lengths has a series for each."))
+            warn(_("An area with periods of two lengths has a series for each."))
             found.append((f"{label} ({FREQUENCIES[kind]})", own.select(rest)))
     return found
 
@@ -194,7 +195,7 @@ def _parts_expected(part: Ints, into: Ints, n: int, calendar: Calendar) -> Ints:
     year = calendar.per_year + 0.5
     first, last = np.where(first > year, first, 0), np.where(n - 1 - last > year, last, n - 1)
     if first.any() or (last < n - 1).any():
-        note(_("Some parts of the sums join or leave over the years, which moves their level."))
+        warn(_("Some parts of the sums join or leave over the years, which moves their level."))
     joined = np.bincount(first, minlength=n + 1) - np.bincount(last + 1, minlength=n + 1)
     return np.maximum(np.cumsum(joined)[:n], 1)
 

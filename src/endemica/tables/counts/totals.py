@@ -25,8 +25,7 @@ def counted_twice(table: Table, area: Ints, period: Ints, summed: Sequence[str])
     totals = {name: _total_labels(table, name, name in strata) for name in summed}
     dropped = np.zeros(len(table), dtype=bool)
     for name in summed:
-        positions, texts = table.distinct(name)
-        dropped |= np.array([is_aside(text) for text in texts], dtype=bool)[positions]
+        dropped |= table.matching(name, is_aside)
 
     def beside(kept: Bools, same: Iterable[str]) -> Bools:
         group = combine([area, period, *map(table.codes, same)], len(table))
@@ -45,11 +44,10 @@ def counted_twice(table: Table, area: Ints, period: Ints, summed: Sequence[str])
 
 
 def _total_labels(table: Table, column: str, stratum: bool) -> Bools:
-    positions, texts = table.distinct(column)
     # The Human Mortality Database writes b for both sexes.
-    both = "b" if set(texts) == {"m", "f", "b"} else None
+    both = "b" if set(table.distinct(column)[1]) == {"m", "f", "b"} else None
     says_total = is_everyone if stratum else is_total
-    return np.array([says_total(text) or text == both for text in texts], dtype=bool)[positions]
+    return table.matching(column, lambda text: says_total(text) or text == both)
 
 
 def sums_of_others(counts: Floats, suspect: Bools) -> Bools:

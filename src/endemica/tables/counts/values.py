@@ -3,11 +3,10 @@
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.counted import Counted
 from endemica.tables.names import fold, quoted
@@ -23,38 +22,37 @@ def read_values(measure: Counted) -> Floats:
         return np.ones(len(table))
     values = table.numbers(column)
     if np.isnan(values).all():
-        raise EndemicaError(
+        raise table.error(
             _('"{name}" has no numbers.', name=measure.name),
             _("Check {count}.", count=Setting("count")),
-            table.place(),
         )
-    if (negative := values < 0).any():
-        note(
-            plural(
-                "The count on line {line} is negative. If that is a code for missing, blank it.",
-                "{n} counts are negative, from line {line} on. "
-                "If that is a code for missing, blank them.",
-                int(negative.sum()),
-                line=table.lines[negative][0],
-            )
-        )
+    negative = values < 0
+    cure = plural(
+        "If that is a code for missing, blank it.",
+        "If that is a code for missing, blank them.",
+        int(negative.sum()),
+    )
+    table.warn(
+        negative,
+        N_("The count on line {line} is negative."),
+        N_("{n} counts are negative, from line {line} on."),
+        cure=cure,
+    )
     _state_nines(table, values)
     if "cumul" in fold(measure.name):
-        note(_('"{name}" may be a running total: it was read as it stands.', name=measure.name))
+        warn(_('"{name}" may be a running total: it was read as it stands.', name=measure.name))
     if table.has_percent(column):
         note(_("Percentages were read as shares: 12% is 0.12."))
     return values
 
 
 def _state_nines(table: Table, values: Floats) -> None:
-    top = np.nanmax(values)
+    top, row = np.nanmax(values), np.nanargmax(values)
     if top in _NINES and top > 5 * values[values < top].max(initial=0):
-        note(
-            _(
-                "The count on line {line} is {n}. If that is a code for missing, blank it.",
-                line=table.lines[np.nanargmax(values)],
-                n=int(top),
-            )
+        warn(
+            _("The count on line {line} is {n}.", line=table.lines[row], n=int(top)),
+            _("If that is a code for missing, blank it."),
+            source=table.place(row),
         )
 
 
@@ -70,7 +68,7 @@ def check_adds_up(measure: Counted, summed: list[str], over_time: bool) -> None:
         count=Setting("count"),
     )
     if rates:
-        raise EndemicaError(
+        raise table.error(
             _('"{name}" is a rate or a share, so its rows cannot be added up.', name=rates[0]),
             _(
                 "Keep them apart with {by} or {where}: {columns}.",
@@ -80,11 +78,9 @@ def check_adds_up(measure: Counted, summed: list[str], over_time: bool) -> None:
             )
             if summed
             else other_column,
-            table.place(),
         )
     if over_time and "cumul" in fold(measure.name):
-        raise EndemicaError(
+        raise table.error(
             _('"{name}" is a running total, so its periods cannot be added up.', name=measure.name),
             other_column,
-            table.place(),
         )

@@ -12,12 +12,11 @@ from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES, TABLE_CELLS
 from endemica.common.message import Quoted, Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.files.grid import check_size
 from endemica.tables.heading import column_names, spread
 from endemica.tables.names import fold, quoted, words_of
-from endemica.tables.rows import total_rows
 from endemica.tables.table import Table
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.stamps import parse_stamp
@@ -37,7 +36,7 @@ def fill_down(table: Table) -> Table:
         codes = table.cells[:, j]
         filled = codes > 0
         # A row of totals neither starts a block nor belongs to the one above it.
-        totals |= total_rows(table, column)
+        totals |= table.matching(column, known.is_total)
         if not filled[0] or totals.all() or filled[~totals].mean() > 0.6:
             continue
         if known.has(column, known.REMARKS):
@@ -102,7 +101,7 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
     )
     unused = [j for j in rest if j not in labels or _is_measure(table, table.columns[j], roles)]
     if others := [table.columns[j] for j in unused]:
-        note(_("These columns are not periods and were left out: {names}.", names=quoted(others)))
+        warn(_("These columns are not periods and were left out: {names}.", names=quoted(others)))
     return _melt(table, dict(zip(labels, names, strict=True)), across, levels)
 
 
@@ -116,7 +115,7 @@ def areas_across(table: Table, columns: Sequence[str], measure: str = "") -> tup
     if common:
         note(_('Their names were shortened by leaving out "{text}".', text=common))
     if repeated := [name for name in columns if table.is_repeated(name)]:
-        note(
+        warn(
             _(
                 "Columns with the same name were kept apart and numbered: {names}.",
                 names=quoted(names[columns.index(name)] for name in repeated),
@@ -216,7 +215,7 @@ def _titled_year_only(
     for name, texts in levels.items():
         end = texts.index(texts[0], 1) if texts[0] in texts[1:] else 0
         if known.time_unit(name) == "week" and 52 <= end <= 53 and len(texts) < end + 13:
-            note(
+            warn(
                 _(
                     "The sheet is named for {year}, so the {n} weeks that follow that year were "
                     "left out; {time} reads them too.",

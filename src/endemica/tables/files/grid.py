@@ -43,6 +43,9 @@ class Grid:
     # Empty for a workbook.
     separator: str
 
+    def place(self, row: int | np.integer) -> Place:
+        return Place(self.name, int(self.lines[row]))
+
 
 class GridBuilder:
     """Gathers rows a batch at a time, so that a file's texts are never all in memory."""

@@ -98,7 +98,10 @@ def _decode_legacy(data: bytes, place: Place) -> str:
             _('Save the file again as UTF-8 (in Excel, "CSV UTF-8").'),
             place,
         )
-    note(_("{file} is not in UTF-8: its accents were read as Windows-1252.", file=place.file))
+    note(
+        _("{file} is not in UTF-8: its accents were read as Windows-1252.", file=place.file),
+        source=place,
+    )
     encoding = "utf-8" if len(sample) < min(len(data), 5 * MEGABYTE) else "cp1252"
     return data.decode(encoding, errors="endemica-western")
 

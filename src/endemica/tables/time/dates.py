@@ -9,7 +9,7 @@ import numpy as np
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import Place, Setting
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.tables.numbers import is_missing
 from endemica.tables.time.periods import Dates
 from endemica.tables.time.stamps import Stamp, day_of, is_date, parse_stamp
@@ -64,16 +64,18 @@ def parse_dates(
                 column=column,
                 text=texts[i],
                 date=dates[i],
-            )
+            ),
+            source=place(i),
         )
     if len(texts) > 1 and all(map(_UTC_EVENING.search, filter(None, texts))):
-        note(
+        warn(
             _(
                 'In the column "{column}", {text} was read as that day in UTC. '
                 "If it is midnight in your country, every date is one day early.",
                 column=column,
                 text=texts[0] or texts[1],
-            )
+            ),
+            source=place(0 if texts[0] else 1),
         )
     return dates
 

@@ -3,8 +3,6 @@
 import re
 from itertools import pairwise
 
-import numpy as np
-
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.tables import vocabulary as known
@@ -34,7 +32,7 @@ def check_lookalikes(table: Table, column: str, stamps: dict[str, Stamp]) -> Non
         cure = _("Write the years in full, as in 2024-01 or 2024-01-31.")
     else:
         return
-    raise UnitError(problem, cure, table.place(np.argmax(table.texts(column) == text)))
+    raise UnitError(problem, cure, table.first_place(column, text))
 
 
 def _half_years(stamps: dict[str, Stamp]) -> bool:

@@ -21,13 +21,12 @@ def notified_periods(table: Table, columns: Sequence[str], weeks: Weeks) -> list
     if not columns:
         return [(None, None, "")] * len(table)
     if len(columns) > 2:
-        raise EndemicaError(
+        raise table.error(
             _("A notification's period takes one column or two."),
             _(
                 "Give {time} a period; or its first and last day; or the year, then the week.",
                 time=Setting("time"),
             ),
-            table.place(),
         )
     stamps = [parse_stamp(text) for text in table.distinct(columns[-1])[1] if text]
     if len(columns) == 2 and stamps and all(stamp and not stamp.year for stamp in stamps):

@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import Setting
 from endemica.tables import vocabulary as known
@@ -106,14 +105,13 @@ def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
     if not options and years:
         options = [[name] for name in years[:1]]
     if not options:
-        raise EndemicaError(
+        raise table.error(
             _("No column of dates or periods was found."),
             _(
                 "Add {option} with one of: {names}.",
                 option=Setting("time"),
                 names=quoted(table.columns),
             ),
-            table.place(),
         )
     # The finest comes first: days with their month beside them are days.
     return sorted(options, key=lambda names: -_variety(table, names))

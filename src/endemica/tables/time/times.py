@@ -110,7 +110,8 @@ def read_times(
                 _(
                     "{year} has no week 53: the zero written for it was left out.",
                     year=year[zeros[0]],
-                )
+                ),
+                source=table.place(zeros[0]),
             )
         kind[wrong] = TOTAL
     return Times(tuple(columns), kind, index, weeks or "iso")
@@ -154,7 +155,7 @@ def _read(
     titled = titled_year(table)
     wraps = wraps or bool(titled and not year and names_another_year(table, titled))
     if wraps or not (year or titled):
-        raise EndemicaError(
+        raise table.error(
             _('The periods in "{column}" have no year.', column=columns[0]),
             _("Add a column of years to the file.")
             if wraps
@@ -162,7 +163,7 @@ def _read(
                 "Add a column of years, or give the year: {time}.",
                 time=Setting("time", "2024", Quoted(columns[0])),
             ),
-            table.place(np.argmax(yearless)),
+            yearless,
         )
     if not year:
         year = titled or 0
@@ -185,10 +186,10 @@ def _read_column(table: Table, column: str, weeks: Weeks | None, per: Frequency 
         elif known.is_total(text):
             kind[i] = TOTAL
         else:
-            raise EndemicaError(
+            raise table.error(
                 _('"{text}" in the column "{column}" is not a period.', text=text, column=column),
                 _("Write a week as 2020-W10, a month as 2020-03, a year, or a date as 2020-03-02."),
-                table.place(np.argmax(positions == i)),
+                positions == i,
             )
     periods = {text: each for text, each in zip(texts, stamps, strict=True) if each}
     check_lookalikes(table, column, periods)
@@ -253,10 +254,10 @@ def _years(table: Table, column: str) -> Ints:
         elif known.is_total(text) or is_undated(text):
             years.append(TOTAL if known.is_total(text) else UNDATED)
         else:
-            raise EndemicaError(
+            raise table.error(
                 _('"{text}" in the column "{column}" is not a year.', text=text, column=column),
                 _("Correct it, or check that {time} names the year first.", time=Setting("time")),
-                table.place(np.argmax(positions == i)),
+                positions == i,
             )
     return np.array(years, dtype=np.int64)[positions]
 
@@ -274,26 +275,25 @@ def _days_from_parts(table: Table, columns: list[str]) -> _Written:
     for row in np.flatnonzero(odd):
         if not is_date(years[row], months.number[row], days[row]):
             text = f"{years[row]}-{months.number[row]:02}-{days[row]:02}"
-            raise EndemicaError(
+            raise table.error(
                 _('There is no period "{text}".', text=text),
                 _(
                     "Correct it, or check that {time} names the year, the month and the day.",
                     time=Setting("time"),
                 ),
-                table.place(row),
+                row,
             )
     return _Written(kind, years, dates.astype(np.int64))
 
 
 def _not_a_time(table: Table, columns: list[str]) -> EndemicaError:
-    return EndemicaError(
+    return table.error(
         _("The columns {columns} do not make a time together.", columns=quoted(columns)),
         _(
             "Give {time} once; or for the year, then the week or month; or for year, month and "
             "day.",
             time=Setting("time"),
         ),
-        table.place(),
     )
 
 
@@ -301,13 +301,13 @@ def _no_such_period(
     table: Table, row: int, calendar: Calendar, year: int, number: int
 ) -> EndemicaError:
     if calendar.frequency != "week":
-        return EndemicaError(
+        return table.error(
             _('There is no period "{text}".', text=f"{year}-{number:02}"),
             _("Correct it, or check {time}.", time=Setting("time")),
-            table.place(row),
+            row,
         )
     other = Calendar("week", "mmwr" if calendar.weeks == "iso" else "iso")
-    return EndemicaError(
+    return table.error(
         _(
             "{year} has no week {week} in the {calendar} calendar.",
             year=year,
@@ -317,5 +317,5 @@ def _no_such_period(
         _("It has one under {calendar}.", calendar=Setting("calendar", other.weeks))
         if 1 <= number <= other.count_in(year)
         else _("Correct the week or its year. Weeks run from 1 to {n}.", n=calendar.count_in(year)),
-        table.place(row),
+        row,
     )

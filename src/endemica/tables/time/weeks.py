@@ -61,7 +61,8 @@ def years_of_weeks(table: Table, date_columns: Sequence[str], years: Ints, numbe
                     line=table.lines[moved != years][0],
                     year=moved[moved != years][0],
                     column=column,
-                )
+                ),
+                source=table.place(moved != years),
             )
             return moved
     return years
