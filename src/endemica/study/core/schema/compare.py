@@ -28,21 +28,29 @@ Share = Annotated[float, BeforeValidator(_share, json_schema_input_type=float | 
 class DalysEntry(Entry):
     """Disability-adjusted life years, which `minimise` may name as "dalys"."""
 
-    years_lost: dict[str, Amount] = Field(default={}, description="For each person through a flow.")
-    disability: dict[str, Amount] = Field(default={}, description="A weight for each compartment.")
+    years_lost: dict[str, Amount] = Field(
+        default={}, description="Years, for each person through a flow or cumulative output."
+    )
+    disability: dict[str, Amount] = Field(
+        default={}, description="A weight from 0 to 1 for each compartment."
+    )
 
 
 class CompareEntry(Entry):
     """The criteria on which programmes are compared."""
 
-    minimise: Texts = Field(default=[], description="Outputs. The first is weighed against cost.")
-    discount: Share = Field(default=0.0, ge=0, lt=1, description="A yearly rate.")
+    minimise: Texts = Field(
+        default=[], description='Outputs, compartments, flows, "dalys" or "cost".'
+    )
+    discount: Share = Field(
+        default=0.0, ge=0, lt=1, description="A yearly rate, for costs and health."
+    )
     health_discount: Share | None = Field(
-        default=None, ge=0, lt=1, description="If not that of costs."
+        default=None, ge=0, lt=1, description="Health's own rate, if not `discount`."
     )
     willingness_to_pay: float | None = Field(
         default=None, ge=0, allow_inf_nan=False, description="For each unit of the first criterion."
     )
-    currency: str = ""
+    currency: str = Field(default="", description="A label for amounts.")
     cost: RunningCostEntry | None = Field(default=None, description="Borne under every programme.")
     dalys: DalysEntry | None = None

@@ -30,10 +30,14 @@ Amounts = Annotated[
 class RunningCostEntry(Entry):
     """Costs that accrue over time."""
 
-    per_year: Amount | None = None
-    per_person_year: Amounts = Field(default={}, description="For everyone, or by compartment.")
-    per_person: Amounts = Field(default={}, description="For each person moved, or by flow.")
-    flow: Texts = Field(default=[], description="The flows that a lone per_person counts.")
+    per_year: Amount | None = Field(default=None, description="For each year.")
+    per_person_year: Amounts = Field(
+        default={}, description="For everyone; or by compartment or formula: `{ I = 200 }`."
+    )
+    per_person: Amounts = Field(
+        default={}, description="For each person moved; or by flow or cumulative output."
+    )
+    flow: Texts = Field(default=[], description="The flows that a lone `per_person` counts.")
 
     @model_validator(mode="before")
     @classmethod
@@ -53,4 +57,4 @@ class CostEntry(RunningCostEntry):
     """What a measure costs. Running costs accrue while it is in force."""
 
     once: Amount | None = Field(default=None, description="Paid when the first round starts.")
-    per_round: Amount | None = None
+    per_round: Amount | None = Field(default=None, description="Paid when each round starts.")

@@ -26,9 +26,11 @@ Effect = Annotated[float | str, PlainValidator(_no_range, json_schema_input_type
 class MoveEntry(Entry):
     """A share of a compartment, moved at the start of each round."""
 
-    source: str = Field(alias="from")
-    to: str | None = None
-    share: Effect
+    source: str = Field(alias="from", description="The compartment that they leave.")
+    to: str | None = Field(
+        default=None, description="Where they go. Without it, they leave the model."
+    )
+    share: Effect = Field(description="The share of `from` that moves.")
 
 
 Moves = Annotated[
@@ -56,21 +58,33 @@ Plans = Annotated[
 class MeasureEntry(Entry):
     """What a measure changes, and when. A value may be an expression in the parameters."""
 
-    label: str = ""
-    multiply: dict[str, Effect] = {}
-    set: dict[str, Effect] = {}
+    label: str = Field(default="", description="Its name in the report.")
+    multiply: dict[str, Effect] = Field(
+        default={}, description="For each parameter, its multiplier."
+    )
+    set: dict[str, Effect] = Field(default={}, description="For each parameter, its new value.")
     move: Moves = []
     schedule: Plans = Field(
-        default={}, description="For each parameter, pairs of a time and the value from then on."
+        default={}, description="For each parameter, [time into the round, value] points."
     )
     linear: bool = Field(
         default=False, description="Whether a schedule moves steadily between its points."
     )
-    start: Scalar | None = None
-    duration: Scalar | None = None
-    half_life: Effect | None = None
-    every: Scalar | None = None
-    rounds: int | None = Field(default=None, ge=1)
+    start: Scalar | None = Field(
+        default=None, description="When the first round starts; 0 by default."
+    )
+    duration: Scalar | None = Field(
+        default=None, description="How long a round lasts; for ever by default."
+    )
+    half_life: Effect | None = Field(
+        default=None, description="The time in which its effect on parameters wanes by half."
+    )
+    every: Scalar | None = Field(
+        default=None, description="The time between rounds. Without it, there is one."
+    )
+    rounds: int | None = Field(
+        default=None, ge=1, description="How many rounds. Without it, they never stop."
+    )
     always: bool = Field(default=False, description="In every programme, the baseline included.")
     cost: CostEntry | None = None
 
@@ -80,5 +94,5 @@ class ProgrammeEntry(Entry):
 
     shorthand = "measures"
 
-    measures: Texts = []
-    label: str = ""
+    measures: Texts = Field(default=[], description="The names of its measures.")
+    label: str = Field(default="", description="Its name in the report.")

@@ -15,18 +15,20 @@ class ParameterEntry(Entry):
     value: Scalar | None = Field(
         default=None, description="A number, a text with a unit, or an expression."
     )
-    low: Scalar | None = None
-    high: Scalar | None = None
-    mean: Scalar | None = None
-    sd: Scalar | None = None
-    positive: int | None = Field(default=None, ge=0)
-    tested: int | None = Field(default=None, ge=1)
+    low: Scalar | None = Field(default=None, description="The lower end of a range or a law.")
+    high: Scalar | None = Field(default=None, description="The upper end.")
+    mean: Scalar | None = Field(default=None, description="The mean of a normal law.")
+    sd: Scalar | None = Field(default=None, description="Its standard deviation.")
+    positive: int | None = Field(default=None, ge=0, description="The count behind a share.")
+    tested: int | None = Field(default=None, ge=1, description="What it is a share of.")
     expert: Scalar | None = Field(default=None, description="A probability, worth 100 trials.")
-    label: str = ""
-    source: str = ""
+    label: str = Field(default="", description="Its name in the report.")
+    source: str = Field(default="", description="Where the value comes from.")
     unit: str | None = Field(default=None, description="The unit of the numbers in this entry.")
-    min: Scalar | None = None
-    max: Scalar | None = None
+    min: Scalar | None = Field(
+        default=None, description="The lower bound of a parameter of the study's own."
+    )
+    max: Scalar | None = Field(default=None, description="Its upper bound.")
 
     @property
     def given(self) -> set[str]:
@@ -39,16 +41,16 @@ class EstimateEntry(Entry):
 
     model_config = ConfigDict(extra="allow")
 
-    kind: str
-    file: str
+    kind: str = Field(description='"transitions", "age-prevalence", "entomology" or "pathway".')
+    file: str = Field(description="The table's path, from the study's folder.")
     gives: dict[str, str] = Field(
         default={}, description="Each parameter, and the estimate that sets it."
     )
     alternative: bool = Field(
         default=False, description="Only show what these estimates would change."
     )
-    label: str = ""
-    source: str = ""
+    label: str = Field(default="", description="Its name in the report.")
+    source: str = Field(default="", description="Where the data come from.")
 
     @model_validator(mode="before")
     @classmethod

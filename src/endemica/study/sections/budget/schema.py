@@ -15,7 +15,7 @@ class BudgetEntry(Entry):
 
     amounts: Annotated[
         list[Amount], BeforeValidator(as_list, json_schema_input_type=float | list[float])
-    ] = Field(min_length=1, max_length=50)
+    ] = Field(min_length=1, max_length=50, description="Budgets, each for the whole period.")
     required: dict[str, Texts] = Field(
         {}, description="For an area or region: the programme it must have, or a choice of them."
     )

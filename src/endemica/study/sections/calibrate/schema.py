@@ -18,43 +18,70 @@ LikelihoodName = Literal["binomial", "poisson", "negative binomial", "normal"]
 class ObserveEntry(Entry):
     """A series in a file, and the model's `output` that it measures."""
 
-    file: str
-    sheet: str | None = None
-    where: dict[str, Any] | Texts | None = None
-    decimal: str | None = None
-    dates: str | None = None
-    calendar: Literal["iso", "mmwr"] | None = None
+    file: str = Field(description="The table's path, from the study's folder.")
+    sheet: str | None = Field(None, description="The sheet of a workbook.")
+    where: dict[str, Any] | Texts | None = Field(
+        None, description="Keep the rows with these values."
+    )
+    decimal: str | None = Field(None, description='The decimal mark: "." or ",".')
+    dates: str | None = Field(None, description='The order of day and month: "dmy" or "mdy".')
+    calendar: Literal["iso", "mmwr"] | None = Field(
+        None, description="Weeks from Monday, or from Sunday."
+    )
 
-    time: Texts | None = None
-    time_unit: str | None = None
-    output: str
-    reporting: Scalar | None = Field(None, description="The share of the output that is observed.")
-    label: str = ""
+    time: Texts | None = Field(
+        None, description='The column of times, or several: `["year", "week"]`.'
+    )
+    time_unit: str | None = Field(None, description='The unit of plain times, such as "week".')
+    output: str = Field(description='An output, compartment, flow or expression: "cases / N".')
+    reporting: Scalar | None = Field(
+        None, description="The share observed: a number, or a parameter that can be fitted."
+    )
+    label: str = Field("", description="Its name in the report.")
 
-    positive: str | None = None
-    tested: str | None = None
-    count: str | None = None
-    population: str | None = None
-    estimate: str | None = None
-    low: str | None = None
-    high: str | None = None
-    sd: str | None = None
-    per: float | None = Field(None, gt=0, allow_inf_nan=False, description="100 for percentages.")
+    positive: str | None = Field(None, description="The column of those found positive.")
+    tested: str | None = Field(None, description="The column of those tested.")
+    count: str | None = Field(None, description="The column of counts.")
+    population: str | None = Field(None, description="The column of the people at risk.")
+    estimate: str | None = Field(None, description="The column of estimates.")
+    low: str | None = Field(None, description="The column of their 95% intervals' lower ends.")
+    high: str | None = Field(None, description="The column of the upper ends.")
+    sd: str | None = Field(None, description="The column of their standard deviations.")
+    per: float | None = Field(
+        None,
+        gt=0,
+        allow_inf_nan=False,
+        description="What an estimate is out of: 100 for percentages.",
+    )
 
-    likelihood: Annotated[LikelihoodName | None, BeforeValidator(_spelled)] = None
-    dispersion: float | None = Field(None, gt=0, allow_inf_nan=False)
+    likelihood: Annotated[LikelihoodName | None, BeforeValidator(_spelled)] = Field(
+        None, description="By default, the columns decide."
+    )
+    dispersion: float | None = Field(
+        None,
+        gt=0,
+        allow_inf_nan=False,
+        description="The negative binomial's k. By default, it is fitted.",
+    )
 
     cumulative: bool = Field(False, description="Whether the file holds running totals.")
-    interval: Scalar | None = Field(None, description="The length of time that a row counts.")
-    time_marks: Literal["start", "end"] | None = None
+    interval: Scalar | None = Field(None, description="The length of time that every row counts.")
+    time_marks: Literal["start", "end"] | None = Field(
+        None, description="Which end of its interval a row's time is."
+    )
 
 
 class CalibrateEntry(Entry):
     """The parameters to `fit`, whose priors are under `[parameters]`, and what to fit them to."""
 
-    fit: Texts = Field(min_length=1)
+    fit: Texts = Field(
+        min_length=1,
+        description="The parameters to fit. Each needs a range, a law or a field estimate.",
+    )
     observe: Annotated[list[ObserveEntry], BeforeValidator(tables_as_list)] = Field(min_length=1)
     start: Scalar | None = Field(None, description="When the model starts, if before the period.")
-    origin: Literal["initial", "equilibrium"] | None = Field(None, alias="from")
+    origin: Literal["initial", "equilibrium"] | None = Field(
+        None, alias="from", description="The state at that start. By default, that of `[period]`."
+    )
     until: Scalar | None = Field(None, description="Later observations are predicted, not fitted.")
     steps: int = Field(2000, ge=20, le=20_000, description="The most steps that a walker takes.")

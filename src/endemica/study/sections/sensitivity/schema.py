@@ -8,4 +8,11 @@ from endemica.study.sections.compare.result import ResultEntry
 class SensitivityEntry(ResultEntry):
     """The tornado and the Sobol indices of a result."""
 
-    runs: int | None = Field(default=None, ge=16, le=2**17, description="Of the Sobol design.")
+    output: str | None = Field(default=None, description='An output, "cost" or "R0".')
+    programme: str | None = Field(default=None, description="The programme whose effect is taken.")
+    runs: int | None = Field(
+        default=None,
+        ge=16,
+        le=2**17,
+        description="Points of the Sobol design, rounded up to a power of 2.",
+    )

@@ -17,16 +17,23 @@ def _ranges(value: Any) -> Any:
 class RangeEntry(Entry):
     """The ends between which a parameter is varied."""
 
-    low: Scalar
-    high: Scalar
+    low: Scalar = Field(description="The lower end.")
+    high: Scalar = Field(description="The upper end.")
 
 
 class SurfaceEntry(ResultEntry):
     """A short formula for a result."""
 
+    output: str | None = Field(default=None, description='An output, "cost" or "R0".')
+    programme: str | None = Field(default=None, description="The programme whose effect is taken.")
     vary: Annotated[
         dict[str, RangeEntry | None],
         BeforeValidator(_ranges, json_schema_input_type=list[str] | dict[str, RangeEntry]),
     ] = Field(default={}, description="Uncertain parameters, or any parameters with their ranges.")
     terms: int = Field(default=8, ge=1, le=20, description="The most terms, besides the constant.")
-    runs: int = Field(default=256, ge=64, le=2**14)
+    runs: int = Field(
+        default=256,
+        ge=64,
+        le=2**14,
+        description="Points of the design, rounded up to a power of 2.",
+    )
