@@ -1,15 +1,9 @@
-"""The page of limits states what the code enforces."""
+"""The page of limits states what the code enforces. A study's keys have generated tables."""
 
 import re
 from pathlib import Path
 
 from endemica.common import limits
-from endemica.study.load import StudyFile
-from endemica.study.sections.budget.schema import BudgetEntry
-from endemica.study.sections.calibrate.schema import CalibrateEntry
-from endemica.study.sections.elimination.schema import EliminationEntry
-from endemica.study.sections.sensitivity.schema import SensitivityEntry
-from endemica.study.sections.surface.schema import SurfaceEntry
 
 PAGE = Path(__file__).parents[2] / "docs" / "limits.md"
 
@@ -41,24 +35,11 @@ ROWS = {
 }
 
 
-def most(entry, key, bound="le"):
-    (found,) = (getattr(x, bound) for x in entry.model_fields[key].metadata if hasattr(x, bound))
-    return found
-
-
 def test_the_page_has_every_limit_and_no_other():
     enforced = {
         ROWS[name]: value / (limits.MEGABYTE if name.endswith("BYTES") else 1)
         for name, value in vars(limits).items()
         if name.isupper() and name != "MEGABYTE"
-    } | {
-        "`draws`": most(StudyFile, "draws"),
-        "`[elimination] runs`": most(EliminationEntry, "runs"),
-        "`[calibrate] steps`": most(CalibrateEntry, "steps"),
-        "`[sensitivity] runs`": most(SensitivityEntry, "runs"),
-        "`[surface] runs`": most(SurfaceEntry, "runs"),
-        "`[surface] terms`": most(SurfaceEntry, "terms"),
-        "`[budget] amounts`": most(BudgetEntry, "amounts", "max_length"),
     }
     rows = re.findall(r"^\|[^|]*\| (.+) \| ([\d,]+) \|$", PAGE.read_text(encoding="utf-8"), re.M)
     stated = {
