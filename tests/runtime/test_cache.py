@@ -4,8 +4,10 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 import endemica
-from endemica.runtime.jit import cache_folder
+from endemica.runtime.cache import cache_folder, write_entry
 
 PROGRAM = """
 from numba.core import compiler
@@ -46,6 +48,38 @@ def test_a_folder_that_cannot_be_written_costs_only_time(tmp_path):
     # Permissions do not stop root, but a file in the folder's place stops anyone.
     (tmp_path / "home").write_text("")
     assert finish(start(tmp_path / "home" / "cache")) == ["42.0", "1"]
+
+
+TWO_KINDS = """
+import numba, numpy as np
+{change}
+from endemica.analysis.steady.linear import solve_each
+from endemica.runtime.jit import generated
+source = "def kernel(x):\\n    return 2 * x\\n"
+kernel = generated(source, "float64(float64)", {{}}, "endemica.runtime.jit")
+print(kernel.ctypes(21.0), solve_each(np.full((1, 1, 1), 2.0), np.ones((1, 1, 1)))[0].item())
+"""
+
+
+@pytest.mark.parametrize(
+    ("change", "entries"),
+    [
+        ("del numba.core.compiler.CompileResult._rebuild", 2),
+        ("del numba.core.compiler.CompileResult._reduce", 0),
+        ("del numba.core.sigutils", 0),
+    ],
+)
+def test_a_numba_with_other_private_names_costs_only_time(tmp_path, change, entries):
+    for _run in range(2):
+        assert finish(start(tmp_path, TWO_KINDS.format(change=change))) == ["42.0", "0.5"]
+    assert len(list(tmp_path.glob("kernels/*"))) == entries
+
+
+def test_a_whole_entry_that_cannot_be_rebuilt_is_replaced(tmp_path):
+    finish(start(tmp_path))
+    (entry,) = (tmp_path / "kernels").iterdir()
+    write_entry(entry, b"not a pickle")
+    assert [finish(start(tmp_path)) for _run in range(2)] == [["42.0", "1"], ["42.0", "0"]]
 
 
 def test_a_second_run_of_a_model_compiles_nothing():

@@ -1,8 +1,7 @@
 """Finished blocks of work, kept on disk so that a run that was killed resumes.
 
 A block's file is named by a hash of its inputs, of Endemica's source and of the libraries'
-versions, so one made from anything else is never found. It is written atomically and checked
-against its own hash before use.
+versions, so one made from anything else is never found.
 """
 
 import hashlib
@@ -10,7 +9,6 @@ import io
 import os
 import platform
 import time
-import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
@@ -23,8 +21,7 @@ from numpy.typing import NDArray
 
 from endemica.common.language import _
 from endemica.common.notes import note
-from endemica.runtime.cluster import source_hash
-from endemica.runtime.jit import cache_folder
+from endemica.runtime.cache import cache_folder, read_entry, source_hash, write_entry
 from endemica.runtime.job import current
 from endemica.runtime.workers import map_blocks
 
@@ -97,15 +94,11 @@ def _software() -> str:
 
 
 def _read(path: Path) -> Arrays | None:
-    try:
-        entry = path.read_bytes()
-    except OSError:
-        return None
-    if _checksum(path, entry[32:]) != entry[:32]:
+    if (payload := read_entry(path)) is None:
         return None
     with suppress(OSError):
         os.utime(path)
-    with np.load(io.BytesIO(entry[32:])) as arrays:
+    with np.load(io.BytesIO(payload)) as arrays:
         return dict(arrays)
 
 
@@ -113,14 +106,7 @@ def _write(path: Path, arrays: Arrays) -> None:
     buffer = io.BytesIO()
     named: Any = arrays
     np.savez(buffer, **named)
-    draft = path.with_suffix(f".{uuid.uuid4().hex[:12]}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(_checksum(path, buffer.getvalue()) + buffer.getvalue())
-        draft.replace(path)
-    except OSError:
-        with suppress(OSError):
-            draft.unlink()
+    if not write_entry(path, buffer.getvalue()):
         note(
             _(
                 "Finished work cannot be kept in {folder}, so this run is slower and could not"
@@ -128,10 +114,6 @@ def _write(path: Path, arrays: Arrays) -> None:
                 folder=path.parent,
             )
         )
-
-
-def _checksum(path: Path, payload: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + payload).digest()
 
 
 def _tidy(wanted: set[Path]) -> None:

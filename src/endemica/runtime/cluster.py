@@ -1,6 +1,5 @@
 """Blocks of work on a Dask cluster. Dask itself runs again what a lost worker had."""
 
-import hashlib
 import itertools
 import pickle
 import time
@@ -9,8 +8,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from contextvars import Context
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from pathlib import Path
+from functools import lru_cache
 from threading import Event
 from typing import Any
 
@@ -18,6 +16,7 @@ from endemica.common.errors import EndemicaError, speaking
 from endemica.common.language import _, language
 from endemica.common.message import Place, Setting
 from endemica.common.notes import muted, tell
+from endemica.runtime.cache import source_hash
 from endemica.runtime.job import Cancelled, Job, running, stop_if_cancelled
 
 _CONNECT_SECONDS = 10
@@ -118,17 +117,6 @@ def connected(address: str, function: Callable[[Any], Any]) -> Iterator[Cluster]
         ) from None
     finally:
         client.close()
-
-
-@cache
-def source_hash() -> str:
-    """Changes with any line of Endemica's code, and not with the system it is on."""
-    root = Path(__file__).parent.parent
-    files = {path.relative_to(root).as_posix(): path for path in root.rglob("*.py")}
-    digest = hashlib.sha256()
-    for name in sorted(files):
-        digest.update(name.encode() + b"\0" + files[name].read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()
 
 
 class _Released(Event):
