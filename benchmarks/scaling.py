@@ -16,7 +16,7 @@ from problems.systems import DYE
 from timing import in_turn
 
 import endemica
-from endemica.engine.compile.kernels import _register, own_kernel
+from endemica.engine.compile.kernels import own_kernel, register_width
 from endemica.engine.ode.dopri import dormand_prince
 from endemica.engine.ode.program import Dynamics
 from endemica.model.load import load_model
@@ -94,7 +94,7 @@ def instructions() -> None:
         # A kernel that is read from the cache no longer has its assembly.
         os.environ["ENDEMICA_CACHE"] = folder
         dynamics = Dynamics(load_model("ross-macdonald"), dormand_prince)
-        kernel = own_kernel(dynamics.step, _register(), dynamics.numbers)
+        kernel = own_kernel(dynamics.step, register_width(), dynamics.numbers)
         del os.environ["ENDEMICA_CACHE"]
     found = re.findall(r"\tv?(?:add|sub|mul|div|fn?m\w+?)([ps])d\t", kernel._library.get_asm_str())
     print(f"x86 arithmetic in a step: {found.count('p')} vector, {found.count('s')} scalar")

@@ -10,9 +10,10 @@ from scipy import integrate, optimize, stats
 
 import endemica
 from endemica import EndemicaError
-from endemica.analysis.elimination.extinction import elimination, wilson
+from endemica.analysis.elimination.extinction import elimination
 from endemica.analysis.elimination.reintroduction import outbreak_probability
 from endemica.common.notes import collecting
+from endemica.common.stats import wilson
 from endemica.engine.stochastic.run import run_stochastic
 from endemica.model.expr import constant
 from endemica.model.load import load_model, parse_model

@@ -79,9 +79,7 @@ def evaluate(
     return evaluator(model, tuple(expressions))(values, states, time)
 
 
-@lru_cache(maxsize=64)
-def evaluator(model: Model, expressions: tuple[Expr, ...]) -> Evaluator:
-    return Evaluator(model, expressions)
+evaluator = lru_cache(maxsize=64)(Evaluator)
 
 
 def initial_states(model: Model, values: Values | None = None) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import betaln, expit, gammaln, logit
 
 from endemica.common.arrays import Floats
-from endemica.field.result import Z95
+from endemica.common.stats import Z95
 
 # A case that the model holds impossible is very unlikely instead, so that such runs can be ranked.
 _TINY = 1e-12

@@ -16,6 +16,7 @@ from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
 from endemica.common.message import Place
 from endemica.common.notes import warn
+from endemica.common.stats import wilson
 from endemica.engine.stochastic.program import Wanted
 from endemica.engine.stochastic.run import outcomes, prepare
 from endemica.model.definition import Model
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
 
 RUNS = 1000
 
-_Z = 1.959963984540054
 # Runs that fail are no random sample, so more than this share of them leaves no answer.
 _MOST_FAILED = 0.01
 
@@ -123,14 +123,6 @@ def elimination(
         warn(_("No one is infected at the start, so there is nothing to eliminate."))
     low, high = wilson(free, job.runs)[0], wilson(free + failed, job.runs)[1]
     return Elimination(job.times, free / len(ends), low, high, ends, lasting=not still_open)
-
-
-def wilson(successes: Floats, trials: int) -> tuple[Floats, Floats]:
-    """The 95% score interval, which keeps its width when no run, or every run, succeeds."""
-    centre = (successes + _Z**2 / 2) / (trials + _Z**2)
-    reach = _Z * np.sqrt(successes * (1 - successes / trials) + _Z**2 / 4) / (trials + _Z**2)
-    low = np.where(successes == 0, 0.0, centre - reach)
-    return low, np.where(successes == trials, 1.0, centre + reach)
 
 
 def _infected(model: Model) -> tuple[str, ...]:

@@ -106,9 +106,7 @@ class _Process:
         return _Rates(*both.transpose(0, 3, 1, 2))
 
 
-@lru_cache(maxsize=16)
-def _process(model: Model) -> _Process:
-    return _Process(model)
+_process = lru_cache(maxsize=16)(_Process)
 
 
 def _gain(rates: _Rates, chance: Floats, chain: bool) -> Floats:

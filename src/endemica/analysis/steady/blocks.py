@@ -1,9 +1,10 @@
 """Many draws as blocks that fit the processor's cache, and back."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from endemica.common.arrays import Floats, Ints
 from endemica.common.language import _
@@ -11,7 +12,7 @@ from endemica.model.values import Values, count_runs, select_runs
 from endemica.runtime.job import progress
 from endemica.runtime.workers import map_blocks
 
-Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
+Arrays = Sequence[NDArray[Any]]
 
 _DRAWS = 4096
 _NUMBERS = 500_000
@@ -20,7 +21,7 @@ _NUMBERS = 500_000
 def in_blocks(
     work: Callable[[Values, slice], Arrays], values: Values, states: int, runs: int = 1
 ) -> Arrays:
-    """`work(values, their place)` for each block. It returns a named tuple of arrays by draw."""
+    """`work(values, their place)` for each block. It returns arrays with the draws last."""
     runs = max(runs, count_runs(values))
     size = min(_DRAWS, max(1, _NUMBERS // max(1, states) ** 2))
     places = [slice(first, min(first + size, runs)) for first in range(0, runs, size)]
@@ -37,7 +38,7 @@ def in_blocks(
         for part in map_blocks(one, places):
             parts.append(part)
             advance(1)
-    return type(parts[0])(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+    return [np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)]
 
 
 def by_period(periods: Floats) -> Iterator[tuple[float, Ints]]:

@@ -14,7 +14,7 @@ from endemica.analysis.steady.periodic import shoot, trajectory
 from endemica.analysis.steady.populations import Draws, acting, indicator
 from endemica.analysis.steady.seasons import Seasons, repeating
 from endemica.common.arrays import Floats, Ints
-from endemica.engine.evaluate import Evaluator
+from endemica.engine.evaluate import initial_states
 from endemica.model.definition import Model
 from endemica.model.values import Values, select_runs
 
@@ -36,14 +36,12 @@ def disease_free_state(model: Model, values: Values) -> DiseaseFree:
     A population that grows or shrinks for ever is taken at its size at the start, and one with
     seasons at time 0 of its cycle.
     """
-    disease_free_model = without_infection(model)
-    return in_blocks(
-        lambda block, place: disease_free_model.settle(
-            block, disease_free_model.initial(block, place)
-        ),
-        values,
-        len(model.states),
-    )
+    free = without_infection(model)
+
+    def work(block: Values, place: slice) -> DiseaseFree:
+        return free.settle(block, free.initial(block, place))
+
+    return DiseaseFree(*in_blocks(work, values, len(model.states)))
 
 
 @lru_cache(maxsize=16)
@@ -65,7 +63,6 @@ def without_infection(model: Model) -> "DiseaseFreeModel":
     return DiseaseFreeModel(
         Dynamics(disease_free_model, (name for name in acting(moving) if name not in infected)),
         Seasons(disease_free_model),
-        Evaluator(model, [each.initial for each in model.compartments]),
         indicator(
             [index[infection.home.get(name, name)] for name in model.states], len(model.states)
         ),
@@ -78,15 +75,12 @@ class DiseaseFreeModel:
 
     dynamics: Dynamics
     seasons: Seasons
-    starts: Evaluator
     homes: Floats
 
     def initial(self, values: Values, place: slice) -> Floats:
         """The model's own initial state, whether or not it makes sense."""
-        states = np.zeros((len(self.dynamics.model.states), place.stop - place.start))
-        compartments = self.starts(values, states)
-        states[: len(compartments)] = compartments
-        return states
+        states = initial_states(self.dynamics.model, values)
+        return np.broadcast_to(states, (len(states), place.stop - place.start)).copy()
 
     def returned(self, initial: Floats) -> Floats:
         return self.homes @ initial

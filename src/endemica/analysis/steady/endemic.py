@@ -38,11 +38,6 @@ class Found(NamedTuple):
     period: Floats
 
 
-@lru_cache(maxsize=16)
-def search_for(model: Model) -> "Search":
-    return Search(model)
-
-
 class Search:
     """From heavy infection, down to the first equilibrium; failing that, by running the model."""
 
@@ -245,3 +240,6 @@ class Search:
         counts = np.unique(np.ceil(np.array(_HORIZONS_IN_YEARS) * clock.length("year") / unit))
         counts = counts[counts <= (_MOST_PERIODS if period else _MOST_DAYS_OR_STEPS)]
         return [np.array([count, 2 * count]) * unit for count in counts]
+
+
+search_for = lru_cache(maxsize=16)(Search)

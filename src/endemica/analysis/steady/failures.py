@@ -6,7 +6,7 @@ import numpy as np
 
 from endemica.common.arrays import Ints
 from endemica.common.formats import number
-from endemica.common.language import _
+from endemica.common.language import N_, _
 
 
 class Failure(IntEnum):
@@ -20,22 +20,19 @@ class Failure(IntEnum):
 
     @property
     def sentence(self) -> str:
-        match self:
-            case Failure.UNDEFINED:
-                return _("A flow has no value: look for a division by 0, or an empty population.")
-            case Failure.NEGATIVE:
-                return _("A rate or a number of people is negative: check the parameters.")
-            case Failure.PROBABILITY:
-                return _("The probabilities of leaving one compartment add up to more than 1.")
-            case Failure.UNSETTLED:
-                return _(
-                    "The model never settles: its population or its prevalence keeps changing."
-                )
-            case Failure.IRREGULAR:
-                return _("The seasons have no common period, so they never repeat exactly.")
-            case Failure.TOO_LARGE:
-                return _("The model has too many infected states for a seasonal R0.")
-        return ""
+        return _(_SENTENCES[self])
+
+
+_SENTENCES = {
+    Failure.UNDEFINED: N_("A flow has no value: look for a division by 0, or an empty population."),
+    Failure.NEGATIVE: N_("A rate or a number of people is negative: check the parameters."),
+    Failure.PROBABILITY: N_("The probabilities of leaving one compartment add up to more than 1."),
+    Failure.UNSETTLED: N_(
+        "The model never settles: its population or its prevalence keeps changing."
+    ),
+    Failure.IRREGULAR: N_("The seasons have no common period, so they never repeat exactly."),
+    Failure.TOO_LARGE: N_("The model has too many infected states for a seasonal R0."),
+}
 
 
 def failure_remarks(failure: Ints) -> list[str]:

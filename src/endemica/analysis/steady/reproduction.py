@@ -7,12 +7,10 @@ one step, so one formula serves both.
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from endemica.analysis.steady.blocks import by_period, in_blocks
-from endemica.analysis.steady.disease_free import disease_free_state
+from endemica.analysis.steady.blocks import Arrays, by_period, in_blocks
 from endemica.analysis.steady.endemic import search_for
 from endemica.analysis.steady.equilibrium import trend_remark, yearly_change
 from endemica.analysis.steady.failures import Failure, failure_remarks
@@ -36,15 +34,6 @@ _SLICES, _SAMPLES = 192, 8
 _MOST_SEASONAL_STATES = 100
 
 Sparse = list[dict[int, Expr]]
-
-
-class _Block(NamedTuple):
-    r0: Floats
-    failure: Ints
-    imported: Bools
-    seasonal: Bools
-    growth: Floats
-    returned: Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,12 +105,6 @@ def reproduction_number(model: Model, values: Values) -> Reproduction:
     return Reproduction(model, *in_blocks(_generations(model).block, values, len(model.states)))
 
 
-def next_generation(model: Model, values: Values) -> tuple[tuple[str, ...], Floats, Floats]:
-    """The infected compartments, then F and V as [to, from, draws], at time 0."""
-    states = disease_free_state(model, values).states
-    return infection_of(model).infected, *_generations(model).matrices(values, states)
-
-
 def linearised(model: Model) -> tuple[Sparse, Sparse]:
     """The rows of F and of V, as expressions that still hold the states."""
     infection = infection_of(model)
@@ -144,11 +127,6 @@ def linearised(model: Model) -> tuple[Sparse, Sparse]:
     return slopes[: len(rows)], slopes[len(rows) :]
 
 
-@lru_cache(maxsize=16)
-def _generations(model: Model) -> "_Generations":
-    return _Generations(model)
-
-
 class _Generations:
     def __init__(self, model: Model) -> None:
         births, losses = linearised(model)
@@ -165,7 +143,8 @@ class _Generations:
         self.arrivals = Evaluator(model, without(infected, (each.size for each in entering)))
         self.recovered = np.isin(model.states, _recovered(model))
 
-    def block(self, values: Values, place: slice) -> _Block:
+    def block(self, values: Values, place: slice) -> Arrays:
+        """The arrays of a `Reproduction`, in its order."""
         search = search_for(self.model)
         initial = search.disease_free_model.initial(values, place)
         free = search.disease_free_model.settle(values, initial)
@@ -185,14 +164,9 @@ class _Generations:
                 )
         failure[(failure == 0) & np.isnan(r0)] = Failure.UNDEFINED
         solved = failure == 0
-        return _Block(
-            np.where(solved, r0, np.nan),
-            failure,
-            imported & solved,
-            periods > 0,
-            free.growth,
-            np.asarray((initial[self.recovered] > 0).any(axis=0)),
-        )
+        returned = np.asarray((initial[self.recovered] > 0).any(axis=0))
+        r0 = np.where(solved, r0, np.nan)
+        return r0, failure, imported & solved, periods > 0, free.growth, returned
 
     def matrices(
         self, values: Values, states: Floats, time: float | Floats = 0.0
@@ -238,6 +212,9 @@ class _Generations:
         )
         guess = self.radius(*(each.sum(axis=1).transpose(1, 2, 0) for each in (births, losses)))
         return periodic_r0(births, losses, guess, chain=bool(clock.step)), imported
+
+
+_generations = lru_cache(maxsize=16)(_Generations)
 
 
 def _recovered(model: Model) -> list[str]:

@@ -1,12 +1,13 @@
 """Elimination without chance: whether a campaign is enough, by how much, and how long it takes."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from endemica.analysis.steady.blocks import in_blocks
-from endemica.analysis.steady.endemic import search_for
+from endemica.analysis.steady.endemic import Found, search_for
 from endemica.analysis.steady.reproduction import reproduction_number
 from endemica.analysis.thresholds.targets import Target
 from endemica.common.arrays import Bools, Floats
@@ -31,12 +32,9 @@ def persists(model: Model, values: Values) -> Bools:
     # In a population that is dying out anyway, a lasting share is not a lasting infection.
     found &= reproduction.growth >= 0
     if found.any():
-        search = search_for(model)
-        found[found] = in_blocks(
-            lambda block, place: search.block(block, place, None, patient=False),
-            select_runs(values, found),
-            len(model.states),
-        ).endemic
+        search = partial(search_for(model).block, warm=None, patient=False)
+        blocks = in_blocks(search, select_runs(values, found), len(model.states))
+        found[found] = Found(*blocks).endemic
     return found
 
 

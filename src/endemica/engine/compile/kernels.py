@@ -43,19 +43,16 @@ def interpreter() -> int:
     return int(_kernel("interpreter", _interpret).address)
 
 
-def compiled(tape: Tape) -> int:
-    """The address of the fastest kernel for this tape."""
-    return interpreter() if len(tape) > LONGEST_COMPILED else int(own_kernel(tape).address)
+def kernel_for(
+    tape: Tape, own_code: bool, runs: int = WIDTH, numbers: Numbers | None = None
+) -> tuple[int, int]:
+    """The address of a kernel for this tape, and how many runs it takes at each frame's address.
 
-
-def compiled_by_register(tape: Tape, numbers: Numbers) -> tuple[int, int]:
-    """A kernel that may work on parts of frames, and how many runs it takes at each address.
-
-    Runs that share an address wait for the slowest among them, so fewer is better.
+    Its own code can take part of a frame. Runs that share an address wait for the slowest.
     """
-    if len(tape) > LONGEST_COMPILED:
+    if not own_code or len(tape) > LONGEST_COMPILED:
         return interpreter(), WIDTH
-    return int(own_kernel(tape, _register(), numbers).address), _register()
+    return int(own_kernel(tape, runs, numbers).address), runs
 
 
 def own_kernel(tape: Tape, runs: int = WIDTH, numbers: Numbers | None = None) -> Any:
@@ -65,7 +62,7 @@ def own_kernel(tape: Tape, runs: int = WIDTH, numbers: Numbers | None = None) ->
 
 
 @cache
-def _register() -> int:
+def register_width() -> int:
     """How many runs to work on at once. Without AVX-512, a whole frame needs too many registers."""
     features = cpu_target.target_context.codegen().magic_tuple()[2]
     return WIDTH if "+avx512f" in features else WIDTH // 2
@@ -110,7 +107,7 @@ def _unroll(
 ) -> None:
     """Each passage goes through all the frames, one register's worth of runs at a time."""
     _align_stack(builder)
-    width = _register()
+    width = register_width()
     parts = WORD(runs // width)
     fixed = {at: Vector(builder, doubles(width)([x] * width)) for at, x in numbers.items()}
     for rows, lasting in _passages(tape):

@@ -90,9 +90,7 @@ def _built(signature: Any, build: Callable[..., Any]) -> Any:
     return signature, lambda context, builder, signature, values: build(builder, *values)
 
 
-def _typed(function: Callable[..., Any]) -> Callable[..., Any]:
-    made: Callable[..., Any] = intrinsic(function)
-    return made
+_typed: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
 
 
 @_typed

@@ -11,10 +11,9 @@ from endemica.common.arrays import Floats
 from endemica.engine import checks
 from endemica.engine.compile.collect import collected
 from endemica.engine.compile.frames import Filler, Inputs
-from endemica.engine.compile.kernels import compiled, compiled_by_register, interpreter
+from endemica.engine.compile.kernels import interpreter, kernel_for, register_width
 from endemica.engine.compile.lanes import SLOT
 from endemica.engine.compile.tape import Layout, Tape
-from endemica.engine.compile.vectors import WIDTH
 from endemica.engine.evaluate import initial_expressions
 from endemica.engine.ode import control
 from endemica.engine.ode.control import SOUND, Method
@@ -75,12 +74,8 @@ class Program:
         self.dynamics.work_done += work
         step, record = self.dynamics.step, self._record
         worth_it = self.dynamics.work_done >= _WORTH_COMPILING
-        stepper = (
-            compiled_by_register(step, self.dynamics.numbers)
-            if worth_it
-            else (interpreter(), WIDTH)
-        )
-        recorder = compiled(record) if work >= _WORTH_COMPILING else interpreter()
+        stepper = kernel_for(step, worth_it, register_width(), self.dynamics.numbers)
+        recorder, _runs = kernel_for(record, work >= _WORTH_COMPILING)
         slots = [self._recorded, *(self._layout.slots[x] for x in control.VARIABLES[:3])]
         offsets = (slot * SLOT for slot in slots)
         return Code(interpreter(), *stepper, step.address, recorder, record.address, *offsets)

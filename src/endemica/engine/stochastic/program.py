@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.engine import checks
 from endemica.engine.compile.frames import Filler
-from endemica.engine.compile.kernels import compiled, interpreter
+from endemica.engine.compile.kernels import kernel_for
 from endemica.engine.compile.lanes import SLOT
 from endemica.engine.compile.tape import Layout, Tape
 from endemica.engine.stochastic.bounds import over_window
@@ -58,7 +58,7 @@ class Results(NamedTuple):
     slots: Mapping[Expr, int]
 
     def routine(self, *, own_code: bool = False) -> Routine:
-        kernel = compiled(self.tape) if own_code else interpreter()
+        kernel, _runs = kernel_for(self.tape, own_code)
         return Routine(kernel, self.tape.address, self.first * SLOT)
 
 
@@ -104,10 +104,8 @@ class Program:
         )
 
     def _results(self, expressions: Sequence[Expr], *, quick: bool = False) -> Results:
-        tape, first = (
-            self._layout.tape(expressions, quick=quick),
-            self._layout.reserve(len(expressions)),
-        )
+        tape = self._layout.tape(expressions, quick=quick)
+        first = self._layout.reserve(len(expressions))
         self._tapes.append(Results(tape, first, {x: first + i for i, x in enumerate(expressions)}))
         return self._tapes[-1]
 
@@ -200,9 +198,7 @@ class Program:
         return table
 
 
-@lru_cache(maxsize=16)
-def program_for(model: Model, wanted: Wanted, absent: frozenset[str]) -> Program:
-    return Program(model, wanted, absent)
+program_for = lru_cache(maxsize=16)(Program)
 
 
 def _share(each: Flow | Move) -> Expr | None:
