@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from endemica.analysis.calibration.bend import bend_of
 from endemica.analysis.calibration.convergence import assess
 from endemica.analysis.calibration.coordinates import Coordinates
 from endemica.analysis.calibration.fit import calibrate
@@ -21,6 +20,7 @@ from endemica.analysis.calibration.likelihoods import (
 )
 from endemica.analysis.calibration.prior import combined, independent, sampled
 from endemica.analysis.calibration.problem import Observations, Problem
+from endemica.analysis.calibration.transport import fit_transport
 from endemica.common.errors import EndemicaError
 
 T = np.arange(1.0, 21.0)
@@ -218,7 +218,7 @@ def test_coordinates_go_there_and_back_with_the_right_stretch(kind, score):
     places = coordinates.of(scores)
     assert coordinates.scores(places) == pytest.approx(scores, abs=1e-9)
     slope = (places[2, 0] - places[0, 0]) / 0.02
-    assert np.exp(coordinates.log_stretch(scores)[1]) == pytest.approx(slope, rel=0.01)
+    assert np.exp(coordinates.log_jacobian(scores)[1]) == pytest.approx(slope, rel=0.01)
 
 
 def test_a_thin_bent_ridge_converges_to_its_posterior_by_quadrature():
@@ -239,9 +239,9 @@ def test_a_thin_bent_ridge_converges_to_its_posterior_by_quadrature():
 def test_a_bend_is_undone_and_stretches_volumes_evenly(seed):
     x, y, z = np.random.default_rng(seed).standard_normal((3, 200))
     places = np.c_[x, x + 0.2 * x**2 + 0.01 * y, x + 0.1 * x**3 + 0.01 * z]
-    bend = bend_of(places)
+    bend = fit_transport(places)
     assert bend.curves
-    assert bend.restore(bend.remove(places)) == pytest.approx(places, abs=1e-9)
+    assert bend.inverse(bend.forward(places)) == pytest.approx(places, abs=1e-9)
     steps = 1e-6 * np.eye(3)
-    volumes = [np.linalg.det(bend.remove(p + steps) - bend.remove(p - steps)) for p in places[:5]]
+    volumes = [np.linalg.det(bend.forward(p + steps) - bend.forward(p - steps)) for p in places[:5]]
     assert np.array(volumes) / volumes[0] == pytest.approx(1, rel=1e-4)

@@ -14,7 +14,7 @@ from endemica.engine.ode import program
 from endemica.engine.ode.dopri import dormand_prince
 from endemica.engine.ode.lsoda import LsodaSolver
 from endemica.engine.ode.rosenbrock import rodas
-from endemica.engine.ode.solve import _Integration, _side_by_side, solve
+from endemica.engine.ode.solve import _Integration, _solve_batch, solve
 from endemica.model.expr import state
 from endemica.model.load import load_model
 
@@ -63,7 +63,7 @@ def test_the_order_of_convergence(method, order, make_model):
     errors = []
     for steps in (40, 80):
         job = _Integration(model, np.linspace(0, 1, steps + 1), [], (state("X"),), 0.1, 1)
-        data, failed = _side_by_side(job, method, (100, 100), {}, None, 1)
+        data, failed = _solve_batch(job, method, (100, 100), {}, None, 1)
         assert not failed.any()
         errors.append(abs(data[0, -1, 0] - 1000 / (2 + 1 / 2 + 1 / 3)))
     assert math.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.4)

@@ -100,26 +100,26 @@ def allocate(options: Options, budget: Budget, nodes: int = THOROUGH) -> Allocat
         for choice in efficient_plans(options.cost, options.averted, useful, budget.amount, most):
             if not budget.overrun(options, choice):
                 return Allocation(choice)
-    priced = _price(options, budget, useful)
+    priced = _dual_bound(options, budget, useful)
     if priced is None:
         return None
-    ceiling, regret = priced
+    ceiling, reduced_cost = priced
     noise = 1e-9 * np.abs(options.averted[useful]).sum()
-    ladder = np.sort(regret[useful])
+    ladder = np.sort(reduced_cost[useful])
     extra = _FIRST_OPTIONS + 4 * int(np.isfinite(budget.floors).sum())
-    reach = ladder[min(len(regret) + extra, len(ladder) - 1)]
+    reach = ladder[min(len(reduced_cost) + extra, len(ladder) - 1)]
     while True:
-        kept = useful & (regret <= reach + noise)
-        found = _search(options, budget, kept, nodes)
+        kept = useful & (reduced_cost <= reach + noise)
+        found = _solve_milp(options, budget, kept, nodes)
         if np.array_equal(kept, useful):
             return found
         if found is None:
             extra *= 4
-            reach = ladder[min(len(regret) + extra, len(ladder) - 1)]
+            reach = ladder[min(len(reduced_cost) + extra, len(ladder) - 1)]
             continue
-        # No plan with an option averts more than the ceiling less that option's regret.
+        # No plan with an option averts more than the ceiling less that option's reduced cost.
         needed = ceiling - options.gained(found.choice)
-        if needed <= reach or np.array_equal(kept, useful & (regret <= needed + noise)):
+        if needed <= reach or np.array_equal(kept, useful & (reduced_cost <= needed + noise)):
             return found
         reach = needed
 
@@ -171,7 +171,7 @@ class _Problem:
         self.limits = np.array(room) / self.money
 
 
-def _price(options: Options, budget: Budget, useful: Bools) -> tuple[float, Floats] | None:
+def _dual_bound(options: Options, budget: Budget, useful: Bools) -> tuple[float, Floats] | None:
     """A ceiling on any plan's benefit, and what taking each option loses from it.
 
     This is Lagrange's bound. It holds at any prices, so the solver's rounding cannot spoil it.
@@ -194,7 +194,7 @@ def _price(options: Options, budget: Budget, useful: Bools) -> tuple[float, Floa
     return float(ceiling), best[:, None] - net
 
 
-def _search(options: Options, budget: Budget, kept: Bools, nodes: int) -> Allocation | None:
+def _solve_milp(options: Options, budget: Budget, kept: Bools, nodes: int) -> Allocation | None:
     problem = _Problem(options, budget, kept)
     if not len(problem.area):
         return None if budget.overrun(options, problem.first) else Allocation(problem.first)

@@ -28,9 +28,9 @@ class Coordinates:
         """NaN outside the prior's range."""
         return np.column_stack([_score(*each) for each in self._columns(places)])
 
-    def log_stretch(self, scores: Floats) -> Floats:
+    def log_jacobian(self, scores: Floats) -> Floats:
         """The logarithm of the Jacobian, d place / d score."""
-        return np.asarray(np.sum([_log_stretch(*each) for each in self._columns(scores)], axis=0))
+        return np.asarray(np.sum([_log_jacobian(*each) for each in self._columns(scores)], axis=0))
 
     def _columns(self, array: Floats) -> "zip[tuple[MarginalPrior, Kind, Floats]]":
         return zip(self.prior.marginals, self.kinds, array.T, strict=True)
@@ -42,7 +42,7 @@ def straightest(prior: Prior, scores: Floats) -> Coordinates:
     def fit(kinds: tuple[Kind, ...]) -> float:
         tried = Coordinates(prior, kinds)
         covariance = np.atleast_2d(np.cov(tried.of(scores).T))
-        value = tried.log_stretch(scores).mean() - 0.5 * np.linalg.slogdet(covariance)[1]
+        value = tried.log_jacobian(scores).mean() - 0.5 * np.linalg.slogdet(covariance)[1]
         return float(value) if np.isfinite(value) else -np.inf
 
     def allowed(marginal: MarginalPrior, kind: Kind) -> Kind:
@@ -69,7 +69,7 @@ def _score(marginal: MarginalPrior, kind: Kind, places: Floats) -> Floats:
     return np.where(inside, marginal.score(values), np.nan)
 
 
-def _log_stretch(marginal: MarginalPrior, kind: Kind, scores: Floats) -> Floats:
+def _log_jacobian(marginal: MarginalPrior, kind: Kind, scores: Floats) -> Floats:
     if kind == "score":
         return np.zeros_like(scores)
     return marginal.log_slope(scores) - (np.log(marginal.value(scores)) if kind == "log" else 0)

@@ -7,7 +7,7 @@ import numpy as np
 from endemica.analysis.calibration.convergence import Convergence
 from endemica.analysis.calibration.goodness import PredictiveCheck, predictive_check
 from endemica.analysis.calibration.identifiability import Identifiability, assess_identifiability
-from endemica.analysis.calibration.optimum import Optimum, best_fit, height
+from endemica.analysis.calibration.optimum import Optimum, best_fit, objective
 from endemica.analysis.calibration.problem import Problem
 from endemica.analysis.calibration.sampler import converge, count_walkers, temper
 from endemica.common.arrays import Floats
@@ -82,14 +82,14 @@ def _explore(problem: Problem, rng: np.random.Generator) -> tuple[Optimum, Float
     space = problem.space
     scores, heights = _survey(problem, rng)
     walkers = temper(problem, scores, heights, rng)
-    reached = height(problem, space.values(walkers))
+    reached = objective(problem, space.values(walkers))
     starts = [
         *scores[np.argsort(-heights, kind="stable")[: _STARTS - 1]],
         walkers[reached.argmax()],
     ]
     optimum = best_fit(problem, space.values(np.array(starts)))
     top = optimum.point[None]
-    if height(problem, top)[0] > reached.max() + _MISSED + len(space.names):
+    if objective(problem, top)[0] > reached.max() + _MISSED + len(space.names):
         centre = space.scores(top).clip(-5, 5)
         near = centre + 1e-3 * rng.standard_normal((count_walkers(problem), len(space.names)))
         runs = np.isfinite(problem.log_likelihood(space.values(near)))

@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from endemica.analysis.calibration.bend import bend_of
 from endemica.analysis.calibration.convergence import Convergence, assess
 from endemica.analysis.calibration.coordinates import straightest
 from endemica.analysis.calibration.problem import Problem
+from endemica.analysis.calibration.transport import fit_transport
 from endemica.common.arrays import Floats
 
 _STAGES = 60
@@ -31,12 +31,12 @@ def temper(problem: Problem, scores: Floats, heights: Floats, rng: np.random.Gen
     """Walkers near the posterior, from draws of the prior and their finite log-likelihoods."""
     walkers, remaining = count_walkers(problem), 1.0
     for _stage in range(_STAGES):
-        rise = _next_rise(heights, remaining, min(walkers, len(heights)) / 2)
+        rise = _tempering_step(heights, remaining, min(walkers, len(heights)) / 2)
         weights = np.exp(rise * (heights - heights.max()))
         marks = (rng.random() + np.arange(walkers)) / walkers
         chosen = np.searchsorted(np.cumsum(weights) / weights.sum(), marks).clip(0, len(scores) - 1)
         remaining -= rise
-        scores = _walk(problem, scores[chosen][None], _STAGE_STEPS, rng, 1 - remaining)[-1]
+        scores = _run_mcmc(problem, scores[chosen][None], _STAGE_STEPS, rng, 1 - remaining)[-1]
         if remaining <= 0:
             break
         heights = problem.log_likelihood(problem.space.values(scores))
@@ -54,7 +54,7 @@ def converge(
     paths, latest = np.empty((0, *scores.shape)), scores[None]
     while True:
         steps = min(max(_FIRST_STEPS - len(paths), len(paths) // 2), budget - len(paths))
-        latest = _walk(problem, latest, steps, rng, advance=advance)
+        latest = _run_mcmc(problem, latest, steps, rng, advance=advance)
         paths = np.concatenate([paths, latest])
         # Walkers that are slow to converge were slow to spread out, so more is dropped.
         kept = paths[len(paths) // (2 if len(paths) > 2 * _FIRST_STEPS else 4) :]
@@ -63,7 +63,7 @@ def converge(
             return kept.reshape(-1, scores.shape[1]), convergence
 
 
-def _next_rise(heights: Floats, most: float, effective: float) -> float:
+def _tempering_step(heights: Floats, most: float, effective: float) -> float:
     """The largest rise in the likelihood's power that leaves this effective number of points."""
     rises = most * 2.0 ** -np.arange(0, 100, 0.25)
     weights = np.exp(rises[:, None] * (heights - heights.max()))
@@ -71,7 +71,7 @@ def _next_rise(heights: Floats, most: float, effective: float) -> float:
     return float(rises[enough.argmax() if enough.any() else -1])
 
 
-def _walk(
+def _run_mcmc(
     problem: Problem,
     before: Floats,
     steps: int,
@@ -87,11 +87,11 @@ def _walk(
     space, (_steps, walkers, size) = problem.space, before.shape
     cloud = before[:: -1 - len(before) // _CLOUD_STEPS].reshape(-1, size)
     coordinates = straightest(space, cloud)
-    bend = bend_of(coordinates.of(cloud))
+    transport = fit_transport(coordinates.of(cloud))
 
     def log_density(places: Floats) -> Floats:
-        at = coordinates.scores(bend.restore(places))
-        density = space.log_density(at) - coordinates.log_stretch(at)
+        at = coordinates.scores(transport.inverse(places))
+        density = space.log_density(at) - coordinates.log_jacobian(at)
         if (inside := np.isfinite(density)).any():
             density[inside] += power * problem.log_likelihood(space.values(at[inside]))
         return np.where(inside, density, -np.inf)
@@ -100,12 +100,12 @@ def _walk(
     # emcee's own wrapper prints the walkers and a traceback at a cancel or a Ctrl-C.
     sampler.log_prob_fn = log_density
     seed = np.random.RandomState(rng.integers(2**32)).get_state()
-    state = emcee.State(bend.remove(coordinates.of(before[-1])), random_state=seed)
+    state = emcee.State(transport.forward(coordinates.of(before[-1])), random_state=seed)
     path = []
     with np.errstate(invalid="ignore"):
         for each in sampler.sample(
             state, iterations=steps, store=False, skip_initial_state_check=True
         ):
-            path.append(coordinates.scores(bend.restore(each.coords)))
+            path.append(coordinates.scores(transport.inverse(each.coords)))
             advance(1)
     return np.array(path)

@@ -97,19 +97,19 @@ def elimination(
     values, jumps = values or {}, tuple(jumps)
     infected = total(map(state, _infected(model)))
     wanted = Wanted((infected,), infected, halts=is_closed(model, values, jumps))
-    job = prepare(_uncounted(model), wanted, times, values, runs, seed, method, start, jumps)
-    free, ends, problem = np.zeros(len(job.times)), np.empty(job.runs), None
+    batch = prepare(_uncounted(model), wanted, times, values, runs, seed, method, start, jumps)
+    free, ends, problem = np.zeros(len(batch.times)), np.empty(batch.runs), None
     with using(workers):
-        for place, outcome in outcomes(job):
+        for place, outcome in outcomes(batch):
             free += (outcome.record[0] == 0).sum(axis=1)
             ends[place] = np.where(outcome.record[0, -1] == 0, outcome.last_infected, np.inf)
             ends[place][outcome.failed], problem = np.nan, problem or outcome.problem
     ends = ends[~np.isnan(ends)]
-    failed = job.runs - len(ends)
+    failed = batch.runs - len(ends)
     if problem is not None:
-        _excuse(problem, failed, job.runs)
-    switches = {name: value for jump in job.jumps for name, value in jump.switches.items()}
-    still_open = ways_back(model, {**job.values, **switches}, job.times[-1])
+        _excuse(problem, failed, batch.runs)
+    switches = {name: value for jump in batch.jumps for name, value in jump.switches.items()}
+    still_open = ways_back(model, {**batch.values, **switches}, batch.times[-1])
     if still_open:
         warn(
             _(
@@ -121,8 +121,8 @@ def elimination(
         )
     elif not ends.any():
         warn(_("No one is infected at the start, so there is nothing to eliminate."))
-    low, high = wilson(free, job.runs)[0], wilson(free + failed, job.runs)[1]
-    return Elimination(job.times, free / len(ends), low, high, ends, lasting=not still_open)
+    low, high = wilson(free, batch.runs)[0], wilson(free + failed, batch.runs)[1]
+    return Elimination(batch.times, free / len(ends), low, high, ends, lasting=not still_open)
 
 
 def _infected(model: Model) -> tuple[str, ...]:

@@ -81,7 +81,7 @@ def restart_sentence(model: Model, chances: Mapping[str, float]) -> str:
     return _("The chance that one imported case restarts transmission is {chance}.", chance=chance)
 
 
-class _Process:
+class _BranchingProcess:
     def __init__(self, model: Model) -> None:
         infected = infection_of(model).infected
         kind = {name: position for position, name in enumerate(infected)}
@@ -106,7 +106,7 @@ class _Process:
         return _Rates(*both.transpose(0, 3, 1, 2))
 
 
-_process = lru_cache(maxsize=16)(_Process)
+_process = lru_cache(maxsize=16)(_BranchingProcess)
 
 
 def _gain(rates: _Rates, chance: Floats, chain: bool) -> Floats:

@@ -128,7 +128,7 @@ class DiseaseFreeModel:
             if len(rest := np.flatnonzero(~settled)):
                 attempt = replace(draws, held=held).take(rest)
                 states[:, rest], settled[rest] = iterate(
-                    dynamics.advance, attempt, guess[:, rest], 60
+                    dynamics.newton_step, attempt, guess[:, rest], 60
                 )
                 growth[:, rest] = dynamics.balance(attempt, states[:, rest])[2]
         if draws.period:

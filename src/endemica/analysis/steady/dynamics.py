@@ -50,28 +50,29 @@ class Dynamics:
         inside = (self._source >= 0) & (target >= 0)
         self._transfers = indicator(np.where(inside, target * size + self._source, -1), size**2)
         self._sizes = Evaluator(core, [each.size for each in core.flows])
-        self._slopes = Jacobian(core) if size <= _EXACT_STATES else None
+        self._exact_jacobian = Jacobian(core) if size <= _EXACT_STATES else None
 
-    def advance(self, draws: Draws, states: Floats) -> tuple[Floats, Bools]:
-        """Newton's step where it is safe, or else `relax`; and which draws have settled."""
+    def newton_step(self, draws: Draws, states: Floats) -> tuple[Floats, Bools]:
+        """Newton's step where it is safe, or else `patankar_step`; and which draws have settled."""
         residual, turnover, growth = self.balance(draws, states)
         imbalance = abs(residual) / np.where(residual == 0, 1.0, turnover)
-        step, stable = solve_each(self.restoring(draws, states, growth), residual[:, None])
-        after, settled, safe = self.stepped(draws, states, step[:, 0], stable, imbalance)
+        step, stable = solve_each(self.negative_jacobian(draws, states, growth), residual[:, None])
+        after, settled, safe = self.safeguarded(draws, states, step[:, 0], stable, imbalance)
         if not safe.all():
-            after[:, ~safe] = self.relax(draws.take(~safe), states[:, ~safe])
+            after[:, ~safe] = self.patankar_step(draws.take(~safe), states[:, ~safe])
         return after, settled
 
     def finish(self, draws: Draws, states: Floats) -> tuple[Floats, Bools]:
-        """`advance`, content with the rounding that 1 - exp(-x) leaves when x is almost 0."""
+        """`newton_step`, content with the rounding that 1 - exp(-x) leaves when x is almost 0."""
         residual, _turnover, growth = self.balance(draws, states)
-        fastest = _fastest(abs(self.restoring(draws, states, growth)[np.diag_indices(self.size)]))
+        matrix = self.negative_jacobian(draws, states, growth)
+        fastest = _fastest(abs(matrix[np.diag_indices(self.size)]))
         people = draws.totals.sum(axis=0)
         stalled = ((abs(residual) <= NOTHING * fastest * people) & (states <= 1e3 * people)).all(0)
-        after, settled = self.advance(draws, states)
+        after, settled = self.newton_step(draws, states)
         return np.where(stalled, states, after), settled | stalled
 
-    def stepped(
+    def safeguarded(
         self, draws: Draws, states: Floats, step: Floats, stable: Bools, imbalance: Floats
     ) -> tuple[Floats, Bools, Bools]:
         """The states after a step of Newton's, whether they had settled, and whether it was safe.
@@ -89,7 +90,7 @@ class Dynamics:
         after = np.where(settled, np.where(states > 10 * nothing, states, 0.0), after)
         return self.populations.rescaled(draws, after), settled, safe
 
-    def relax(self, draws: Draws, states: Floats) -> Floats:
+    def patankar_step(self, draws: Draws, states: Floats) -> Floats:
         """Where people would end up if each rate per head stayed as it is now.
 
         This is a very long Patankar step. It is never negative, and from heavy infection it comes
@@ -107,10 +108,10 @@ class Dynamics:
         after = solve_each(matrix, arrivals[:, None])[0][:, 0]
         return self.populations.rescaled(draws, np.maximum(after, 0.0))
 
-    def pushed(self, draws: Draws, states: Floats) -> Floats:
-        """A stride the way that `relax` creeps, as it does where an equilibrium just vanished."""
+    def extrapolated(self, draws: Draws, states: Floats) -> Floats:
+        """A stride the way that Patankar steps creep, as where an equilibrium has just vanished."""
         for _turn in range(8):
-            before, states = states, self.relax(draws, states)
+            before, states = states, self.patankar_step(draws, states)
         present = states > NOTHING * self.populations.scale(draws, states)
         drift = np.where(present & (before > 0), np.log(states / before), 0.0)
         return self.populations.rescaled(draws, states * np.exp(drift / _fastest(abs(drift))))
@@ -121,7 +122,7 @@ class Dynamics:
         growth = self._growth(draws, sizes)[self.populations.of_state]
         return self._net @ sizes - growth * states, self._gross @ abs(sizes), growth
 
-    def restoring(self, draws: Draws, states: Floats, growth: Floats) -> Floats:
+    def negative_jacobian(self, draws: Draws, states: Floats, growth: Floats) -> Floats:
         """Minus the Jacobian of the balance, with a pull on each held total to make it regular."""
         size, groups = self.size, self.populations
         matrix = -self._jacobian(draws, states)
@@ -158,8 +159,8 @@ class Dynamics:
         return np.where(draws.held & real, gain / draws.totals, 0.0)
 
     def _jacobian(self, draws: Draws, states: Floats) -> Floats:
-        if self._slopes is not None:
-            return self._slopes.matrix(draws.mean(self._slopes.entries, states))
+        if self._exact_jacobian is not None:
+            return self._exact_jacobian.matrix(draws.mean(self._exact_jacobian.entries, states))
         steps = 1e-7 * np.maximum(states, 1e-4 * self.populations.scale(draws, states))
         matrix = np.empty((self.size, *states.shape))
         for draw in range(states.shape[1]):

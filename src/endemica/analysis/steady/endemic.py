@@ -38,7 +38,7 @@ class Found(NamedTuple):
     period: Floats
 
 
-class Search:
+class EndemicSearch:
     """From heavy infection, down to the first equilibrium; failing that, by running the model."""
 
     def __init__(self, model: Model) -> None:
@@ -147,7 +147,7 @@ class Search:
         states, settled = heavy.copy(), np.zeros(heavy.shape[1], dtype=bool)
         if warm is not None:
             warm = dynamics.populations.rescaled(draws, warm)
-            states, settled = iterate(dynamics.advance, draws, warm, _WARM_STEPS)
+            states, settled = iterate(dynamics.newton_step, draws, warm, _WARM_STEPS)
             settled &= self._endemic(draws, states)
             if settled.any():
                 settled[settled] = ~self._invadable(draws.take(settled), states[:, settled])
@@ -162,14 +162,14 @@ class Search:
     def _descend(self, draws: Draws, states: Floats) -> tuple[Floats, Bools]:
         dynamics = self.dynamics
         for _turn in range(3):
-            states = dynamics.relax(draws, states)
-        states, settled = iterate(dynamics.advance, draws, states, _STEPS)
+            states = dynamics.patankar_step(draws, states)
+        states, settled = iterate(dynamics.newton_step, draws, states, _STEPS)
         for _turn in range(_PUSHES):
             if not (rest := ~settled & np.isfinite(states).all(axis=0)).any():
                 break
             some = draws.take(rest)
-            pushed = dynamics.pushed(some, states[:, rest])
-            states[:, rest], settled[rest] = iterate(dynamics.finish, some, pushed, _WARM_STEPS)
+            ahead = dynamics.extrapolated(some, states[:, rest])
+            states[:, rest], settled[rest] = iterate(dynamics.finish, some, ahead, _WARM_STEPS)
         return states, settled
 
     def _endemic(self, draws: Draws, states: Floats) -> Bools:
@@ -187,7 +187,7 @@ class Search:
         absent = self._absent(draws, states)
         if not len(rows := np.flatnonzero(absent.any(axis=1))):
             return np.zeros(states.shape[1], dtype=bool)
-        whole = dynamics.restoring(draws, states, dynamics.balance(draws, states)[2])
+        whole = dynamics.negative_jacobian(draws, states, dynamics.balance(draws, states)[2])
         fastest = abs(np.diagonal(whole)).max(axis=1)
         among = absent[rows, None] & absent[None, rows]
         matrix = np.where(among, whole[np.ix_(rows, rows)], np.eye(len(rows))[..., None] * fastest)
@@ -222,7 +222,7 @@ class Search:
             last[np.ix_(self.infected, spent[waiting])] = 0.0
             states[:size, waiting[spent[waiting]]] = data[:, 1, spent[waiting]]
             if (rest := polish[waiting] & ~spent[waiting]).any():
-                step = partial(shoot, dynamics) if draws.period else dynamics.advance
+                step = partial(shoot, dynamics) if draws.period else dynamics.newton_step
                 some = now.take(rest)
                 start = dynamics.populations.rescaled(some, last[:, rest])
                 last[:, rest], settled = iterate(step, some, start, _WARM_STEPS)
@@ -242,4 +242,4 @@ class Search:
         return [np.array([count, 2 * count]) * unit for count in counts]
 
 
-search_for = lru_cache(maxsize=16)(Search)
+search_for = lru_cache(maxsize=16)(EndemicSearch)

@@ -10,7 +10,7 @@ from endemica.analysis.steady.endemic import Found, search_for
 from endemica.analysis.steady.failures import failure_remarks
 from endemica.analysis.steady.infection import short_names
 from endemica.analysis.steady.linear import eigenvalues
-from endemica.analysis.steady.periodic import repels, trajectory
+from endemica.analysis.steady.periodic import is_unstable, trajectory
 from endemica.analysis.steady.populations import Draws
 from endemica.analysis.steady.seasons import freeze, has_trend, phases
 from endemica.common.arrays import Bools, Floats, Ints
@@ -69,10 +69,10 @@ class Equilibrium:
             for period, chosen in by_period(np.where(self.endemic, self.period, np.nan)):
                 draws, states = self._draws(period, chosen)
                 if period:
-                    found[chosen] = repels(dynamics, draws, states)
+                    found[chosen] = is_unstable(dynamics, draws, states)
                     continue
                 growth = dynamics.balance(draws, states)[2]
-                rates = -eigenvalues(dynamics.restoring(draws, states, growth))
+                rates = -eigenvalues(dynamics.negative_jacobian(draws, states, growth))
                 fastest = abs(rates).max(axis=1, keepdims=True)
                 if self.model.clock.step:
                     rates = abs(1 + rates / (1 + self.growth[chosen, None])) - 1

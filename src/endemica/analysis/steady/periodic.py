@@ -34,11 +34,11 @@ def shoot(dynamics: Dynamics, draws: Draws, states: Floats) -> tuple[Floats, Boo
     imbalance = np.where(abs(gap) <= _RETURN * states + 1e-13 * scale, 0.0, 1.0)
     identity = np.eye(dynamics.size)[:, :, None]
     step, stable = solve_each((1 + 1e-12) * identity - slopes, gap[:, None].copy())
-    after, settled, safe = dynamics.stepped(draws, states, step[:, 0], stable, imbalance)
+    after, settled, safe = dynamics.safeguarded(draws, states, step[:, 0], stable, imbalance)
     return np.where(safe, after, later), settled
 
 
-def repels(dynamics: Dynamics, draws: Draws, states: Floats) -> Bools:
+def is_unstable(dynamics: Dynamics, draws: Draws, states: Floats) -> Bools:
     """Whether runs drift away from the cycle: a Floquet multiplier is above 1."""
     multipliers = eigenvalues(_return_map(dynamics, draws, states)[1])
     return np.asarray((abs(multipliers) > 1 + 1e-4).any(axis=1))

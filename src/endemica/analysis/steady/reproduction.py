@@ -102,7 +102,7 @@ class Reproduction:
 
 
 def reproduction_number(model: Model, values: Values) -> Reproduction:
-    return Reproduction(model, *in_blocks(_generations(model).block, values, len(model.states)))
+    return Reproduction(model, *in_blocks(_next_generation(model).block, values, len(model.states)))
 
 
 def linearised(model: Model) -> tuple[Sparse, Sparse]:
@@ -127,7 +127,7 @@ def linearised(model: Model) -> tuple[Sparse, Sparse]:
     return slopes[: len(rows)], slopes[len(rows) :]
 
 
-class _Generations:
+class _NextGeneration:
     def __init__(self, model: Model) -> None:
         births, losses = linearised(model)
         infected = infection_of(model).infected
@@ -214,7 +214,7 @@ class _Generations:
         return periodic_r0(births, losses, guess, chain=bool(clock.step)), imported
 
 
-_generations = lru_cache(maxsize=16)(_Generations)
+_next_generation = lru_cache(maxsize=16)(_NextGeneration)
 
 
 def _recovered(model: Model) -> list[str]:

@@ -47,7 +47,7 @@ def nearest_crossing(
     """Unless `far`, an absent bound is replaced by a hundred times the start."""
     from scipy.optimize.elementwise import find_root
 
-    walk = _Walk(function, start, at_start)
+    walk = _Brackets(function, start, at_start)
     scale = np.where(start != 0, abs(start), 1.0)
     bounds = np.stack([lowest, highest])
     for left, length in _NEAR + (_FAR if far else ((0.0, 1e2),)):
@@ -84,7 +84,7 @@ def nearest_crossing(
     return Crossing(root, gap, walk.best, walk.flat, ~np.isnan(walk.far).all(0) & np.isnan(root))
 
 
-class _Walk:
+class _Brackets:
     """For each side and problem: the last point with the start's sign (`near`), the first with the
     other (`far`), and the first with no value (`wall`).
     """

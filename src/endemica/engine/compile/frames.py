@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from endemica.common.arrays import Floats, Ints
-from endemica.engine.compile.lanes import SLOT, address_of, expect, load, peek, poke, store
+from endemica.engine.compile.lanes import SLOT, address_of, load, peek, poke, prefetch, store
 from endemica.engine.compile.tape import Layout
 from endemica.engine.compile.vectors import WIDTH
 from endemica.model.values import Values
@@ -103,7 +103,7 @@ def put(frames: int, offset: int, rows: int, target: int, stride: int, runs: int
     for row in range(rows):
         for index in range(runs // WIDTH):
             store(target + index * SLOT, load(peek(frames, index) + offset + row * SLOT))
-            expect(target + (FRAMES + index) * SLOT)
+            prefetch(target + (FRAMES + index) * SLOT)
         for lane in range(runs % WIDTH):
             source = peek(frames, runs // WIDTH) + offset + row * SLOT
             poke(target, runs - runs % WIDTH + lane, peek(source, lane))

@@ -71,10 +71,10 @@ _operator(operator.add, _NUMBERS, Vector.__add__)
 _operator(operator.sub, _NUMBERS, Vector.__sub__)
 _operator(operator.mul, _NUMBERS, Vector.__mul__)
 _operator(operator.truediv, _NUMBERS, Vector.__truediv__)
-_operator(operator.lt, _MASK, lambda a, b: a.test("<", b))
-_operator(operator.le, _MASK, lambda a, b: a.test("<=", b))
-_operator(operator.gt, _MASK, lambda a, b: a.test(">", b))
-_operator(operator.ge, _MASK, lambda a, b: a.test(">=", b))
+_operator(operator.lt, _MASK, lambda a, b: a.compare("<", b))
+_operator(operator.le, _MASK, lambda a, b: a.compare("<=", b))
+_operator(operator.gt, _MASK, lambda a, b: a.compare(">", b))
+_operator(operator.ge, _MASK, lambda a, b: a.compare(">=", b))
 _operator(operator.and_, _MASK, lambda a, b: a.do("and_", b))
 _operator(operator.or_, _MASK, lambda a, b: a.do("or_", b))
 
@@ -95,11 +95,11 @@ _typed: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
 
 @_typed
 def where(context: Any, mask: Any, yes: Any, no: Any) -> Any:
-    return _function(_NUMBERS, (mask, yes, no), Vector.pick)
+    return _function(_NUMBERS, (mask, yes, no), Vector.select)
 
 
 @_typed
-def spread(context: Any, number: Any) -> Any:
+def broadcast(context: Any, number: Any) -> Any:
     return _function(_NUMBERS, (types.float64,), lambda a: a)
 
 
@@ -111,13 +111,13 @@ def size(context: Any, a: Any) -> Any:
 @_typed
 def least(context: Any, a: Any, b: Any) -> Any:
     """The smaller, or `b` if either is NaN."""
-    return _function(_NUMBERS, (a, b), lambda a, b: a.test("<", b).pick(a, b))
+    return _function(_NUMBERS, (a, b), lambda a, b: a.compare("<", b).select(a, b))
 
 
 @_typed
 def most(context: Any, a: Any, b: Any) -> Any:
     """The larger, or `b` if either is NaN."""
-    return _function(_NUMBERS, (a, b), lambda a, b: a.test(">", b).pick(a, b))
+    return _function(_NUMBERS, (a, b), lambda a, b: a.compare(">", b).select(a, b))
 
 
 @_typed
@@ -145,7 +145,7 @@ def store(context: Any, address: Any, value: Any) -> Any:
 
 
 @_typed
-def expect(context: Any, address: Any) -> Any:
+def prefetch(context: Any, address: Any) -> Any:
     """Start to fetch memory that will be written soon. Any address is safe."""
 
     def build(builder: Any, address: Any) -> None:

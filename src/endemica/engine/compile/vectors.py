@@ -64,18 +64,18 @@ class Vector:
         )
         return self.new(self.builder.call(function, arguments))
 
-    def test(self, relation: str, other: "Vector | float") -> "Vector":
+    def compare(self, relation: str, other: "Vector | float") -> "Vector":
         """A mask. As in Python, only `!=` holds for NaN."""
         compare = self.builder.fcmp_unordered if relation == "!=" else self.builder.fcmp_ordered
         return self.new(compare(relation, self.value, self.like(other).value))
 
-    def pick(self, yes: "Vector | float", no: "Vector | float") -> "Vector":
+    def select(self, yes: "Vector | float", no: "Vector | float") -> "Vector":
         number = self.new(ir.Constant(doubles(self.width), None))
         return self.new(
             self.builder.select(self.value, number.like(yes).value, number.like(no).value)
         )
 
-    def recast(self) -> "Vector":
+    def bitcast(self) -> "Vector":
         """The same bits, as whole numbers if they were doubles, and the other way round."""
         kind = ir.VectorType(ir.DoubleType() if self.is_whole else ir.IntType(64), self.width)
         return self.new(self.builder.bitcast(self.value, kind))
@@ -98,9 +98,9 @@ class Vector:
 
 def _step_factor(x: Vector) -> Vector:
     """x^(-13/64), or about x^(-1/5), within a tenth: a double's bits are nearly its logarithm."""
-    power = x.recast() - _ONE_BITS
+    power = x.bitcast() - _ONE_BITS
     for_each = power.do("ashr", 3) + power.do("ashr", 4) + power.do("ashr", 6)
-    return (power.like(_ONE_BITS) - for_each).recast()
+    return (power.like(_ONE_BITS) - for_each).bitcast()
 
 
 def _polynomial(x: Vector, coefficients: Sequence[float]) -> Vector:
@@ -115,7 +115,7 @@ def _polynomial(x: Vector, coefficients: Sequence[float]) -> Vector:
 
 
 def _clip(x: Vector, low: float, high: float) -> Vector:
-    return x.test("<", low).pick(low, x.test(">", high).pick(high, x))
+    return x.compare("<", low).select(low, x.compare(">", high).select(high, x))
 
 
 def _reduced(x: Vector, multiple: Vector, parts: tuple[float, float]) -> Vector:
@@ -127,34 +127,34 @@ def _exp(x: Vector) -> Vector:
     rounded = x * (1 / math.log(2)) + _ROUNDER
     series = [1 / math.factorial(k) for k in range(14)]
     result = _polynomial(_reduced(x, rounded - _ROUNDER, _LN2), series)
-    power = rounded.recast() - x.like(_ROUNDER).recast()
+    power = rounded.bitcast() - x.like(_ROUNDER).bitcast()
     # In two halves, so that overflow and underflow come out as they should.
     half = power.do("ashr", 1)
     for part in (half, power - half):
-        result = result * (part + 1023).do("shl", 52).recast()
+        result = result * (part + 1023).do("shl", 52).bitcast()
     return result
 
 
 def _log(x: Vector) -> Vector:
-    tiny = x.test("<", 2.0**-1022)
-    bits = tiny.pick(x * 2.0**54, x).recast()
+    tiny = x.compare("<", 2.0**-1022)
+    bits = tiny.select(x * 2.0**54, x).bitcast()
     power = (bits - _ROOT_HALF_BITS).do("ashr", 52)
-    mantissa = (bits - power.do("shl", 52)).recast()
-    whole = (power + x.like(_ROUNDER).recast()).recast() - _ROUNDER - tiny.pick(54, 0)
+    mantissa = (bits - power.do("shl", 52)).bitcast()
+    whole = (power + x.like(_ROUNDER).bitcast()).bitcast() - _ROUNDER - tiny.select(54, 0)
     ratio = (mantissa - 1) / (mantissa + 1)
     series = ratio * _polynomial(ratio * ratio, [2 / (2 * k + 1) for k in range(11)])
     result = whole.call("fmuladd", _LN2[0], whole.call("fmuladd", _LN2[1], series))
-    edge = x.test("==", 0).pick(-math.inf, math.nan)
-    return x.test(">", 0).pick(x.test("==", math.inf).pick(x, result), edge)
+    edge = x.compare("==", 0).select(-math.inf, math.nan)
+    return x.compare(">", 0).select(x.compare("==", math.inf).select(x, result), edge)
 
 
 def _pow(base: Vector, power: Vector) -> Vector:
     size = _exp(power * _log(base.call("fabs")))
     half = power * 0.5
-    sign = half.call("floor").test("==", half).pick(1, -1)
-    negative = power.call("floor").test("==", power).pick(size * sign, math.nan)
-    one = power.test("==", 0).do("or_", base.test("==", 1))
-    return one.pick(1, base.test("<", 0).pick(negative, size))
+    sign = half.call("floor").compare("==", half).select(1, -1)
+    negative = power.call("floor").compare("==", power).select(size * sign, math.nan)
+    one = power.compare("==", 0).do("or_", base.compare("==", 1))
+    return one.select(1, base.compare("<", 0).select(negative, size))
 
 
 def _sine(x: Vector, shift: float) -> Vector:
@@ -163,12 +163,12 @@ def _sine(x: Vector, shift: float) -> Vector:
     rest = _reduced(x, rounded - _ROUNDER - shift, _PI)
     series = [(-1) ** k / math.factorial(2 * k + 1) for k in range(11)]
     size = _clip(rest * _polynomial(rest * rest, series), -1, 1)
-    return size.recast().do("xor", rounded.recast().do("shl", 63)).recast()
+    return size.bitcast().do("xor", rounded.bitcast().do("shl", 63)).bitcast()
 
 
 def _extreme(relation: str) -> Callable[[Vector, Vector], Vector]:
     """The smaller or larger of two values, or NaN if either is."""
-    return lambda a, b: a.test(relation, b).do("or_", a.test("!=", a)).pick(a, b)
+    return lambda a, b: a.compare(relation, b).do("or_", a.compare("!=", a)).select(a, b)
 
 
 # By name, the number of operands and what builds the result. An operation's code is its position.
@@ -187,9 +187,9 @@ INSTRUCTIONS: dict[str, tuple[int, Callable[..., Vector]]] = {
     "abs": (1, lambda a: a.call("fabs")),
     "min": (2, _extreme("<")),
     "max": (2, _extreme(">")),
-    "lt": (2, lambda a, b: a.test("<", b).pick(1, 0)),
-    "le": (2, lambda a, b: a.test("<=", b).pick(1, 0)),
-    "if": (3, lambda a, b, c: a.test("!=", 0).pick(b, c)),
+    "lt": (2, lambda a, b: a.compare("<", b).select(1, 0)),
+    "le": (2, lambda a, b: a.compare("<=", b).select(1, 0)),
+    "if": (3, lambda a, b, c: a.compare("!=", 0).select(b, c)),
     "quick_exp": (1, _exp),
     "quick_log": (1, _log),
     "quick_pow": (2, _pow),
@@ -199,8 +199,8 @@ INSTRUCTIONS: dict[str, tuple[int, Callable[..., Vector]]] = {
     "mul_add": (3, lambda a, b, c: a.call("fmuladd", b, c)),
     "mul_sub": (3, lambda a, b, c: a.call("fmuladd", b, -c)),
     "sub_mul": (3, lambda a, b, c: (-a).call("fmuladd", b, c)),
-    "least": (2, lambda a, b: a.test("<", b).pick(a, b)),
-    "most": (2, lambda a, b: a.test(">", b).pick(a, b)),
+    "least": (2, lambda a, b: a.compare("<", b).select(a, b)),
+    "most": (2, lambda a, b: a.compare(">", b).select(a, b)),
     "step_factor": (1, _step_factor),
     "copy": (1, lambda a: a),
     "result": (1, lambda a: a),

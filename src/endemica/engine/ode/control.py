@@ -35,7 +35,7 @@ _STEPS_A_STOP = 30
 
 # Errors add up over a run, so each step is held this much tighter than the tolerance.
 _MARGIN = 4
-# Stages lie a little inside their step, so that they see one side only of a kink in time.
+# Stages lie a little inside their step, so that they see one side only of a discontinuity in time.
 INSIDE = 1e-9
 # A state is held to the relative tolerance until it is below this share of its own highest value
 # and of its kind's total. The infected are a kind apart: a handful of them can start an epidemic.
@@ -50,10 +50,10 @@ class Step(NamedTuple):
     """What a method is asked to try."""
 
     size: Expr
-    has_kinks: bool
+    piecewise: bool
 
     def time(self, share: float) -> Expr:
-        return NOW + self.size * (min(max(share, INSIDE), 1 - INSIDE) if self.has_kinks else share)
+        return NOW + self.size * (min(max(share, INSIDE), 1 - INSIDE) if self.piecewise else share)
 
 
 class Attempt(NamedTuple):
@@ -75,9 +75,9 @@ Method = Callable[[Layout, Model, Step], Attempt]
 
 def controlled(layout: Layout, model: Model, method: Method) -> tuple[Tape, Sequence[Tape]]:
     """The tape of one step, and those to run after a jump."""
-    kinks, target = discontinuity_times(model.changes), STOP
-    for kink in kinks:
-        target = _if(apply("lt", NOW, kink), _least(kink, target), target)
+    discontinuities, target = discontinuity_times(model.changes), STOP
+    for discontinuity in discontinuities:
+        target = _if(apply("lt", NOW, discontinuity), _least(discontinuity, target), target)
     wanted = _most(_least(longest_step(model.changes), PLANNED), _SHORTEST * STOP)
     left = target - NOW
     last = apply("le", left, 1.05 * wanted)
@@ -85,8 +85,8 @@ def controlled(layout: Layout, model: Model, method: Method) -> tuple[Tape, Sequ
     size, end, lands = map(layout.variable, ("size", "end", "lands"))
     chosen = _if(going, _if(last, left, _least(wanted, 0.5 * left)), ZERO)
     choice = layout.passing({size: chosen, end: _if(last, target, NOW + chosen), lands: last})
-    attempt = method(layout, model, Step(size, bool(kinks)))
-    verdict = layout.update(_verdict(layout, model, attempt, size, end, lands), quick=True)
+    attempt = method(layout, model, Step(size, bool(discontinuities)))
+    verdict = layout.update(_error_control(layout, model, attempt, size, end, lands), quick=True)
     return joined([choice, *attempt.tapes, verdict]), attempt.restart
 
 
@@ -109,7 +109,7 @@ def plain_counters(model: Model) -> set[str]:
     }
 
 
-def _verdict(
+def _error_control(
     layout: Layout, model: Model, attempt: Attempt, size: Expr, end: Expr, lands: Expr
 ) -> dict[Expr, Expr]:
     people = len(model.compartments)

@@ -26,9 +26,9 @@ def dormand_prince(layout: Layout, model: Model, step: Step) -> Attempt:
     time, *trial = (layout.variable(f"trial {name}") for name in ("t", *model.states))
     slopes = [[layout.variable(f"slope {n} {name}") for name in model.states] for n in range(7)]
     first = layout.passing(dict(zip(slopes[0], collected(model.changes), strict=True)))
-    # The last slopes of a step are the first of the next, unless a kink lies between them.
+    # The last slopes of a step are the first of the next, unless they jump in between.
     tapes = [layout.passing({time: step.time(0)}), layout.moved(first, [NOW], [time])]
-    tapes *= step.has_kinks
+    tapes *= step.piecewise
     read = set(names_in(model.changes, "state"))
     for stage, (node, weights) in enumerate(zip(_NODES, _WEIGHTS, strict=True), start=1):
         # Only the last stage needs a state that no slope depends on, as most counters are.

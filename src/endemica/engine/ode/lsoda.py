@@ -91,7 +91,7 @@ class LsodaSolver:
         return np.array(path)
 
     def _equations(self, values: Values, state: Floats, stops: Floats) -> Floats:
-        longest, *kinks = evaluate(self.model, self.limits, values)[:, 0]
+        longest, *breakpoints = evaluate(self.model, self.limits, values)[:, 0]
         if stops[-1] - stops[0] > limits.STEPS * longest:
             raise EndemicaError(
                 _(
@@ -100,7 +100,7 @@ class LsodaSolver:
                 ),
                 _("Ask for a shorter run."),
             )
-        edges = sorted({stops[0], stops[-1], *(x for x in kinks if stops[0] < x < stops[-1])})
+        edges = sorted({stops[0], stops[-1], *(x for x in breakpoints if stops[0] < x < stops[-1])})
         path = np.tile(state, (len(stops), 1))
         for begin, end in pairwise(edges):
             inside = (stops > begin) & (stops <= end)

@@ -78,16 +78,14 @@ def solve(
     check_size(len(kept), len(times), runs)
     model, rows = _needed(model, tuple(kept.values()))
     start = None if start is None else start[[row for row in rows if row < len(start)]]
-    job = _Integration(model, times, jumps, tuple(kept.values()), tolerance, workers)
+    ivp = _Integration(model, times, jumps, tuple(kept.values()), tolerance, workers)
     implicit = model.clock.step is None and len(model.compartments) <= MOST_COMPARTMENTS
-    patience = _BEFORE_IMPLICIT if implicit else _BEFORE_SCIPY
-    data, failed = _side_by_side(job, dormand_prince, patience, values, start, runs)
+    step_limits = _BEFORE_IMPLICIT if implicit else _BEFORE_SCIPY
+    data, failed = _solve_batch(ivp, dormand_prince, step_limits, values, start, runs)
     if implicit and len(again := np.flatnonzero(failed)):
         own = _chosen(values, start, again)
-        data[:, :, again], failed[again] = _side_by_side(
-            job, rodas, _BEFORE_SCIPY, *own, len(again)
-        )
-    problem = _one_by_one(job, values, start, data, failed) if failed.any() else None
+        data[:, :, again], failed[again] = _solve_batch(ivp, rodas, _BEFORE_SCIPY, *own, len(again))
+    problem = _solve_by_lsoda(ivp, values, start, data, failed) if failed.any() else None
     return Ensemble(times, tuple(kept), data, failed, problem)
 
 
@@ -113,26 +111,26 @@ def _without(model: Model, counters: frozenset[str]) -> Model:
     return replace(model, counters=tuple(x for x in model.counters if x.name not in counters))
 
 
-def _side_by_side(
-    job: _Integration,
+def _solve_batch(
+    ivp: _Integration,
     method: control.Method,
-    patience: tuple[int, int],
+    step_limits: tuple[int, int],
     values: Values,
     start: Floats | None,
     runs: int,
 ) -> tuple[Floats, Bools]:
     """The recorded values, and which runs were given up."""
-    program, times, step = program_for(job.model, method, job.kept), job.times, job.model.clock.step
-    reserve, spread = np.multiply(patience, max(1.0, TOLERANCE / job.tolerance) ** 0.25)
+    program, times, step = program_for(ivp.model, method, ivp.kept), ivp.times, ivp.model.clock.step
+    reserve, spread = np.multiply(step_limits, max(1.0, TOLERANCE / ivp.tolerance) ** 0.25)
     settings = {
-        control.TOLERANCE.name: job.tolerance,
+        control.TOLERANCE.name: ivp.tolerance,
         control.RESERVE.name: reserve,
         control.EARNING.name: spread / (times[-1] or 1.0),
     }
     steps = max(len(times), round(times[-1] / step) if step else _USUAL_STEPS)
-    code, events = program.code(runs * steps), program.events(job.jumps, from_initial=start is None)
+    code, events = program.code(runs * steps), program.events(ivp.jumps, from_initial=start is None)
     inputs = program.inputs({**values, **settings}, runs, start)
-    data, sound = aligned(len(job.kept), len(times), runs), np.empty(runs)
+    data, sound = aligned(len(ivp.kept), len(times), runs), np.empty(runs)
 
     cost = len(program.dynamics.step)
     spell = int(_MOST_WORK / (BLOCK * cost))
@@ -144,21 +142,21 @@ def _side_by_side(
             stop_if_cancelled()
             first = drive(*work, first, piece.stop, spell, data, sound)
 
-    with using(job.workers):
+    with using(ivp.workers):
         for _done in map_blocks(solve_piece, _pieces(runs, steps * cost, thread_count())):
             pass
     return data, sound != 1
 
 
-def _one_by_one(
-    job: _Integration, values: Values, start: Floats | None, data: Floats, failed: Bools
+def _solve_by_lsoda(
+    ivp: _Integration, values: Values, start: Floats | None, data: Floats, failed: Bools
 ) -> EndemicaError | None:
     """Mend the runs that SciPy can solve, blank the rest, and say why the first one failed."""
-    one_run, problem = LsodaSolver(job.model, job.times, job.jumps, job.kept, job.tolerance), None
+    one_run, problem = LsodaSolver(ivp.model, ivp.times, ivp.jumps, ivp.kept, ivp.tolerance), None
     for run in np.flatnonzero(failed):
         data[:, :, run] = np.nan
         # A chain is never stiff, so only its first failure is worth a second look.
-        if problem is None or job.model.clock.step is None:
+        if problem is None or ivp.model.clock.step is None:
             try:
                 data[:, :, run], failed[run] = one_run(*_chosen(values, start, run)), False
             except EndemicaError as error:

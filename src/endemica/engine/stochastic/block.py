@@ -18,11 +18,11 @@ from endemica.engine.compile.frames import aligned
 from endemica.engine.compile.vectors import WIDTH
 from endemica.engine.stochastic import slots
 from endemica.engine.stochastic.chain import draw_steps
-from endemica.engine.stochastic.exact import fire_events
-from endemica.engine.stochastic.leap import take_leaps
+from endemica.engine.stochastic.gillespie import fire_events
 from endemica.engine.stochastic.people import whole
 from endemica.engine.stochastic.program import Program, Results
 from endemica.engine.stochastic.slots import DONE, EXACT, FAILED, LEAPING, STATUS, Stretch
+from endemica.engine.stochastic.tau_leaping import take_leaps
 from endemica.engine.stochastic.variates import make_streams
 from endemica.model.definition import Model
 from endemica.model.expr import apply, state
@@ -102,35 +102,37 @@ class Simulation:
 
 
 class _Block:
-    def __init__(self, job: Simulation, runs: range) -> None:
-        self.job, self.program, self.model = job, job.program, job.program.model
-        self.count, self.plan = len(runs), job.program.plan
-        self.record = np.empty((job.kept, len(job.times), self.count))
+    def __init__(self, batch: Simulation, runs: range) -> None:
+        self.batch, self.program, self.model = batch, batch.program, batch.program.model
+        self.count, self.plan = len(runs), batch.program.plan
+        self.record = np.empty((batch.kept, len(batch.times), self.count))
         self.recorded = 0
         self.problem: tuple[int, EndemicaError] | None = None
         self.switches: dict[str, float] = {}
-        self.work = aligned(-(-self.count // WIDTH), job.program.slots, WIDTH)
+        self.work = aligned(-(-self.count // WIDTH), batch.program.slots, WIDTH)
         self.frames = self.work.ctypes.data + self.work.strides[0] * np.arange(len(self.work))
         self.people = self.work[:, slots.FIRST_STATE :][:, : len(self.model.compartments)]
         # Spare lanes repeat the last run.
         order = np.minimum(np.arange(len(self.work) * WIDTH), self.count - 1)
-        chosen = (runs.start + order) % job.sets
-        self.values = select_runs(job.values, chosen)
-        self._begin(job.start[:, chosen % job.start.shape[1]], runs.start)
+        chosen = (runs.start + order) % batch.sets
+        self.values = select_runs(batch.values, chosen)
+        self._begin(batch.start[:, chosen % batch.start.shape[1]], runs.start)
 
     def _begin(self, start: Floats, first: int) -> None:
         lanes, compartments = start.shape[1], len(self.model.compartments)
         inputs = self.program.fill(self.values, lanes, None)
         table = np.repeat(inputs.shared[:, None], lanes, axis=1)
         table[inputs.slots] = inputs.varying
-        table[slots.STREAM : slots.FIRST_STATE], chance = make_streams(self.job.seed, first, lanes)
+        table[slots.STREAM : slots.FIRST_STATE], chance = make_streams(
+            self.batch.seed, first, lanes
+        )
         states = table[slots.FIRST_STATE :][: len(start)]
         states[:] = start
         counts = start[:compartments]
         sound = ((counts >= -checks.SLACK) & (counts <= limits.PEOPLE)).all(axis=0)
         states[:compartments, sound] = whole(np.maximum(counts[:, sound], 0.0), chance[sound])
         table[slots.RUN], table[slots.OUTSIDE] = np.arange(lanes), np.inf
-        table[slots.WINDOW] = table[slots.LEAP] = self.job.times[-1]
+        table[slots.WINDOW] = table[slots.LEAP] = self.batch.times[-1]
         table[STATUS] = np.where(sound & (table[slots.RUN] < self.count), DONE, FAILED)
         self.work[:] = table.reshape(len(table), -1, WIDTH).swapaxes(0, 1)
         self._explain(checks.at_start(self.model))
@@ -138,10 +140,10 @@ class _Block:
 
     def go_to(self, end: float) -> None:
         """Run on to `end`, recording at each time up to it that has not been recorded."""
-        times = self.job.times
+        times = self.batch.times
         last = int(np.searchsorted(times, end, side="right"))
         stops = times[self.recorded : last]
-        record = np.empty((self.job.kept, len(stops), self.count))
+        record = np.empty((self.batch.kept, len(stops), self.count))
         stretch = self._open(
             stops if len(stops) and stops[-1] == end else np.append(stops, end), record
         )
@@ -180,12 +182,14 @@ class _Block:
         status[status == DONE] = EXACT
         self.work[:, slots.STOP], self.work[:, slots.STOPS] = stops[0], 0.0
         self.work[:, slots.TOTAL] = 0.0
-        return Stretch(self.work, self.frames, stops, record, _INSTANT * float(self.job.times[-1]))
+        return Stretch(
+            self.work, self.frames, stops, record, _INSTANT * float(self.batch.times[-1])
+        )
 
     def _spell(self, stretch: Stretch, frames: int) -> None:
         """A bounded amount of work for the first frames. What each run does is its own affair."""
         stop_if_cancelled()
-        method, count = self.job.method, frames * WIDTH
+        method, count = self.batch.method, frames * WIDTH
         status, people = self.work[:frames, STATUS], self.people[:frames]
         steps = max(1, min(method.spell, _LONGEST_SPELL // self.program.cost))
         if self.model.clock.step is not None:
@@ -206,22 +210,22 @@ class _Block:
         most, now = steps[frame, lane], self.work[frame, slots.TIME, lane]
         # Far more events than people are no passing burst, so their pace will last.
         lasting = most > _SCOUT_STEPS + 10 * self.people[frame, :, lane].sum()
-        hopeless = lasting and most * self.job.times[-1] > 100 * limits.EVENTS * now
+        hopeless = lasting and most * self.batch.times[-1] > 100 * limits.EVENTS * now
         if most > limits.EVENTS or hopeless:
             raise _runaway(self.model, now * max(1, limits.EVENTS / most))
-        long = most * self.job.runs * self.program.cost > _WORTH_COMPILING
+        long = most * self.batch.runs * self.program.cost > _WORTH_COMPILING
         if long and self.plan is self.program.plan:
             self.plan = self.program.faster_plan()
 
     def _refresh(self) -> None:
         """Compute what depends on parameters alone, and check what the measures made of them."""
-        self._play(self.program.setup)
-        self._play(self.program.allowed)
+        self._run_tape(self.program.setup)
+        self._run_tape(self.program.allowed)
         status = self.work[:, STATUS]
         status[(status == DONE) & (self.work[:, self.program.allowed.first] != 1)] = FAILED
         self._explain(checks.of_measures(self.model))
 
-    def _play(self, results: Results) -> None:
+    def _run_tape(self, results: Results) -> None:
         kernel, tape, out = results.routine()
         _KERNEL(kernel)(tape, self.frames.ctypes.data, len(self.frames), out)
 

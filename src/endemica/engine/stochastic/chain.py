@@ -17,13 +17,13 @@ from endemica.engine.stochastic.slots import (
 )
 from endemica.engine.stochastic.steps import (
     add_gains,
+    apply_flows,
     arrive,
-    carry,
     frames_for,
     gather,
     outer,
-    play,
     run_at,
+    run_tape,
 )
 from endemica.engine.stochastic.variates import binomial, poisson
 from endemica.runtime.jit import inner
@@ -40,7 +40,7 @@ def draw_steps(plan: Plan, stretch: Stretch, count: int, steps: int, length: flo
             count = gather(plan, stretch.work, count, EXACT)
         if count == 0 or step == steps:
             break
-        play(plan.rates, stretch, count)
+        run_tape(plan.rates, stretch, count)
         for lane in range(count):
             run = run_at(stretch.work, lane)
             alive = run[plan.alive] > 0
@@ -54,7 +54,7 @@ def draw_steps(plan: Plan, stretch: Stretch, count: int, steps: int, length: flo
                 run[TIME] = run[STOP] if run[STOP] - now < length / 2 else now
         frames = stretch.frames[: frames_for(count)]
         add_gains(plan.accruals, frames)
-        carry(plan, frames)
+        apply_flows(plan, frames)
 
 
 @inner

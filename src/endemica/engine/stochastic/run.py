@@ -58,15 +58,18 @@ def run_stochastic(
             _("Give one number, or one for each run, with none missing."),
         )
     wanted = Wanted(tuple(kept.values()))
-    job = prepare(model, wanted, times, values or {}, runs, seed, method, start, jumps)
-    check_size(len(kept), len(job.times), job.runs)
-    data, failed = np.empty((len(kept), len(job.times), job.runs)), np.empty(job.runs, dtype=bool)
+    batch = prepare(model, wanted, times, values or {}, runs, seed, method, start, jumps)
+    check_size(len(kept), len(batch.times), batch.runs)
+    data, failed = (
+        np.empty((len(kept), len(batch.times), batch.runs)),
+        np.empty(batch.runs, dtype=bool),
+    )
     problem = None
     with using(workers):
-        for place, outcome in outcomes(job):
+        for place, outcome in outcomes(batch):
             data[:, :, place], failed[place] = outcome.record, outcome.failed
             problem = problem or outcome.problem
-    return Ensemble(job.times, tuple(kept), data, failed, problem, stochastic=True)
+    return Ensemble(batch.times, tuple(kept), data, failed, problem, stochastic=True)
 
 
 def prepare(
@@ -119,19 +122,22 @@ def prepare(
     )
 
 
-def outcomes(job: Simulation) -> Iterator[tuple[slice, Outcome]]:
+def outcomes(batch: Simulation) -> Iterator[tuple[slice, Outcome]]:
     """Each block's place among the runs and its outcome, in order. Few are held at once."""
     threads = thread_count()
     most = min(
         # Setting a block up holds the interpreter's lock, so more threads want fewer blocks.
         _FRAMES * min(threads, 8),
-        _FRAME_BYTES // (job.program.slots * SLOT),
-        _RECORDS // (WIDTH * len(job.times) * max(job.kept, 1)),
+        _FRAME_BYTES // (batch.program.slots * SLOT),
+        _RECORDS // (WIDTH * len(batch.times) * max(batch.kept, 1)),
     )
-    turns = math.ceil(job.runs / (WIDTH * max(most, 1) * threads))
-    size = WIDTH * math.ceil(job.runs / (WIDTH * turns * threads))
-    blocks = [range(first, min(first + size, job.runs)) for first in range(0, job.runs, size)]
-    with progress(_("Random runs"), job.runs) as advance, closing(map_blocks(job, blocks)) as done:
+    turns = math.ceil(batch.runs / (WIDTH * max(most, 1) * threads))
+    size = WIDTH * math.ceil(batch.runs / (WIDTH * turns * threads))
+    blocks = [range(first, min(first + size, batch.runs)) for first in range(0, batch.runs, size)]
+    with (
+        progress(_("Random runs"), batch.runs) as advance,
+        closing(map_blocks(batch, blocks)) as done,
+    ):
         for block, outcome in zip(blocks, done, strict=True):
             advance(len(block))
             yield slice(block.start, block.stop), outcome

@@ -52,7 +52,7 @@ def frames_for(count: int) -> int:
 
 
 @inner
-def play(routine: Routine, stretch: Stretch, count: int) -> None:
+def run_tape(routine: Routine, stretch: Stretch, count: int) -> None:
     """Run a tape for the first `count` runs."""
     frames = np.int64(stretch.frames.ctypes.data)
     call(routine.kernel, routine.tape, frames, frames_for(count), routine.out)
@@ -104,7 +104,7 @@ def add_gains(gains: Table, frames: Ints) -> None:
 
 
 @inner
-def carry(plan: Plan, frames: Ints) -> None:
+def apply_flows(plan: Plan, frames: Ints) -> None:
     """Count and move those who go through the flows, at the runs' present time."""
     for frame in frames:
         last, free = frame + LAST_INFECTED * SLOT, load(frame + plan.infected * SLOT) <= 0.0

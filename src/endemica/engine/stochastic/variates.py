@@ -55,16 +55,16 @@ def _wait_and_pick(context: Any, builder: Any, signature: Any, arguments: Any) -
         return pointer(builder, builder.add(arguments[0], WORD(slot * SLOT)))
 
     stream = [Vector(builder, builder.load(at(STREAM + i), align=8)) for i in range(4)]
-    a, b, c, n = (each.recast() for each in stream)
+    a, b, c, n = (each.bitcast() for each in stream)
     drawn = []
     for _draw in range(2):
         word = a + b + n
         turned = c.do("shl", 24).do("or_", c.do("lshr", 40))
         a, b, c, n = b.do("xor", b.do("lshr", 11)), c + c.do("shl", 3), turned + word, n + 1
-        drawn.append(word.do("lshr", 12).do("or_", _ONE).recast())
-    active = Vector(builder, builder.load(at(STATUS), align=8)).test("==", EXACT)
+        drawn.append(word.do("lshr", 12).do("or_", _ONE).bitcast())
+    active = Vector(builder, builder.load(at(STATUS), align=8)).compare("==", EXACT)
     for i, word in enumerate((a, b, c, n)):
-        builder.store(active.pick(word.recast(), stream[i]).value, at(STREAM + i), align=8)
+        builder.store(active.select(word.bitcast(), stream[i]).value, at(STREAM + i), align=8)
     logarithm = INSTRUCTIONS["quick_log"][1](drawn[0].like(2.0) - drawn[0])
     builder.store((logarithm * -1.0).value, at(WAIT), align=8)
     builder.store((drawn[1] - 1.0).value, at(PICK), align=8)

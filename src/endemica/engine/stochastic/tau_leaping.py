@@ -33,14 +33,14 @@ from endemica.engine.stochastic.slots import (
 )
 from endemica.engine.stochastic.steps import (
     add_gains,
+    apply_flows,
     arrive,
-    carry,
     frames_for,
     gather,
     outer,
-    play,
     roughness,
     run_at,
+    run_tape,
 )
 from endemica.engine.stochastic.variates import poisson, uniform
 from endemica.runtime.jit import inner
@@ -68,27 +68,27 @@ def take_leaps(plan: Plan, stretch: Stretch, count: int, steps: int, fewest: flo
         if count == 0 or step == steps:
             break
         frames = stretch.frames[: frames_for(count)]
-        play(plan.rates, stretch, count)
+        run_tape(plan.rates, stretch, count)
         for lane in range(count):
             _try_length(plan, run_at(work, lane), fewest)
-        play(plan.bounds, stretch, count)
+        run_tape(plan.bounds, stretch, count)
         for frame in frames:
             store(frame + PICK * SLOT, roughness(plan.watched, frame))
         for lane in range(count):
             _predict(plan, run_at(work, lane))
-        play(plan.rates, stretch, count)
+        run_tape(plan.rates, stretch, count)
         for lane in range(count):
             _settle_length(plan, run_at(work, lane), fewest, stretch.instant)
             _half_leap(plan.flows, run_at(work, lane), np.bool_(False))
-        play(plan.rates, stretch, count)
+        run_tape(plan.rates, stretch, count)
         for lane in range(count):
             _half_leap(plan.flows, run_at(work, lane), np.bool_(True))
         add_gains(plan.accruals, frames)
         add_gains(plan.tallies, frames)
-        play(plan.rates, stretch, count)
+        run_tape(plan.rates, stretch, count)
         for lane in range(count):
             _choose_rare(plan.flows, run_at(work, lane))
-        carry(plan, frames)
+        apply_flows(plan, frames)
 
 
 @inner

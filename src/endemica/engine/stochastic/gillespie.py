@@ -7,7 +7,7 @@ ratio of the two. The window only sets the cost: the law of the run is exact wha
 import numpy as np
 
 from endemica.common.arrays import Ints
-from endemica.engine.compile.lanes import SLOT, Lanes, least, load, most, spread, store, where
+from endemica.engine.compile.lanes import SLOT, Lanes, broadcast, least, load, most, store, where
 from endemica.engine.stochastic.slots import (
     ARRIVAL,
     ELAPSED,
@@ -29,14 +29,14 @@ from endemica.engine.stochastic.slots import (
 )
 from endemica.engine.stochastic.steps import (
     add_gains,
+    apply_flows,
     arrive,
-    carry,
     frames_for,
     gather,
     outer,
-    play,
     roughness,
     run_at,
+    run_tape,
 )
 from endemica.engine.stochastic.variates import draw_wait_and_pick
 from endemica.runtime.jit import inner
@@ -46,7 +46,7 @@ from endemica.runtime.jit import inner
 def fire_events(plan: Plan, stretch: Stretch, count: int, steps: int) -> None:
     """Take up to `steps` steps in each of the first `count` runs whose status is EXACT."""
     # The bounds do not say which runs are alive.
-    play(plan.rates, stretch, count)
+    run_tape(plan.rates, stretch, count)
     for step in range(steps + 1):
         if arrive(plan, stretch, count) or step == 0:
             count = gather(plan, stretch.work, count, EXACT)
@@ -57,7 +57,7 @@ def fire_events(plan: Plan, stretch: Stretch, count: int, steps: int) -> None:
             draw_wait_and_pick(frame)
         if plan.timed:
             _propose_in_window(plan, stretch, count)
-        play(plan.rates, stretch, count)
+        run_tape(plan.rates, stretch, count)
         _add_up(plan, frames, np.bool_(False))
         for frame in frames:
             if plan.timed:
@@ -68,7 +68,7 @@ def fire_events(plan: Plan, stretch: Stretch, count: int, steps: int) -> None:
         if not len(plan.watched):
             add_gains(plan.accruals, frames)
         _choose(plan.flows, frames)
-        carry(plan, frames)
+        apply_flows(plan, frames)
     for lane in range(count):
         run_at(stretch.work, lane)[STEPS] += steps
 
@@ -121,19 +121,19 @@ def _propose_in_window(plan: Plan, stretch: Stretch, count: int) -> None:
     for frame in frames:
         end = load(frame + TIME * SLOT) + load(frame + WINDOW * SLOT)
         store(frame + UNTIL * SLOT, least(end, load(frame + STOP * SLOT)))
-    play(plan.bounds, stretch, count)
+    run_tape(plan.bounds, stretch, count)
     _add_up(plan, frames, np.bool_(True))
     for frame in frames:
         now, until = load(frame + TIME * SLOT), load(frame + UNTIL * SLOT)
         total, window = load(frame + TOTAL * SLOT), load(frame + WINDOW * SLOT)
         unfit = where(total < np.inf, roughness(plan.watched, frame), 1.0)
-        cut = (spread(0.0) < unfit) & (stretch.instant < window)
+        cut = (broadcast(0.0) < unfit) & (stretch.instant < window)
         cut = cut & (load(frame + STATUS * SLOT) <= EXACT)
         store(frame + WINDOW * SLOT, where(cut, (until - now) * 0.25, window))
         _propose(frame, where(total < np.inf, total, 0.0), where(cut, now, until))
         store(frame + TIME * SLOT, now + load(frame + ELAPSED * SLOT) * 0.5)
     if len(plan.watched):
-        play(plan.rates, stretch, count)
+        run_tape(plan.rates, stretch, count)
         add_gains(plan.accruals, frames)
     for frame in frames:
         store(frame + TIME * SLOT, load(frame + ARRIVAL * SLOT))

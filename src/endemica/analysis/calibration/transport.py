@@ -1,4 +1,4 @@
-"""A change of variables that unbends a curved ridge. Its Jacobian is the same everywhere.
+"""A triangular transport map that unbends a curved ridge. Its Jacobian is the same everywhere.
 
 The cloud is turned onto its principal axes, longest first. From each axis is then taken what a
 polynomial in the longer ones predicts of it. Being triangular, the map is undone axis by axis.
@@ -19,7 +19,7 @@ _WORTHWHILE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
-class Bend:
+class TransportMap:
     """`curves` holds each bent axis's polynomial, and the spread of what that leaves."""
 
     centre: Floats
@@ -27,20 +27,20 @@ class Bend:
     back: Floats
     curves: dict[int, tuple[Floats, float]]
 
-    def remove(self, places: Floats) -> Floats:
+    def forward(self, places: Floats) -> Floats:
         flat = (places - self.centre) @ self.axes
         for axis, (weights, size) in self.curves.items():
             flat[:, axis] = (flat[:, axis] - _terms(flat[:, :axis]) @ weights) / size
         return flat
 
-    def restore(self, flat: Floats) -> Floats:
+    def inverse(self, flat: Floats) -> Floats:
         turned = flat.copy()
         for axis, (weights, size) in self.curves.items():
             turned[:, axis] = flat[:, axis] * size + _terms(flat[:, :axis]) @ weights
         return turned @ self.back + self.centre
 
 
-def bend_of(places: Floats) -> Bend:
+def fit_transport(places: Floats) -> TransportMap:
     centre, unit = places.mean(axis=0), places.std(axis=0) + 1e-150
     _turned, lengths, directions = np.linalg.svd((places - centre) / unit, full_matrices=False)
     lengths = np.maximum(lengths / np.sqrt(len(places)), 1e-8)
@@ -54,7 +54,7 @@ def bend_of(places: Floats) -> Bend:
         if 0 < left.var() * (1 + 4 * len(weights) / len(places)) < _WORTHWHILE:
             curves[axis] = (weights, float(left.std()))
             flat[:, axis] = left / left.std()
-    return Bend(centre, axes, back, curves)
+    return TransportMap(centre, axes, back, curves)
 
 
 def _terms(earlier: Floats) -> Floats:
