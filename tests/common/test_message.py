@@ -2,8 +2,11 @@
 
 import pytest
 
+from endemica.common.errors import EndemicaError
 from endemica.common.message import Place, Quoted, Setting
+from endemica.common.notes import muted
 from endemica.model.document import parse_document
+from endemica.tables.counts.read import read_counts
 
 STUDY = parse_document('format = 1\n[watch]\ntime_unit = "week"\n', "study.toml")
 
@@ -44,3 +47,27 @@ def test_a_setting_is_placed_at_its_flag_or_its_line():
     with STUDY.options("watch", per="time_unit"):
         place = Setting("per").place
     assert (place, place.key) == (Place("study.toml", 3), ("watch", "time_unit"))
+
+
+def said(path, **options):
+    with muted() as messages:
+        read_counts(path, **options)
+    return messages
+
+
+def test_a_table_names_its_options_as_the_keys_of_a_study(write):
+    path = write("cases.csv", "date,cases\n01/02/2024,3\n02/02/2024,4\n")
+    with STUDY.options("watch"), pytest.raises(EndemicaError) as raised:
+        said(path)
+    cure = 'Add dates = "dmy" if the day is first, or dates = "mdy" if the month is.'
+    assert raised.value.cure == cure
+
+
+def test_a_guess_is_a_note_and_a_likely_slip_a_warning_at_its_line(write):
+    path = write("cases.csv", "month,cases\n2024-01,3\n2024-02,-9\n2024-03,4\n2024-03,4\n")
+    messages = said(path)
+    assert [each.level for each in messages if "changes that" in each.problem] == ["note"]
+    assert [(each.source, each.cure) for each in messages if each.level == "warning"] == [
+        (Place("cases.csv", 3), "If that is a code for missing, blank it."),
+        (Place("cases.csv", 5), ""),
+    ]

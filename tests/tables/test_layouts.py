@@ -289,11 +289,12 @@ def test_where_picks_a_wide_tables_area(file, counts):
         assert counts(file(LAYOUTS[layout][1]), where="area=kayes") == {"Kayes": MONTHS["Kayes"]}
 
 
-def test_an_unknown_week_is_reported_and_in_no_series(file, notes):
-    from endemica.tables.counts.read import read_counts
-
+def test_an_unknown_week_is_reported_and_in_no_series(file, counts, notes):
     path = file("district,2020-W01,2020-W02,Unknown week\nKayes,5,7,3\nMopti,1,2,1\n")
-    assert [each.undated for each in read_counts(path).series] == [3, 1]
+    assert counts(path) == {
+        "Kayes": {"2020-W01": 5, "2020-W02": 7},
+        "Mopti": {"2020-W01": 1, "2020-W02": 2},
+    }
     assert "unknown are in no series: 4 in all" in notes(path)
 
 

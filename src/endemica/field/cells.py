@@ -79,10 +79,6 @@ def present(table: Table, synonyms: Iterable[str]) -> bool:
     return first_named(table, synonyms) is not None
 
 
-def required(table: Table, option: str, given: str | None, synonyms: Iterable[str]) -> str:
-    return str(table.find(option, given, synonyms))
-
-
 def refuse(table: Table, rows: Bools, column: str, cure: str) -> None:
     """Stop at the first of `rows`, if there is one, naming its cell in `column`."""
     if rows.any():

@@ -18,6 +18,8 @@ from endemica.model.expr import ZERO, Expr, flow, parameter, state, total
 from endemica.model.scope import Scope, base_name
 from endemica.model.units import Clock
 
+FlowKind = Literal["rate", "probability", "total"]
+
 
 @dataclass(frozen=True, eq=False)
 class Named:
@@ -67,7 +69,7 @@ class Flow(Named):
 
     source: str | None
     target: str | None
-    kind: Literal["rate", "probability", "total"]
+    kind: FlowKind
     per_head: Expr | None
     size: Expr
     infects: bool = False

@@ -2,25 +2,24 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import Literal
+from typing import get_args
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.common.message import Place
 from endemica.model.declarations import read_axes
-from endemica.model.definition import Flow
+from endemica.model.definition import Flow, FlowKind
 from endemica.model.expr import ZERO, flow, state
 from endemica.model.schema import FlowEntry
 from endemica.model.scope import OTHER, Grouped, Scope, cell_name, combinations
 from endemica.model.syntax import Name, parse
 
-Kind = Literal["rate", "probability", "total"]
-_KINDS: tuple[Kind, ...] = ("rate", "probability", "total")
 
-
-def flow_kind(name: str, entry: FlowEntry, *, chain: bool) -> Kind:
+def flow_kind(name: str, entry: FlowEntry, *, chain: bool) -> FlowKind:
     per_head = "probability" if chain else "rate"
-    kinds = [kind for kind in _KINDS if getattr(entry, kind) is not None]
+    kinds: list[FlowKind] = [
+        kind for kind in get_args(FlowKind) if getattr(entry, kind) is not None
+    ]
     if len(kinds) != 1:
         raise EndemicaError(
             _('The flow "{name}" needs exactly one size.', name=name),
@@ -60,7 +59,7 @@ def compartment_cells(text: str, scope: Scope, compartments: Mapping[str, object
 def expand_flow(
     name: str,
     entry: FlowEntry,
-    kind: Kind,
+    kind: FlowKind,
     amount: Grouped,
     ends: tuple[Grouped | None, Grouped | None],
     scope: Scope,

@@ -94,9 +94,7 @@ def read_quantity(text: str) -> tuple[float, bool, str]:
         )
     above, below = (float((part or "1").replace(",", ".")) for part in match.group(1, 2))
     if below == 0 or not math.isfinite(above / below):
-        raise EndemicaError(
-            _('"{text}" is not a finite number.', text=text[:60]), _("Give a finite number.")
-        )
+        raise not_finite(text[:60])
     return above / below, bool(match[3]), match[4]
 
 
@@ -150,10 +148,14 @@ def duration(typed: float | str, clock: Clock) -> float:
     """A number in the model's unit, or a text such as `"8 years"`, as the model's time."""
     length = convert(typed, clock.unit, clock)
     if not math.isfinite(length):
-        raise EndemicaError(
-            _('"{text}" is not a finite number.', text=typed), _("Give a finite number.")
-        )
+        raise not_finite(typed)
     return length
+
+
+def not_finite(text: float | str) -> EndemicaError:
+    return EndemicaError(
+        _('"{text}" is not a finite number.', text=text), _("Give a finite number.")
+    )
 
 
 def kind(power: float) -> str:

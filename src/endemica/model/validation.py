@@ -1,6 +1,5 @@
 """A document against a pydantic schema, with each fault as one message."""
 
-import math
 from collections.abc import Callable
 from datetime import date
 from typing import Annotated, Any, ClassVar, TypeVar
@@ -19,6 +18,7 @@ from endemica.common.errors import EndemicaError, nearest, suggest
 from endemica.common.language import _
 from endemica.common.message import Key
 from endemica.model.document import Document
+from endemica.model.units import not_finite
 
 FORMAT = 1
 _EVERY_FAULT = object()
@@ -71,10 +71,8 @@ def number_or_text(value: Any) -> float | str:
             _("{value} is not a number or a text.", value=_shown(value)),
             _("Give a number, or a text in quotes."),
         )
-    if not abs(value) < 1e308 or math.isnan(value):
-        raise EndemicaError(
-            _('"{text}" is not a finite number.', text=_shown(value)), _("Give a finite number.")
-        )
+    if not abs(value) < 1e308:
+        raise not_finite(_shown(value))
     return float(value)
 
 

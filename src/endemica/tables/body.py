@@ -34,8 +34,7 @@ def find_table(grid: Grid) -> Table:
             _("The file is empty."), _("Export or save it again."), Place(grid.name)
         )
     sample = rows[:_SAMPLE]
-    found = find_heading(grid, sample)
-    top, names, end, usual = found.start, found.names, found.end, found.usual
+    top, names, end, usual = find_heading(grid, sample)
     body = _without_notes(grid, rows[end:], sample[:end], usual)
     if not len(body):
         raise no_rows(grid.name)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,8 +27,7 @@ _UNIT = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Heading:
+class Heading(NamedTuple):
     """Where the heading starts, has its names and ends, as positions among the rows looked at."""
 
     start: int

@@ -63,7 +63,7 @@ def find_places(table: Table) -> list[str]:
     every = [name for name in table.columns if known.is_place_heading(name)]
     found = sorted([name for name in every if not known.is_code(name)] or every, key=_level)
     if not found:
-        return [str(table.find("by", None, ()))]
+        return [table.require("by", None, ())]
     note(
         _(
             "The areas were taken from {names}; {by} changes that.",

@@ -6,8 +6,9 @@ import os
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import TypeVar
 
@@ -48,7 +49,8 @@ def read_table(
 ) -> Table:
     """The rows of a file, of standard input ("-") or of a frame, without any rows of totals."""
     wanted = conditions(where)
-    table = open_table(source, sheet=sheet, decimal=decimal, dates=dates, labels=_values(wanted))
+    labels = list(chain(*wanted.values()))
+    table = open_table(source, sheet=sheet, decimal=decimal, dates=dates, labels=labels)
     return without_totals(keep_where(table, wanted))
 
 
@@ -83,10 +85,6 @@ def choice(option: str | Setting, given: str | None, choices: Sequence[Choice]) 
         _('{option} cannot be "{value}".', option=Setting(option), value=given),
         _("Choose among: {names}.", names=quoted(choices)),
     )
-
-
-def _values(wanted: Mapping[str, Iterable[str]]) -> list[str]:
-    return [value for values in wanted.values() for value in values]
 
 
 def _grid(source: str | os.PathLike[str], sheet: str | None, labels: Sequence[str]) -> Grid:

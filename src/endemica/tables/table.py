@@ -100,6 +100,9 @@ class Table:
             return None
         raise self.unclear(option, quoted(self.columns, 20))
 
+    def require(self, option: str, given: str | None, synonyms: Iterable[str]) -> str:
+        return str(self.find(option, given, synonyms))
+
     def unclear(self, option: str, names: str) -> EndemicaError:
         """The error for an option whose column could be any of `names`."""
         return self.error(

@@ -130,8 +130,8 @@ def _age_columns(table: Table, given: list[str]) -> list[str]:
         return [table.column(name, "age") for name in given]
     for pair in _BOUNDS:
         if all(table.named(name) for name in pair) and not table.named("age"):
-            return [cells.required(table, "age", None, [name]) for name in pair]
-    return [cells.required(table, "age", None, _AGE)]
+            return [table.require("age", None, [name]) for name in pair]
+    return [table.require("age", None, _AGE)]
 
 
 def _listed(table: Table) -> bool:
@@ -145,7 +145,7 @@ def _listed(table: Table) -> bool:
 
 def _results(table: Table, result: str | None, count: list[str]) -> tuple[Floats, Floats]:
     """The positive and the tested in rows that each have one result."""
-    state = cells.results(table, cells.required(table, "result", result, cells.RESULT))
+    state = cells.results(table, table.require("result", result, cells.RESULT))
     if count:
         return state * (people := cells.added_counts(table, count)), people
     if cells.present(table, (*_COUNT, *_TESTED)):
@@ -171,7 +171,7 @@ def _counts(
     has_counts = positive or (not prevalence and cells.present(table, cells.POSITIVE))
     total = None if negative else table.find("tested", tested, _TESTED, required=False)
     if not has_counts and (prevalence or cells.present(table, _PREVALENCE)):
-        shares = cells.shares(table, cells.required(table, "prevalence", prevalence, _PREVALENCE))
+        shares = cells.shares(table, table.require("prevalence", prevalence, _PREVALENCE))
         if total:
             return shares * (seen := cells.counts(table, total)), seen
         if not linearised:
@@ -186,7 +186,7 @@ def _counts(
         return shares, ones
 
     counted = positive or total or negative or cells.present(table, (*cells.POSITIVE, *_NEGATIVE))
-    column = cells.required(table, "positive" if counted else "result", positive, cells.POSITIVE)
+    column = table.require("positive" if counted else "result", positive, cells.POSITIVE)
     if total:
         ill, seen = cells.counts(table, column), cells.counts(table, total)
         cells.check_within(table, ill, seen, column, total)

@@ -54,7 +54,7 @@ def fits(
         )
     better = cells.amount("better_failure", better_failure, share, least=-1e-12)
     care = Care(share, better, cells.amount("days", days, 1000))
-    seen, or_more = _doctors(table, cells.required(table, "doctors", doctors, _DOCTORS))
+    seen, or_more = _doctors(table, table.require("doctors", doctors, _DOCTORS))
     # Without repeats, the rows are surely not patients.
     tallied = all(len(np.unique(seen[rows])) == len(rows) for rows in groups.values())
     totals = as_list(count) or as_list(table.find("count", None, _PATIENTS, required=tallied))

@@ -107,7 +107,7 @@ def _state(
 ) -> tuple[Floats, Floats]:
     """How many began in one state, and how many of them changed."""
     signed_began, signed_changed, signed_stayed = (_signed(table, sign) for sign in state.signs)
-    column = cells.required(table, state.changed_option, changed or signed_changed, state.changed)
+    column = table.require(state.changed_option, changed or signed_changed, state.changed)
     if any(_FRACTION.fullmatch(text) for text in table.distinct(column)[1]):
         found = [_FRACTION.fullmatch(text) for text in table.texts(column)]
         part, whole = np.array([m.groups() if m else (np.nan, np.nan) for m in found], float).T
@@ -120,7 +120,7 @@ def _state(
     if stayed and not (began or signed_began):
         note(_('The column "{name}" was taken for those who did not change.', name=stayed))
         return part + cells.counts(table, stayed), part
-    total = cells.required(table, state.began_option, began or signed_began, state.began)
+    total = table.require(state.began_option, began or signed_began, state.began)
     whole = cells.counts(table, total)
     cells.check_within(table, part, whole, column, total)
     return whole, part

@@ -43,10 +43,10 @@ def read_visits(
     monthly: bool,
 ) -> list[Transitions]:
     """Each group's pairs of consecutive results. Numbered visits are `days` apart."""
-    ids = [table.column(name, "id") for name in ids] or [cells.required(table, "id", None, _ID)]
-    date = cells.required(table, "date", date, _DATE)
+    ids = [table.column(name, "id") for name in ids] or [table.require("id", None, _ID)]
+    date = table.require("date", date, _DATE)
     state = cells.results(
-        table, cells.required(table, "result", result, (*cells.RESULT, *cells.POSITIVE[:5]))
+        table, table.require("result", result, (*cells.RESULT, *cells.POSITIVE[:5]))
     )
     day, dated = _days(table, date, days)
     if np.fmax.reduce(day) - np.fmin.reduce(day) > _LONGEST_SPAN:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def read_counts(
     weeks, frequency = choice("calendar", calendar, WEEKS), choice("per", per, FREQUENCIES)
     rule, wanted = choice("repeats", repeats, REPEATS), conditions(where)
     time, by = as_list(time), as_list(by)
-    labels = as_list(count) + [value for values in wanted.values() for value in values]
+    labels = [*as_list(count), *chain(*wanted.values())]
     table = open_table(source, sheet=sheet, decimal=decimal, dates=dates, labels=labels)
     measure = _long(
         without_subtotals(fill_down(table)), time, None if count is None else str(count), by, wanted
@@ -93,9 +94,9 @@ def read_counts(
     if not line_list and (areas.summed or over_time):
         check_adds_up(measure, areas.summed, over_time)
     reports = _reports(replace(measure, table=table), times, values, areas, rule)
-    undated = _undated(reports, len(areas.labels), table.name)
+    _warn_of_undated(reports, table.name)
     dated = reports.select(reports.kind >= 0)
-    every = to_series(dated, areas.labels, undated, times.weeks, table.name, line_list)
+    every = to_series(dated, areas.labels, times.weeks, table.name, line_list)
     if frequency:
         if frequency == "week" and not weeks and any(each.frequency == "day" for each in every):
             assume_iso()
@@ -192,7 +193,7 @@ def _complete(measure: Counted) -> Floats:
     return np.ones(len(table))
 
 
-def _undated(reports: Reports, areas: int, name: str) -> Floats:
+def _warn_of_undated(reports: Reports, name: str) -> None:
     rows = (reports.kind == UNDATED) & (np.nan_to_num(reports.value) != 0)
     if rows.any():
         warn(
@@ -203,7 +204,6 @@ def _undated(reports: Reports, areas: int, name: str) -> Floats:
             ),
             source=Place(name, int(reports.line[rows][0])),
         )
-    return np.bincount(reports.area[rows], reports.value[rows], minlength=areas).astype(float)
 
 
 def _state_gaps(every: list[Series]) -> None:

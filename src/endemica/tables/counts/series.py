@@ -10,7 +10,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import Setting
 from endemica.tables.files.grid import Texts
-from endemica.tables.time.periods import FREQUENCIES, Calendar, Dates, Frequency
+from endemica.tables.time.periods import FREQUENCIES, Calendar, Frequency
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +26,6 @@ class Series:
     flags: Texts
     # A total of other series of the same file, never to be added to them.
     is_total: bool = False
-    # The count in rows or columns whose period is not known.
-    undated: float = 0.0
 
     def __len__(self) -> int:
         return len(self.index)
@@ -39,21 +37,6 @@ class Series:
     @property
     def periods(self) -> list[str]:
         return self.calendar.labels(self.index)
-
-    @property
-    def starts(self) -> Dates:
-        return self.calendar.starts(self.index)
-
-    @property
-    def years(self) -> Ints:
-        return self.calendar.years(self.index)
-
-    @property
-    def numbers(self) -> Ints:
-        return self.calendar.numbers(self.index)
-
-    def to_frame(self) -> pd.DataFrame:
-        return Counts("", "", (self,)).to_frame()
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,7 +40,7 @@ class Reports:
 
 
 def to_series(
-    reports: Reports, labels: list[str], undated: Floats, weeks: Weeks, name: str, line_list: bool
+    reports: Reports, labels: list[str], weeks: Weeks, name: str, line_list: bool
 ) -> list[Series]:
     """A series for each area, in the order met."""
     order = np.argsort(reports.area, kind="stable")
@@ -48,8 +48,8 @@ def to_series(
     left_out: list[int] = []
     span = (int(reports.index.min()), int(reports.index.max()))
     for rows in np.split(order, np.flatnonzero(np.diff(reports.area[order])) + 1):
-        area = reports.area[rows[0]]
-        for label, own in _by_frequency(reports.select(rows), labels[area], weeks):
+        area = labels[reports.area[rows[0]]]
+        for label, own in _by_frequency(reports.select(rows), area, weeks):
             calendar = Calendar(FREQUENCIES[own.kind[0]], weeks)
             first, last = span if line_list else (int(own.index.min()), int(own.index.max()))
             size += last - first + 1
@@ -60,7 +60,7 @@ def to_series(
             else:
                 own = _without_totals(own, calendar, name, left_out)
                 sums = _add_parts(own, calendar, index)
-            every.append(Series(label, calendar, index, *sums, undated=float(undated[area])))
+            every.append(Series(label, calendar, index, *sums))
     if left_out:
         warn(
             plural(

@@ -43,8 +43,8 @@ def to_json_text(frame: pd.DataFrame) -> str:
     names = [str(name) for name in frame.columns]
     encode = json.JSONEncoder(allow_nan=False, default=str).encode
     columns = (
-        [None if isinstance(cell, float) and math.isinf(cell) else cell for cell in cells]
-        for cells in _columns(frame)
+        [None if isinstance(cell, float) and math.isinf(cell) else cell for cell in _cells(column)]
+        for _name, column in frame.items()
     )
     records = (encode(dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True))
     return "[\n" + ",\n".join(records) + "\n]\n" if len(frame) else "[]\n"
@@ -102,7 +102,7 @@ def _workbook(path: Path) -> Iterator[Any]:
 
 
 def _fill(sheet: Any, frame: pd.DataFrame, styles: Mapping[str, Any]) -> None:
-    columns = _columns(frame)
+    columns = [_cells(column) for _name, column in frame.items()]
     for j, (name, cells) in enumerate(zip(frame.columns, columns, strict=True)):
         widths = (11 if isinstance(cell, float) else len(_csv_cell(cell)) for cell in cells[:2000])
         sheet.set_column(j, j, min(60, max(len(str(name)) + 2, *widths, 6) + 2))
@@ -132,17 +132,13 @@ def _sheet_name(name: str, taken: set[str]) -> str:
     return title
 
 
-def _columns(frame: pd.DataFrame) -> list[list[Cell]]:
-    """Each column as plain Python values."""
-    columns = []
-    for _name, column in frame.items():
-        if column.dtype == object:
-            columns.append([_plain(value) for value in column])
-        else:
-            codes, values = pd.factorize(column)
-            cells = [*(_plain(value) for value in values.tolist()), None]
-            columns.append([cells[code] for code in codes.tolist()])
-    return columns
+def _cells(column: "pd.Series[Any]") -> list[Cell]:
+    """A column as plain Python values."""
+    if column.dtype == object:
+        return [_plain(value) for value in column]
+    codes, values = pd.factorize(column)
+    cells = [*map(_plain, values.tolist()), None]
+    return [cells[code] for code in codes.tolist()]
 
 
 def _plain(value: object) -> Cell:
