@@ -73,7 +73,7 @@ def fit_field(
         for label, fit in zip(groups, KINDS[kind](table, groups, **options), strict=True):
             found.append(replace(fit, group=label))
             advance(1)
-    _state_warnings(found)
+    _warn_once(found)
     return tuple(found)
 
 
@@ -90,7 +90,7 @@ def to_frame(fits: Sequence[Fit]) -> pd.DataFrame:
     return frame if any(fit.periods for fit in fits) else frame.drop(columns=monthly)
 
 
-def _state_warnings(fits: Sequence[Fit]) -> None:
+def _warn_once(fits: Sequence[Fit]) -> None:
     """Say each warning once, with the groups it is about."""
     about: dict[str, list[str]] = {}
     for fit in fits:

@@ -26,19 +26,19 @@ def derivative(expression: Expr, leaf: Expr) -> Expr:
 
 def gradients(roots: Sequence[Expr], leaves: Sequence[Expr]) -> list[dict[int, Expr]]:
     """A sparse Jacobian: for each root, its non-zero derivatives by position in `leaves`."""
-    slopes: dict[Expr, dict[int, Expr]] = {leaf: {i: ONE} for i, leaf in enumerate(leaves)}
+    derivatives: dict[Expr, dict[int, Expr]] = {leaf: {i: ONE} for i, leaf in enumerate(leaves)}
     for node in walk(roots, _uses(leaves)):
-        inner = [slopes.get(arg, {}) for arg in node.args]
+        inner = [derivatives.get(arg, {}) for arg in node.args]
         if node.op == "add" and inner[0].keys().isdisjoint(inner[1]):
             # Most of a sum over groups, which would otherwise take most of the time.
-            slopes[node] = inner[0] | inner[1]
+            derivatives[node] = inner[0] | inner[1]
         elif any(inner):
             found = {
                 i: _chain_rule(node, *(each.get(i, ZERO) for each in inner))
                 for i in sorted(set().union(*inner))
             }
-            slopes[node] = {i: slope for i, slope in found.items() if slope is not ZERO}
-    return [dict(sorted(slopes.get(root, {}).items())) for root in roots]
+            derivatives[node] = {i: slope for i, slope in found.items() if slope is not ZERO}
+    return [dict(sorted(derivatives.get(root, {}).items())) for root in roots]
 
 
 def _chain_rule(node: Expr, da: Expr, db: Expr = ZERO, dc: Expr = ZERO) -> Expr:

@@ -9,7 +9,13 @@ from graphlib import CycleError, TopologicalSorter
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.model.algebra import substitute
-from endemica.model.declarations import check_names, read_axes, read_clock, read_parameter, spread
+from endemica.model.declarations import (
+    broadcast,
+    check_names,
+    read_axes,
+    read_clock,
+    read_parameter,
+)
 from endemica.model.definition import Compartment, Flow, Model, Output, Parameter
 from endemica.model.dimensions import Power, Undeclared, check_flow, power_of_time
 from endemica.model.document import Document
@@ -214,7 +220,7 @@ class _Builder:
             axes = self.names[name].axes
             resolved: dict[float | str, Grouped] = {}
             with self.checking("compartments", name, "initial"):
-                for levels, text in spread(entry.initial, axes, self.scope.groups):
+                for levels, text in broadcast(entry.initial, axes, self.scope.groups):
                     if text not in resolved:
                         resolved[text] = self.scope.resolve(parse(as_text(text)))
                     if extra := set(resolved[text].axes) - set(axes):

@@ -107,7 +107,9 @@ def read_axes(by: Sequence[str], groups: Groups, *, matrix: bool = False) -> tup
     return tuple(axes)
 
 
-def spread(value: Any, axes: Sequence[str], groups: Groups) -> Iterator[tuple[dict[str, str], Any]]:
+def broadcast(
+    value: Any, axes: Sequence[str], groups: Groups
+) -> Iterator[tuple[dict[str, str], Any]]:
     """Each cell's levels and value, from one value or from nested lists or tables of them."""
     if not isinstance(value, list | dict):
         yield from ((levels, value) for levels in combinations(groups, axes))
@@ -125,7 +127,7 @@ def spread(value: Any, axes: Sequence[str], groups: Groups) -> Iterator[tuple[di
         )
     for position, level in enumerate(levels):
         part = value[level] if isinstance(value, dict) else value[position]
-        for rest, cell in spread(part, axes[1:], groups):
+        for rest, cell in broadcast(part, axes[1:], groups):
             yield {axes[0]: level} | rest, cell
 
 
@@ -134,7 +136,7 @@ def read_parameter(
 ) -> tuple[list[Parameter], Grouped]:
     """A parameter for each of the entry's levels, and what its name means in an expression."""
     axes = read_axes(entry.by, groups, matrix=True)
-    cells = list(spread(entry.value, axes, groups))
+    cells = list(broadcast(entry.value, axes, groups))
     text = entry.unit if entry.unit is not None else _implied_unit(cells[0][1], clock)
     unit = read_unit(text, clock)
     lowest, highest = (0.0, 1.0) if unit.share else (-math.inf, math.inf)

@@ -38,7 +38,7 @@ class Heading(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class _Top:
+class _FirstRows:
     """The first rows of a grid that hold anything."""
 
     grid: Grid
@@ -72,7 +72,7 @@ def find_heading(grid: Grid, rows: Ints) -> Heading:
     # Titles are narrower than the table.
     width = filled[:40].max()
     first = int(np.argmax(filled >= min(width, max(2, 0.55 * width))))
-    top = _Top(grid, rows, kinds, _usual_kinds(kinds[first + 1 :]))
+    top = _FirstRows(grid, rows, kinds, _usual_kinds(kinds[first + 1 :]))
     first = _past_details(top, first)
     if _is_data(top, first):
         if not first or filled[first - 1] < 2 <= filled[first] - 1:
@@ -83,16 +83,18 @@ def find_heading(grid: Grid, rows: Ints) -> Heading:
             )
         first -= 1
     start, end = first, first + 1
-    while end < min(first + 5, len(rows) - 1) and _goes_on(top, end):
+    while end < min(first + 5, len(rows) - 1) and _continues_heading(top, end):
         end += 1
     while start > max(0, first - 2) and _names_groups(top, start - 1, first):
         start -= 1
     worded = [i for i in range(first, end) if not top.has_figures(i)]
-    names = first if top.has_figures(first) else max(worded, key=lambda i: _merit(top, i, first))
+    names = (
+        first if top.has_figures(first) else max(worded, key=lambda i: _header_score(top, i, first))
+    )
     return Heading(start, names, end, _usual_kinds(kinds[end:]))
 
 
-def _past_details(top: _Top, first: int) -> int:
+def _past_details(top: _FirstRows, first: int) -> int:
     """The header's row, when export details or a title with commas are as wide as the table."""
     for i in range(first + 1, min(first + 15, len(top.rows) - 1)):
         names, above = top.texts(i), [top.texts(k) for k in range(first, i)]
@@ -104,14 +106,14 @@ def _past_details(top: _Top, first: int) -> int:
             familiar = sum(map(known.is_column_name, names))
             if familiar > sum(map(known.is_column_name, above[0])) and top.filled(i)[0]:
                 return i
-            if short and (marked or (top.follows_blank(i) and _goes_on(top, i))):
+            if short and (marked or (top.follows_blank(i) and _continues_heading(top, i))):
                 return i
         elif short and len(names) > 2 and (marked or top.follows_blank(i)):
             return i
     return first
 
 
-def _is_data(top: _Top, i: int) -> bool:
+def _is_data(top: _FirstRows, i: int) -> bool:
     """Whether a row fits its columns, and is not a run of periods."""
     if not top.has_figures(i) or top.misfits(i).any():
         return False
@@ -126,7 +128,7 @@ def _is_data(top: _Top, i: int) -> bool:
     return stamps[0] is None or len(texts) == 1
 
 
-def _goes_on(top: _Top, i: int) -> bool:
+def _continues_heading(top: _FirstRows, i: int) -> bool:
     """Whether a row under the column names still belongs to the heading."""
     (label, *rest), misfits = top.texts(i), top.misfits(i)
     if top.has_figures(i):
@@ -139,7 +141,7 @@ def _goes_on(top: _Top, i: int) -> bool:
     return len(odd) > 1 or any(_UNIT.fullmatch(text) or known.is_column_name(text) for text in odd)
 
 
-def _names_groups(top: _Top, i: int, header: int) -> bool:
+def _names_groups(top: _FirstRows, i: int, header: int) -> bool:
     """Whether a row just above the heading names groups of its columns."""
     over_figures = (top.filled(i) & (top.usual >= NUMBER))[1:].any()
     label = top.texts(i)[0]
@@ -148,7 +150,7 @@ def _names_groups(top: _Top, i: int, header: int) -> bool:
     return bool(over_figures and not title and not top.follows_blank(i + 1))
 
 
-def _merit(top: _Top, i: int, first: int) -> tuple[float, int]:
+def _header_score(top: _FirstRows, i: int, first: int) -> tuple[float, int]:
     """How well a row of the heading names the columns. It may be blank under a merged cell."""
     names = top.texts(i)
     units = sum(bool(_UNIT.fullmatch(name)) for name in names) if i > first else 0
@@ -187,7 +189,7 @@ def column_names(heading: Sequence[Sequence[str]], row: int) -> tuple[str, ...]:
         uses = Counter(names)
         names = [
             f"{group} / {name}" if name and uses[name] > 1 and group not in ("", name) else name
-            for name, group in zip(names, spread(above), strict=True)
+            for name, group in zip(names, fill_right(above), strict=True)
         ]
     taken: dict[str, int] = {}
     for j, name in enumerate(names):
@@ -199,7 +201,7 @@ def column_names(heading: Sequence[Sequence[str]], row: int) -> tuple[str, ...]:
     return tuple(taken)
 
 
-def spread(row: Sequence[str]) -> list[str]:
+def fill_right(row: Sequence[str]) -> list[str]:
     """A row with each text carried over the blanks to its right, as a merged cell means."""
     texts = list(row)
     for j in range(1, len(texts)):

@@ -304,6 +304,6 @@ def combine(keys: Iterable[ArrayLike], length: int) -> Ints:
     return combined
 
 
-def firsts(key: Ints) -> Ints:
+def first_rows(key: Ints) -> Ints:
     """The position at which each number of a `combine`d key is first met."""
     return np.flatnonzero(np.diff(np.maximum.accumulate(key), prepend=-1))

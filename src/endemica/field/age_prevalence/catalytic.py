@@ -15,14 +15,14 @@ from endemica.field.likelihood import binomial
 from endemica.field.rates import Rates, fit_rates, rate_rows
 from endemica.field.result import NO_UNIT, PER_YEAR, Estimate, Fit, Panel, failed, observed_shares
 
-# Chances, under the curve, of a fit as bad as the one seen.
+# P-values of the test of goodness of fit.
 _POOR, _REJECTED = 0.01, 0.001
 # The fall in deviance that earns a recovery rate: a 5% test of a parameter on its bound.
-_EARNS_RECOVERY = 2.71
+_DEVIANCE_FOR_RECOVERY = 2.71
 # The fall in deviance for which Dietz's curve is preferred to the simpler one of Ross.
-_EARNS_DIETZ = 2.0
+_DEVIANCE_FOR_DIETZ = 2.0
 # Standard errors by which prevalence must fall: high, since every age is tried as the peak.
-_FALL = 3.5
+_DECLINE = 3.5
 _CLASSES, _CLASS_SIZE = 12, 20
 _MOST_AGES = 400
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -63,12 +63,12 @@ class AgeSurvey:
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _CurveFit:
     curve: str
     rates: Rates
     dispersion: float
     misfit: float  # Pearson's χ² per degree of freedom
-    chance: float  # of a χ² that large; NaN where there are too few ages to tell
+    p_value: float  # of that χ²; NaN where there are too few ages to tell
 
 
 def fit_ages(rows: AgeSurvey, curve: str | None = None) -> Fit:
@@ -78,15 +78,15 @@ def fit_ages(rows: AgeSurvey, curve: str | None = None) -> Fit:
         return _failed(curve, _("No estimate: no row is left with an age and a result."))
     everyone, dispersion = _by_age(rows)
     survey = everyone.select(np.isfinite(everyone.oldest))
-    if fall := _fall(everyone, dispersion):
+    if fall := _decline(everyone, dispersion):
         return _failed(curve, fall, survey)
     if len(survey.tested) < 2 and curve not in (None, "muench"):
         return _failed(curve, _("No estimate: this curve needs two ages or more."), survey)
     if curve:
-        return _result(survey, _try(survey, curve, dispersion))
+        return _result(survey, _fit_curve(survey, curve, dispersion))
     if len(survey.tested) < 3 or not survey.positive.any():
         warning = _("Too few ages or positives to compare curves: Muench's is used.")
-        return _result(survey, _try(survey, "muench", dispersion), warning)
+        return _result(survey, _fit_curve(survey, "muench", dispersion), warning)
     return _compared(survey, dispersion)
 
 
@@ -98,31 +98,31 @@ def _failed(curve: str | None, reason: str, survey: AgeSurvey | None = None) -> 
     return failed(method, rows, reason, lambda: (_panel(survey, None),) if survey else ())
 
 
-def _result(survey: AgeSurvey, trial: _Trial, *said: str, compared: bool = False) -> Fit:
+def _result(survey: AgeSurvey, fitted: _CurveFit, *said: str, compared: bool = False) -> Fit:
     """The rates of the curve that is kept, and what should be known of its fit."""
-    if not trial.rates.identified:
+    if not fitted.rates.identified:
         reason = _(
             "No estimate: prevalence is already level at the youngest age, so the data do not "
             "show how fast it rises."
         )
         if not survey.positive.any():
             reason = _("No estimate: nobody was positive.")
-        return _failed(trial.curve, reason, survey)
-    name, warnings = curve_name(trial.curve), [*said]
+        return _failed(fitted.curve, reason, survey)
+    name, warnings = curve_name(fitted.curve), [*said]
     remark = _("Curve: {curve}.", curve=name)
-    if trial.dispersion > 1:
+    if fitted.dispersion > 1:
         warnings.append(
             _("Rows of the same age differ by more than chance: the intervals are widened.")
         )
-    if trial.chance < _POOR:
-        trial = _widened(survey, trial)
+    if fitted.p_value < _POOR:
+        fitted = _overdispersed(survey, fitted)
         remark = _(
             "The data stray from the curve of {curve} by more than chance: the intervals are "
             "widened, and the rates may differ with age.",
             curve=name,
         )
         warnings.append(remark)
-    elif math.isnan(trial.chance):
+    elif math.isnan(fitted.p_value):
         warnings.append(_("There are too few ages or people to check that the curve fits."))
     method = _(
         "The curve of {curve}, fitted by likelihood to {people} people, with profile-likelihood "
@@ -132,13 +132,13 @@ def _result(survey: AgeSurvey, trial: _Trial, *said: str, compared: bool = False
     )
     estimates = tuple(
         replace(found, note=f"{remark} {found.note}".strip())
-        for found in trial.rates.estimates(PER_YEAR)
+        for found in fitted.rates.estimates(PER_YEAR)
     )
     fit = Fit(
-        method, estimates, trial.rates.draws, tuple(warnings), lambda: (_panel(survey, trial),)
+        method, estimates, fitted.rates.draws, tuple(warnings), lambda: (_panel(survey, fitted),)
     )
-    if compared and trial.curve == "muench":
-        return _allowing_recovery(fit, _try(survey, "ross", trial.dispersion).rates)
+    if compared and fitted.curve == "muench":
+        return _allowing_recovery(fit, _fit_curve(survey, "ross", fitted.dispersion).rates)
     return fit
 
 
@@ -154,7 +154,7 @@ def _allowing_recovery(fit: Fit, ross: Rates) -> Fit:
     return replace(fit, estimates=(incidence,), sampler=sampler)
 
 
-def _try(survey: AgeSurvey, curve: str, dispersion: float) -> _Trial:
+def _fit_curve(survey: AgeSurvey, curve: str, dispersion: float) -> _CurveFit:
     def loglik(h: Floats, r: Floats) -> Floats:
         chance = survey.expected(curve, h, r)
         total = binomial(chance, survey.positive, survey.tested - survey.positive) / dispersion
@@ -171,26 +171,26 @@ def _try(survey: AgeSurvey, curve: str, dispersion: float) -> _Trial:
     )
     freedom = len(tested) - (1 if curve == "muench" else 2)
     if freedom < 1:
-        return _Trial(curve, rates, dispersion, math.nan, math.nan)
+        return _CurveFit(curve, rates, dispersion, math.nan, math.nan)
     pearson = float(((seen - due) ** 2 / (due * (1 - due / tested))).sum()) / dispersion
-    return _Trial(curve, rates, dispersion, pearson / freedom, float(chdtrc(freedom, pearson)))
+    return _CurveFit(curve, rates, dispersion, pearson / freedom, float(chdtrc(freedom, pearson)))
 
 
-def _widened(survey: AgeSurvey, trial: _Trial) -> _Trial:
+def _overdispersed(survey: AgeSurvey, fitted: _CurveFit) -> _CurveFit:
     """A poor fit again, with its misfit counted as dispersion."""
-    poor = trial.chance < _POOR
-    return _try(survey, trial.curve, trial.dispersion * trial.misfit) if poor else trial
+    poor = fitted.p_value < _POOR
+    return _fit_curve(survey, fitted.curve, fitted.dispersion * fitted.misfit) if poor else fitted
 
 
 def _compared(survey: AgeSurvey, dispersion: float) -> Fit:
     """The simplest curve that the others do not clearly beat, with the rates of all beside it."""
-    trials = {curve: _try(survey, curve, dispersion) for curve in CURVES}
-    deviance = {curve: -2 * trial.rates.loglik for curve, trial in trials.items()}
+    fits = {curve: _fit_curve(survey, curve, dispersion) for curve in CURVES}
+    deviance = {curve: -2 * fitted.rates.loglik for curve, fitted in fits.items()}
     # Macdonald's is the curve of Ross with h + r renamed r, so it never fits better.
-    kept = "dietz" if deviance["ross"] - deviance["dietz"] > _EARNS_DIETZ else "ross"
-    if deviance["muench"] - deviance[kept] <= _EARNS_RECOVERY:
+    kept = "dietz" if deviance["ross"] - deviance["dietz"] > _DEVIANCE_FOR_DIETZ else "ross"
+    if deviance["muench"] - deviance[kept] <= _DEVIANCE_FOR_RECOVERY:
         kept = "muench"
-    if trials[kept].chance < _REJECTED:
+    if fits[kept].p_value < _REJECTED:
         reason = _(
             "No estimate: none of the curves fits. Transmission may have changed over the years, "
             "or differ with age. Choose a curve with {curve} to see its rates anyway.",
@@ -203,16 +203,16 @@ def _compared(survey: AgeSurvey, dispersion: float) -> Fit:
         curve=curve_name(kept),
         option=Setting("curve"),
     )
-    fit = _result(survey, trials[kept], said, compared=True)
+    fit = _result(survey, fits[kept], said, compared=True)
     if not fit.sampler:
         return fit
     aic = {curve: value + (2 if curve == "muench" else 4) for curve, value in deviance.items()}
     rivals = []
-    for curve, trial in trials.items():
+    for curve, fitted in fits.items():
         above = round(aic[curve] - min(aic.values()), 4)
         rivals.append(Estimate(f"aic_{curve}", _("AIC above the best curve's"), NO_UNIT, above))
-        if trial.rates.identified:
-            rates = _widened(survey, trial).rates.estimates(PER_YEAR)
+        if fitted.rates.identified:
+            rates = _overdispersed(survey, fitted).rates.estimates(PER_YEAR)
             rivals += [replace(rate, name=f"{rate.name}_{curve}") for rate in rates]
     return replace(fit, rivals=tuple(rivals))
 
@@ -247,11 +247,11 @@ def _age_classes(survey: AgeSurvey) -> Ints:
     return _classes(survey.tested, max(_CLASS_SIZE, survey.tested.sum() / _CLASSES))
 
 
-def _fall(survey: AgeSurvey, dispersion: float) -> str:
+def _decline(survey: AgeSurvey, dispersion: float) -> str:
     """The sentence that says prevalence falls with age, if it clearly does."""
     classes = _age_classes(survey)
     positive, tested = (np.bincount(classes, x) for x in (survey.positive, survey.tested))
-    clearest, said = _FALL, ""
+    clearest, said = _DECLINE, ""
     for cut in range(1, len(tested)):
         for start in range(cut):
             x1, n1 = positive[start:cut].sum(), tested[start:cut].sum()
@@ -274,7 +274,7 @@ def _fall(survey: AgeSurvey, dispersion: float) -> str:
     return said
 
 
-def _panel(survey: AgeSurvey, trial: _Trial | None) -> Panel:
+def _panel(survey: AgeSurvey, fitted: _CurveFit | None) -> Panel:
     classes = _age_classes(survey)
     middle = (survey.youngest + survey.oldest) / 2
     positive, tested, years = (
@@ -282,12 +282,12 @@ def _panel(survey: AgeSurvey, trial: _Trial | None) -> Panel:
         for x in (survey.positive, survey.tested, middle * survey.tested)
     )
     observed = observed_shares(_("observed"), years / tested, positive, tested)
-    if trial is None:
+    if fitted is None:
         return prevalence_panel(observed)
     ages = np.linspace(0, survey.oldest.max(), 120)
     return prevalence_panel(
         observed,
-        trial.rates.band(
-            curve_name(trial.curve), ages, lambda h, r: prevalence(trial.curve, h, r, ages)
+        fitted.rates.band(
+            curve_name(fitted.curve), ages, lambda h, r: prevalence(fitted.curve, h, r, ages)
         ),
     )

@@ -10,7 +10,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.common.message import Setting
-from endemica.field.entomology.pooling import PooledRate, Tally, measure
+from endemica.field.entomology.pooling import PooledRate, Tally, pooled_rate
 from endemica.field.result import (
     DAYS_A_YEAR,
     NO_UNIT,
@@ -68,7 +68,7 @@ def fit_entomology(tallies: Mapping[str, Tally], vector: VectorBiology) -> Fit:
     measured = {
         name: found
         for name, tally in tallies.items()
-        if (found := measure(tally, share=name != "biting_rate"))
+        if (found := pooled_rate(tally, share=name != "biting_rate"))
     }
     if "parous_rate" in measured and vector.cycle:
         measured.pop("survival", None)

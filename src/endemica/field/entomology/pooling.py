@@ -40,7 +40,7 @@ class PooledRate:
         return min(low, self.value), max(high, self.value)
 
 
-def measure(tally: Tally, *, share: bool) -> PooledRate | None:
+def pooled_rate(tally: Tally, *, share: bool) -> PooledRate | None:
     """Pool the rows that have counts; failing those, average the rest. None if there is no row."""
     counted = ~np.isnan(tally.events) & (tally.effort > 0)
     bare = tally.ratio[~counted & ~np.isnan(tally.ratio)]
@@ -52,7 +52,7 @@ def measure(tally: Tally, *, share: bool) -> PooledRate | None:
     # The counts are worth less when rows differ by more than chance. Only that excess is
     # estimated from the rows, so only it is scaled by Student's t.
     excess = max(_jackknife(events, effort) / by_chance - 1, 0) if by_chance else 0
-    inflation = 1 + excess * _student(len(events)) if excess else 1
+    inflation = 1 + excess * _t_inflation(len(events)) if excess else 1
     remarks = []
     if len(events) == 1:
         remarks.append(_("One row: the interval leaves out the variation between catches."))
@@ -66,7 +66,9 @@ def measure(tally: Tally, *, share: bool) -> PooledRate | None:
                 len(bare),
             )
         )
-    quantile = _law(value, float(effort.sum() / inflation), share, uneven=inflation > 1)
+    quantile = _quantile_function(
+        value, float(effort.sum() / inflation), share, uneven=inflation > 1
+    )
     return PooledRate(value, quantile, " ".join(remarks))
 
 
@@ -74,16 +76,16 @@ def _averaged(ratios: Floats, share: bool) -> PooledRate:
     value = float(ratios.mean())
     if len(ratios) < 3 or np.ptp(ratios) == 0:
         return PooledRate(value, note=_("Given without counts: its interval is unknown."))
-    variance = float(ratios.var(ddof=1)) / len(ratios) * _student(len(ratios))
+    variance = float(ratios.var(ddof=1)) / len(ratios) * _t_inflation(len(ratios))
     effort = value * (1 - value if share else 1) / variance
     remark = _(
         "The plain mean of {rows} rows without counts: the interval shows only how they differ.",
         rows=len(ratios),
     )
-    return PooledRate(value, _law(value, effort, share, uneven=True), remark)
+    return PooledRate(value, _quantile_function(value, effort, share, uneven=True), remark)
 
 
-def _student(rows: int) -> float:
+def _t_inflation(rows: int) -> float:
     """The factor on a variance estimated from `rows` that lets 1.96 stand for Student's t."""
     return float(stdtrit(rows - 1, 0.975) / Z95) ** 2
 
@@ -97,7 +99,9 @@ def _jackknife(events: Floats, effort: Floats) -> float:
     return float((rows - 1) * without_each.var())
 
 
-def _law(value: float, effort: float, share: bool, *, uneven: bool) -> Callable[[Floats], Floats]:
+def _quantile_function(
+    value: float, effort: float, share: bool, *, uneven: bool
+) -> Callable[[Floats], Floats]:
     """Jeffreys's law for a share or a Poisson count; log-normal for clumped catches."""
     events = value * effort
     if share:

@@ -34,7 +34,7 @@ _DRAWS = 8000
 
 
 @dataclass(frozen=True)
-class Care:
+class Assumptions:
     """What the counts cannot tell: the share who fail, now and with a better test, and the days
     that each contact adds."""
 
@@ -58,7 +58,7 @@ def geometric_contacts(failure: float) -> float:
     return float(np.average(contacts + 1, weights=failure**contacts))
 
 
-def fit_pathway(patients: Floats, care: Care, *, or_more: bool = False) -> Fit:
+def fit_pathway(patients: Floats, assumed: Assumptions, *, or_more: bool = False) -> Fit:
     """`patients[i]` reached the programme at their contact number i + 1.
 
     With `or_more`, the last of them reached it then or later.
@@ -68,9 +68,9 @@ def fit_pathway(patients: Floats, care: Care, *, or_more: bool = False) -> Fit:
         "Dye's pathway, fitted by likelihood to {patients} patients, given that {failure} of "
         "contacts outside the programme fail.",
         patients=number(seen),
-        failure=percent(care.failure),
+        failure=percent(assumed.failure),
     )
-    rows = _rows(care)
+    rows = _rows(assumed)
     if np.count_nonzero(patients) < 3:
         reason = _("No estimate: it takes patients with three different numbers of doctors seen.")
         return failed(method, rows, reason)
@@ -78,7 +78,7 @@ def fit_pathway(patients: Floats, care: Care, *, or_more: bool = False) -> Fit:
     most = len(patients)
 
     def surface(first: Floats, rise: Floats) -> Floats:
-        reaching = _classes(first, rise, care.failure, most, or_more) + 1e-300
+        reaching = _classes(first, rise, assumed.failure, most, or_more) + 1e-300
         shares = reaching[..., :most] / reaching.sum(axis=-1, keepdims=True)
         return np.asarray(np.log(shares) @ patients)
 
@@ -88,12 +88,12 @@ def fit_pathway(patients: Floats, care: Care, *, or_more: bool = False) -> Fit:
     profile = Profile(surface, firsts, rises)
     rise_profile = profile.swapped(rises, firsts)
     first, rise = (np.array([x]) for x in profile.peak[:2])
-    best = {name: float(x[0]) for name, x in _consequences(first, rise, care).items()}
+    best = {name: float(x[0]) for name, x in _consequences(first, rise, assumed).items()}
     best["cohort"] = seen / max(best["share_reached"], 1e-300)
     best["unseen"] = best["cohort"] - seen
     expected = [
         best["cohort"] * _classes(first, rise, failure, most, or_more)[0]
-        for failure in (care.failure, care.better_failure)
+        for failure in (assumed.failure, assumed.better_failure)
         if failure is not None
     ]
     panels = partial(_panels, patients, expected, or_more)
@@ -107,7 +107,7 @@ def fit_pathway(patients: Floats, care: Care, *, or_more: bool = False) -> Fit:
         )
         return failed(method, rows, reason, panels)
 
-    sampler = partial(_draws, rise_profile, seen, care)
+    sampler = partial(_draws, rise_profile, seen, assumed)
     drawn = sampler(_DRAWS, np.random.default_rng(0))
     limits = {name: central(drawn[name], value) for name, value in best.items()}
     limits |= {"first_choice": profile.interval, "choice_rise": rise_profile.interval}
@@ -123,10 +123,10 @@ def _classes(first: Floats, rise: Floats, failure: float, most: int, or_more: bo
 
 
 def _draws(
-    rise_profile: Profile, seen: float, care: Care, n: int, rng: np.random.Generator
+    rise_profile: Profile, seen: float, assumed: Assumptions, n: int, rng: np.random.Generator
 ) -> dict[str, Floats]:
     rise, first = rise_profile.draws(n, rng)
-    drawn = _consequences(first, rise, care)
+    drawn = _consequences(first, rise, assumed)
     # The patients missed before `seen` are reached, each with the same chance.
     unseen = rng.negative_binomial(seen, np.clip(drawn["share_reached"], 1e-9, 1)).astype(float)
     return drawn | {"unseen": unseen, "cohort": seen + unseen}
@@ -144,9 +144,9 @@ def _estimate(blank: Estimate, best: dict[str, float], limits: dict[str, Span]) 
     return replace(blank, value=best[blank.name], low=low, high=high)
 
 
-def _consequences(first: Floats, rise: Floats, care: Care) -> dict[str, Floats]:
+def _consequences(first: Floats, rise: Floats, assumed: Assumptions) -> dict[str, Floats]:
     found = {"first_choice": first, "choice_rise": rise}
-    for test, failure in (("", care.failure), ("better_", care.better_failure)):
+    for test, failure in (("", assumed.failure), ("better_", assumed.better_failure)):
         if failure is not None:
             making, reaching = pathway(first, rise, failure)
             found[f"{test}share_reached"] = reaching.sum(axis=-1)
@@ -154,15 +154,15 @@ def _consequences(first: Floats, rise: Floats, care: Care) -> dict[str, Floats]:
             found[f"{test}contacts_geometric"] = np.full(len(first), geometric_contacts(failure))
     for law in ("", "_geometric"):
         for test in ("", "better_"):
-            if care.days is not None and f"{test}contacts" in found:
-                found[f"{test}delay{law}"] = care.days * found[f"{test}contacts{law}"]
-        if care.better_failure is not None:
+            if assumed.days is not None and f"{test}contacts" in found:
+                found[f"{test}delay{law}"] = assumed.days * found[f"{test}contacts{law}"]
+        if assumed.better_failure is not None:
             ratio = found[f"better_contacts{law}"] / found[f"contacts{law}"]
             found[f"delay_cut{law}"], found[f"speed_up{law}"] = 1 - ratio, 1 / ratio
     return found
 
 
-def _rows(care: Care) -> dict[str, tuple[str, str]]:
+def _rows(assumed: Assumptions) -> dict[str, tuple[str, str]]:
     labels = {
         "first_choice": _("share who go to the programme first"),
         "choice_rise": _("rise in that share at each contact"),
@@ -171,7 +171,7 @@ def _rows(care: Care) -> dict[str, tuple[str, str]]:
         "share_reached": _("share of patients the programme sees"),
     }
     by_law = {"contacts": _("contacts per patient"), "delay": _("delay to diagnosis")}
-    if care.better_failure is not None:
+    if assumed.better_failure is not None:
         labels["better_share_reached"] = _("share the programme sees with the better test")
         by_law |= {
             "better_contacts": _("contacts per patient with the better test"),

@@ -14,7 +14,7 @@ from endemica.common.message import Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups, count_names, names
-from endemica.field.pathway.delays import Care, fit_pathway
+from endemica.field.pathway.delays import Assumptions, fit_pathway
 from endemica.field.result import Fit
 from endemica.tables.names import as_list
 from endemica.tables.table import Table
@@ -53,7 +53,7 @@ def fits(
             ),
         )
     better = cells.amount("better_failure", better_failure, share, least=-1e-12)
-    care = Care(share, better, cells.amount("days", days, 1000))
+    assumed = Assumptions(share, better, cells.amount("days", days, 1000))
     seen, or_more = _doctors(table, table.require("doctors", doctors, _DOCTORS))
     # Without repeats, the rows are surely not patients.
     tallied = all(len(np.unique(seen[rows])) == len(rows) for rows in groups.values())
@@ -80,7 +80,7 @@ def fits(
             warn(
                 _("No patient was counted for these numbers of doctors: {numbers}.", numbers=shown)
             )
-        yield fit_pathway(tally, care, or_more=or_more)
+        yield fit_pathway(tally, assumed, or_more=or_more)
 
 
 def _doctors(table: Table, column: str) -> tuple[Floats, bool]:

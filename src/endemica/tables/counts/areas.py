@@ -13,7 +13,7 @@ from endemica.common.message import Quoted, Setting
 from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted, words_of
-from endemica.tables.table import BLANK, Table, combine, firsts
+from endemica.tables.table import BLANK, Table, combine, first_rows
 
 # The area of a file that has none, and what `by` takes to add every area up.
 ALL = "all"
@@ -48,16 +48,16 @@ def find_areas(
     everything = len(by) == 1 and fold(by[0]) in (ALL, "tout") and not table.named(by[0])
     named = [] if everything else [table.column(name, "by") for name in by]
     labels = [name for name in free if name not in named and _is_label(table, name)]
-    keys = {name: _spellings(table, name, period, line_list) for name in (*named, *labels)}
+    keys = {name: _label_codes(table, name, period, line_list) for name in (*named, *labels)}
     varied = [name for name in labels if keys[name].any()]
     places = _places(varied)
     if not by:
         named = _main_place(places, keys)
     others = [name for name in varied if name not in places and name not in named]
-    dividing = [] if line_list else _dividing(others, [*named, *places], keys, period)
+    dividing = [] if line_list else _stratifiers(others, [*named, *places], keys, period)
     apart = [name for name in dividing if name not in chosen and _keeps_apart(table, name, by)]
     if by and apart:
-        raise _choose_kind(table, apart[0])
+        raise _mixed_kinds(table, apart[0])
     named += apart
     if named and not by:
         note(
@@ -90,7 +90,7 @@ def find_areas(
         unnamed |= table.codes(name) == 0
     kinds = [name for name in others if known.has(name, known.KINDS)]
     if added := (places * (not named) + kinds if line_list else summed):
-        _state_sum(added, bool(named))
+        _note_sum(added, bool(named))
     return Areas(names, area, part, summed, unnamed)
 
 
@@ -106,7 +106,7 @@ def _is_label(table: Table, name: str) -> bool:
     return known.is_place_heading(name) or fold(name) in known.STRATA
 
 
-def _spellings(table: Table, column: str, period: Ints, line_list: bool) -> Ints:
+def _label_codes(table: Table, column: str, period: Ints, line_list: bool) -> Ints:
     """A number for each label. "Ségou" and "SEGOU" share one, unless both report for a period."""
     positions, texts = table.distinct(column)
     seen: dict[str, int] = {}
@@ -151,7 +151,7 @@ def _main_place(places: list[str], keys: dict[str, Ints]) -> list[str]:
     return sorted(names, key=lambda name: (-keys[name].max(), -(_level(name) or 0)))[:1]
 
 
-def _dividing(
+def _stratifiers(
     others: list[str], fixed: list[str], keys: dict[str, Ints], period: Ints
 ) -> list[str]:
     """The columns that explain why a place has several rows for a period."""
@@ -199,7 +199,7 @@ def _labelled(
     """Areas with their names, after parting places that only share a name."""
     if not named:
         return area, [ALL]
-    rows = firsts(area)
+    rows = first_rows(area)
     texts = zip(*(table.words[table.codes(name)[rows]] for name in named), strict=True)
     names = [" / ".join(filter(None, each)) or BLANK for each in texts]
     for name in sorted(outer, key=lambda name: (known.is_code(name), -keys[name].max())):
@@ -207,13 +207,13 @@ def _labelled(
         if finer.max() == area.max():
             continue
         # A district that moved to another region never reports twice for one period.
-        slots = firsts(combine([finer, period], len(table)))
+        slots = first_rows(combine([finer, period], len(table)))
         shared = combine([area[slots], period[slots]], len(slots))
         twins = np.unique(area[slots][np.bincount(shared)[shared] > 1])
         if len(twins):
             split = np.isin(area, twins)
             finer = combine([area, np.where(split, keys[name], 0)], len(table))
-            rows, within = firsts(finer), table.texts(name)
+            rows, within = first_rows(finer), table.texts(name)
             renamed = [
                 f"{names[area[row]]} ({within[row] or BLANK})" if split[row] else names[area[row]]
                 for row in rows
@@ -251,7 +251,7 @@ def _encloses(name: str, own: list[str], keys: dict[str, Ints]) -> bool:
     return bool(keys[name].max() <= keys[finest].max()) or (same_stem and known.is_code(name))
 
 
-def _state_sum(summed: list[str], has_areas: bool) -> None:
+def _note_sum(summed: list[str], has_areas: bool) -> None:
     if has_areas:
         note(_("Rows were added up over {columns}.", columns=quoted(summed)))
     else:
@@ -265,7 +265,7 @@ def _state_sum(summed: list[str], has_areas: bool) -> None:
         )
 
 
-def _choose_kind(table: Table, column: str) -> EndemicaError:
+def _mixed_kinds(table: Table, column: str) -> EndemicaError:
     values = table.distinct(column)[1]
     return table.error(
         _(

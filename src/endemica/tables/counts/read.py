@@ -13,7 +13,7 @@ from endemica.common.message import Place, Setting
 from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.areas import Areas, find_areas
-from endemica.tables.counts.counted import Counted, measure_of_columns, measure_of_rows
+from endemica.tables.counts.count_column import CountColumn, count_in_long, count_in_wide
 from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle_repeats
 from endemica.tables.counts.series import Counts, Series, add_up
 from endemica.tables.counts.sums import Reports, mark_totals, to_series
@@ -61,7 +61,7 @@ def read_counts(
     time, by = as_list(time), as_list(by)
     labels = [*as_list(count), *chain(*wanted.values())]
     table = open_table(source, sheet=sheet, decimal=decimal, dates=dates, labels=labels)
-    measure = _long(
+    measure = _to_long(
         without_subtotals(fill_down(table)), time, None if count is None else str(count), by, wanted
     )
     table, line_list = measure.table, measure.line_list
@@ -103,13 +103,13 @@ def read_counts(
         every = [add_up(each, Calendar(frequency, times.weeks)) for each in every]
     every = [each for each in every if each.area != BLANK or not np.isnan(each.observed).all()]
     every = mark_totals(every) if measure.adds_up else every
-    _state_gaps(every)
+    _warn_of_gaps(every)
     return Counts(table.name, measure.name, tuple(every))
 
 
-def _long(
+def _to_long(
     table: Table, time: list[str], count: str | None, by: list[str], wanted: Mapping[str, list[str]]
-) -> Counted:
+) -> CountColumn:
     """The table with one count a row, and only the rows wanted."""
     # Some conditions are about columns that a wide table has only once it is long.
     early = {name: values for name, values in wanted.items() if table.named(name)}
@@ -118,10 +118,10 @@ def _long(
     table = keep_where(table, early)
     if not (count and table.named(count)) and (long := periods_across(table, roles, time)):
         long = keep_where(long, _on_labels(long, late))
-        return measure_of_rows(long, time_roles(long), count)
+        return count_in_wide(long, time_roles(long), count)
     table = without_last_total(table)
     taken = [column for name in (*time, *by, *early) for column in table.named(name)]
-    measure = measure_of_columns(table, roles, count, taken)
+    measure = count_in_long(table, roles, count, taken)
     return replace(measure, table=keep_where(measure.table, _on_labels(measure.table, late)))
 
 
@@ -133,7 +133,7 @@ def _on_labels(table: Table, wanted: Mapping[str, list[str]]) -> dict[str, list[
 
 
 def _reports(
-    measure: Counted, times: Times, values: Floats, areas: Areas, rule: Repeats | None
+    measure: CountColumn, times: Times, values: Floats, areas: Areas, rule: Repeats | None
 ) -> Reports:
     """One row for each part and period, without what would be counted twice."""
     table, part = measure.table, areas.part
@@ -170,7 +170,7 @@ def _reports(
     return replace(reports, value=settled).select(kept)
 
 
-def _flags(measure: Counted) -> Texts:
+def _flags(measure: CountColumn) -> Texts:
     table = measure.table
     if measure.column is None:
         return np.full(len(table), "", dtype=object)
@@ -181,7 +181,7 @@ def _flags(measure: Counted) -> Texts:
     return flags
 
 
-def _complete(measure: Counted) -> Floats:
+def _complete(measure: CountColumn) -> Floats:
     """What Endemica's own output says of each value, and 1 for any other file."""
     table = measure.table
     if (
@@ -206,7 +206,7 @@ def _warn_of_undated(reports: Reports, name: str) -> None:
         )
 
 
-def _state_gaps(every: list[Series]) -> None:
+def _warn_of_gaps(every: list[Series]) -> None:
     if gappy := [each for each in every if np.isnan(each.observed).any()]:
         first = gappy[0]
         warn(

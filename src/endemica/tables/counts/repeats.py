@@ -10,7 +10,7 @@ from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.message import Setting
 from endemica.common.notes import note, warn
-from endemica.tables.table import Table, combine, firsts
+from endemica.tables.table import Table, combine, first_rows
 
 Repeats = Literal["add", "first", "last"]
 REPEATS: tuple[Repeats, ...] = ("add", "first", "last")
@@ -23,7 +23,7 @@ def settle_repeats(
     table: Table, key: Ints, values: Floats, rule: Repeats | None
 ) -> tuple[Bools, Floats]:
     """The one row to keep for each key, and the values with that row's settled."""
-    first = firsts(key)
+    first = first_rows(key)
     kept = np.zeros(len(key), dtype=bool)
     kept[first] = True
     if kept.all():

@@ -92,7 +92,7 @@ def mark_totals(every: list[Series]) -> list[Series]:
             unnamed = np.array([every[i].area.startswith(BLANK) for i in rows], dtype=bool)
             totals[rows] = sums_of_others(counts, unnamed)
     every = [replace(each, is_total=bool(total)) for each, total in zip(every, totals, strict=True)]
-    every = [each for each in every if not _says_nothing_new(each, every)]
+    every = [each for each in every if not _is_redundant_total(each, every)]
     if names := quoted(each.area for each in every if each.is_total):
         note(
             _(
@@ -103,7 +103,7 @@ def mark_totals(every: list[Series]) -> list[Series]:
     return every
 
 
-def _says_nothing_new(series: Series, every: list[Series]) -> bool:
+def _is_redundant_total(series: Series, every: list[Series]) -> bool:
     """Whether a series is a sheet's row of totals, and agrees with the other rows."""
     if not is_bare_total(series.area):
         return False

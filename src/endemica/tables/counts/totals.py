@@ -63,14 +63,14 @@ def sums_of_others(counts: Floats, suspect: Bools) -> Bools:
     # Each round takes off one level: districts, then regions, then the country.
     for _level in range(5):
         rows = np.flatnonzero(reporting & ~totals)
-        found = _beside_their_parts(counts[rows], suspect[rows]) or _largest(counts[rows])
+        found = _subtotals(counts[rows], suspect[rows]) or _grand_totals(counts[rows])
         if not found:
             break
         totals[rows[found]] = True
     return totals
 
 
-def _beside_their_parts(counts: Floats, suspect: Bools) -> list[int]:
+def _subtotals(counts: Floats, suspect: Bools) -> list[int]:
     """Rows that equal the run of rows just below or just above them."""
     edges = np.concatenate([[0], np.cumsum(counts.sum(axis=1))]).round(3).tolist()
     position = {edge: i for i, edge in enumerate(edges)}
@@ -86,7 +86,7 @@ def _beside_their_parts(counts: Floats, suspect: Bools) -> list[int]:
     return found
 
 
-def _largest(counts: Floats) -> list[int]:
+def _grand_totals(counts: Floats) -> list[int]:
     """The largest rows, if together they equal all the others, or one of two or three levels."""
     sizes = counts.sum(axis=1)
     order = np.argsort(-sizes, kind="stable")

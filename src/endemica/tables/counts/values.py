@@ -8,14 +8,14 @@ from endemica.common.language import N_, _
 from endemica.common.message import Setting
 from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
-from endemica.tables.counts.counted import Counted
+from endemica.tables.counts.count_column import CountColumn
 from endemica.tables.names import fold, quoted
 from endemica.tables.table import Table
 
 _NINES = (999, 9_999, 99_999, 999_999)
 
 
-def read_values(measure: Counted) -> Floats:
+def read_values(measure: CountColumn) -> Floats:
     """The count of each row, with a word on any that may not be one."""
     table, column = measure.table, measure.column
     if column is None:
@@ -38,7 +38,7 @@ def read_values(measure: Counted) -> Floats:
         N_("{n} counts are negative, from line {line} on."),
         cure=cure,
     )
-    _state_nines(table, values)
+    _warn_of_missing_code(table, values)
     if "cumul" in fold(measure.name):
         warn(_('"{name}" may be a running total: it was read as it stands.', name=measure.name))
     if table.has_percent(column):
@@ -46,7 +46,7 @@ def read_values(measure: Counted) -> Floats:
     return values
 
 
-def _state_nines(table: Table, values: Floats) -> None:
+def _warn_of_missing_code(table: Table, values: Floats) -> None:
     top, row = np.nanmax(values), np.nanargmax(values)
     if top in _NINES and top > 5 * values[values < top].max(initial=0):
         warn(
@@ -56,7 +56,7 @@ def _state_nines(table: Table, values: Floats) -> None:
         )
 
 
-def check_adds_up(measure: Counted, summed: list[str], over_time: bool) -> None:
+def check_adds_up(measure: CountColumn, summed: list[str], over_time: bool) -> None:
     """Refuse sums of rates over the `summed` columns or over time, and of running totals."""
     table = measure.table
     kinds = [name for name in table.columns if fold(name) in known.KINDS]

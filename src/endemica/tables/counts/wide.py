@@ -15,7 +15,7 @@ from endemica.common.message import Quoted, Setting
 from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.files.grid import check_size
-from endemica.tables.heading import column_names, spread
+from endemica.tables.heading import column_names, fill_right
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import Table
 from endemica.tables.time.dates import is_serial
@@ -77,7 +77,7 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
         return None
     first = found[main].index(True)
     if any(any(rows[i][first:]) and not any(found[i]) for i in range(main + 1, len(rows))):
-        rows[main][first:] = spread(rows[main][first:])
+        rows[main][first:] = fill_right(rows[main][first:])
     shape = Counter(_shape(text) for text in rows[main] if _is_period(text)).most_common(1)[0][0]
     across = [j for j in range(first, len(table.columns)) if _belongs(rows[main][j], shape)]
     rest = sorted(set(range(len(table.columns))) - set(across))
@@ -85,7 +85,7 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
     names = [table.columns[j] for j in labels]
     levels: dict[str, list[str]] = {}
     for row in rows:
-        carried = row[:first] + spread(row[first:])
+        carried = row[:first] + fill_right(row[first:])
         texts = [carried[j] for j in across]
         corner = next((text for text in row[:first] if text), "")
         if any(texts):

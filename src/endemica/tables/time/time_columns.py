@@ -98,7 +98,7 @@ def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
     if parts and (years or not (periods or dates)):
         options += _composed(table, years[:1], parts)
     if dates and not options:
-        options.append([_the_date(table, dates)])
+        options.append([_main_date(table, dates)])
     elif dates:
         onset = [name for name in dates if known.has(name, known.ONSET)]
         options.append((onset or dates)[:1])
@@ -114,7 +114,7 @@ def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
             ),
         )
     # The finest comes first: days with their month beside them are days.
-    return sorted(options, key=lambda names: -_variety(table, names))
+    return sorted(options, key=lambda names: -_distinct_count(table, names))
 
 
 def _composed(table: Table, year: list[str], parts: list[str]) -> list[list[str]]:
@@ -125,7 +125,7 @@ def _composed(table: Table, year: list[str], parts: list[str]) -> list[list[str]
     return [[*year, name] for name in order[:1]]
 
 
-def _the_date(table: Table, dates: list[str]) -> str:
+def _main_date(table: Table, dates: list[str]) -> str:
     if onset := [name for name in dates if known.has(name, known.ONSET - {"debut"})]:
         return onset[0]
     # The first and last day of one week go together, and either will do.
@@ -141,7 +141,7 @@ def _the_date(table: Table, dates: list[str]) -> str:
     raise table.unclear("time", quoted(dates))
 
 
-def _variety(table: Table, columns: list[str]) -> int:
+def _distinct_count(table: Table, columns: list[str]) -> int:
     return int(combine([table.codes(name) for name in columns], len(table)).max())
 
 

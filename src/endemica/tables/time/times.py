@@ -51,7 +51,7 @@ class Times:
 
 
 @dataclass(frozen=True, eq=False)
-class _Written:
+class _RawPeriods:
     """Periods as a table writes them. A day's `number` is its index."""
 
     kind: Ints
@@ -132,7 +132,7 @@ def spaced_dates(times: Times, weeks: Weeks | None) -> Times:
 
 def _read(
     table: Table, columns: list[str], year: int | None, weeks: Weeks | None, per: Frequency | None
-) -> _Written:
+) -> _RawPeriods:
     if len(columns) > 3:
         raise _not_a_time(table, columns)
     if len(columns) > 1:
@@ -171,7 +171,9 @@ def _read(
     return replace(last, year=np.where(yearless, year, last.year))
 
 
-def _read_column(table: Table, column: str, weeks: Weeks | None, per: Frequency | None) -> _Written:
+def _read_column(
+    table: Table, column: str, weeks: Weeks | None, per: Frequency | None
+) -> _RawPeriods:
     positions, texts = table.distinct(column)
     stamps = [parse_stamp(text) for text in texts]
     kind, year, number = np.zeros((3, len(texts)), dtype=np.int64)
@@ -201,7 +203,7 @@ def _read_column(table: Table, column: str, weeks: Weeks | None, per: Frequency 
         kind = np.where(kind == _OPEN, _unit(table, column, opened, weeks, per), kind)
     if (days := kind == DAY).any():
         number[days] = (table if days.all() else table.select(days)).dates(column).astype(np.int64)
-    return _Written(kind, year, number, any(stamp and stamp.sunday for stamp in stamps))
+    return _RawPeriods(kind, year, number, any(stamp and stamp.sunday for stamp in stamps))
 
 
 def _unit(
@@ -262,7 +264,7 @@ def _years(table: Table, column: str) -> Ints:
     return np.array(years, dtype=np.int64)[positions]
 
 
-def _days_from_parts(table: Table, columns: list[str]) -> _Written:
+def _days_from_parts(table: Table, columns: list[str]) -> _RawPeriods:
     first, second, third = columns
     if known.time_unit(second) == "day" or known.time_unit(third) == "month":
         second, third = third, second
@@ -283,7 +285,7 @@ def _days_from_parts(table: Table, columns: list[str]) -> _Written:
                 ),
                 row,
             )
-    return _Written(kind, years, dates.astype(np.int64))
+    return _RawPeriods(kind, years, dates.astype(np.int64))
 
 
 def _not_a_time(table: Table, columns: list[str]) -> EndemicaError:

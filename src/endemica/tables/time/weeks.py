@@ -42,7 +42,7 @@ def calendar_of_weeks(
                 )
             )
             return fitting[0]
-    if shown := _shown_by_week_53(years, numbers, values):
+    if shown := _calendar_from_week_53(years, numbers, values):
         return shown
     return assume_iso()
 
@@ -88,7 +88,7 @@ def assume_iso() -> Weeks:
     return "iso"
 
 
-def _shown_by_week_53(years: Ints, numbers: Ints, values: Floats) -> Weeks | None:
+def _calendar_from_week_53(years: Ints, numbers: Ints, values: Floats) -> Weeks | None:
     """The calendar that has the file's weeks 53, if only one has."""
 
     def long_in(year: int) -> list[Weeks]:

@@ -26,7 +26,7 @@ _MEASURES = known.COUNT_WORDS | known.RATE_WORDS | known.OTHER_MEASURES
 
 
 @dataclass(frozen=True, eq=False)
-class Counted:
+class CountColumn:
     """A long table, the column of its counts (None to count rows), and what they count."""
 
     table: Table
@@ -50,58 +50,60 @@ class Counted:
         return not (known.is_rate(self.name) or self.table.has_percent(self.column))
 
 
-def measure_of_rows(table: Table, roles: Mapping[str, Role], count: str | None) -> Counted:
+def count_in_wide(table: Table, roles: Mapping[str, Role], count: str | None) -> CountColumn:
     """The measure of a table that had periods across: `count` is the label of its rows."""
     labels = [name for name in table.columns[:-1] if name not in roles and table.codes(name).any()]
     if count is not None and fold(count) != VALUE:
         if not (rows := labelled(table, count)).any():
-            raise _choose_row(table, labels, _('No row has the label "{value}".', value=count))
-        return Counted(table.select(rows), VALUE, count)
+            raise _unclear_row(table, labels, _('No row has the label "{value}".', value=count))
+        return CountColumn(table.select(rows), VALUE, count)
     # Blocks under sub-headings repeat their labels, and are not all of one kind.
     key = combine([table.codes(name) for name in table.columns[:-1]], len(table))
     ragged = not any((table.codes(name) > 0).mean() > 0.95 for name in labels)
     if labels and ragged and key.max() + 1 < 0.9 * len(table):
-        raise _choose_row(table, labels, _("The rows do not all count the same thing."))
-    return Counted(table, VALUE, VALUE)
+        raise _unclear_row(table, labels, _("The rows do not all count the same thing."))
+    return CountColumn(table, VALUE, VALUE)
 
 
-def measure_of_columns(
+def count_in_long(
     table: Table, roles: Mapping[str, Role], count: str | None, taken: Sequence[str]
-) -> Counted:
+) -> CountColumn:
     """The measure of a table with periods down its rows, among the columns not `taken`."""
     if count is not None and table.named(count):
         column = table.column(count, "count")
-        if _says_yes_or_no(table, roles, column):
+        if _is_binary(table, roles, column):
             note(_('Each row was read as a person, counted if "{name}" is 1.', name=column))
-            return Counted(table, column, column, yes_no=True)
-        return Counted(table, column, column)
+            return CountColumn(table, column, column, yes_no=True)
+        return CountColumn(table, column, column)
     if count is not None and fold(count) in (ROWS, "lignes"):
-        return Counted(table, None, ROWS)
+        return CountColumn(table, None, ROWS)
     free = [name for name in table.columns if name not in roles and name not in taken]
     numeric = [name for name in free if table.is_numeric(name)]
     if count is None:
         return _guess(table, roles, free, numeric)
     if (rows := labelled(table, count)).any():
         chosen = _guess(table.select(rows), roles, free, numeric)
-        return Counted(chosen.table, chosen.column, count)
+        return CountColumn(chosen.table, chosen.column, count)
     filled = _with_blanks(table, free, numeric)
     short = dict(zip(map(fold, short_names(filled)[0]), filled, strict=True))
     if fold(count) in short:
-        return Counted(table, short[fold(count)], short[fold(count)])
+        return CountColumn(table, short[fold(count)], short[fold(count)])
     sharing = [name for name in filled if fold(count) in fold(name)]
     shared = len(sharing) > 1 and fold(count) in fold(short_names(sharing, count)[1])
     if shared and not _has_places(table, free, numeric):
-        return Counted(areas_across(table, sharing, count)[0], VALUE, count)
+        return CountColumn(areas_across(table, sharing, count)[0], VALUE, count)
     raise table.error(
         _('There is no column "{name}" for {option}.', name=count, option=Setting("count")),
         suggest(count, numeric or table.columns),
     )
 
 
-def _guess(table: Table, roles: Mapping[str, Role], free: list[str], numeric: list[str]) -> Counted:
+def _guess(
+    table: Table, roles: Mapping[str, Role], free: list[str], numeric: list[str]
+) -> CountColumn:
     for name in known.VALUE_NAMES:
         if found := table.named(name):
-            return _taken(table, found[0])
+            return _take(table, found[0])
     figures = [name for name in numeric if not _is_label(name)]
     counts = [name for name in figures if known.has(name, known.COUNT_WORDS)]
     counts = [name for name in counts if not known.is_rate(name)]
@@ -113,28 +115,28 @@ def _guess(table: Table, roles: Mapping[str, Role], free: list[str], numeric: li
     if dated and people and counts and _numbers_rows(table, counts[0]):
         figures.remove(counts.pop(0))
     registered = dated and _registers_people(free)
-    registered |= any(_says_yes_or_no(table, roles, name) for name in (counts or figures)[:1])
-    if len(counts) == 1 and _has_rival(table, counts[0], figures):
-        raise _choose_column(table, figures)
+    registered |= any(_is_binary(table, roles, name) for name in (counts or figures)[:1])
+    if len(counts) == 1 and _has_other_count(table, counts[0], figures):
+        raise _unclear_column(table, figures)
     if (len(counts) == 1 and not registered) or (not counts and unread and not (people and dated)):
-        return _taken(table, (counts or unread)[0])
+        return _take(table, (counts or unread)[0])
     if not counts and (not figures if dated else people and not figures):
         note(_("No column holds counts, so each row was counted as one case."))
-        _state_twins(table, free)
-        return Counted(table, None, ROWS)
+        _warn_of_repeated_ids(table, free)
+        return CountColumn(table, None, ROWS)
     if len(figures) == 1 and not registered and not _lists_people(table, free):
-        return _taken(table, figures[0])
+        return _take(table, figures[0])
     if len(numeric) > 1 and not _has_places(table, free, numeric) and not people:
         columns = _with_blanks(table, free, numeric)
         columns = [name for name in columns if not known.has(name, known.NOT_COUNTS - {"no"})]
         names = short_names(columns)[0]
         if len(columns) > 1 and sum(known.has(name, _MEASURES) for name in names) < len(names) / 4:
             long, common = areas_across(table, columns)
-            return Counted(long, VALUE, common or VALUE)
-    raise _choose_column(table, counts + [name for name in figures if name not in counts])
+            return CountColumn(long, VALUE, common or VALUE)
+    raise _unclear_column(table, counts + [name for name in figures if name not in counts])
 
 
-def _has_rival(table: Table, column: str, figures: list[str]) -> bool:
+def _has_other_count(table: Table, column: str, figures: list[str]) -> bool:
     """Whether deaths, say, stand beside figures that may be the cases, as "Paludisme" may."""
     return known.has(column, known.BESIDE_CASES) and any(
         not (known.has(name, _MEASURES) or known.is_rate(name) or table.has_percent(name))
@@ -142,7 +144,7 @@ def _has_rival(table: Table, column: str, figures: list[str]) -> bool:
     )
 
 
-def _choose_column(table: Table, figures: list[str]) -> EndemicaError:
+def _unclear_column(table: Table, figures: list[str]) -> EndemicaError:
     return table.error(
         _("It is not clear which column to take for {option}.", option=Setting("count")),
         _(
@@ -154,7 +156,7 @@ def _choose_column(table: Table, figures: list[str]) -> EndemicaError:
     )
 
 
-def _taken(table: Table, column: str) -> Counted:
+def _take(table: Table, column: str) -> CountColumn:
     if table.is_repeated(column):
         raise table.error(
             _('Two columns are named "{name}".', name=column),
@@ -165,7 +167,7 @@ def _taken(table: Table, column: str) -> Counted:
             ),
         )
     note(taken_for(column, "count"))
-    return Counted(table, column, column)
+    return CountColumn(table, column, column)
 
 
 def _is_label(name: str) -> bool:
@@ -183,7 +185,7 @@ def _numbers_rows(table: Table, column: str) -> bool:
     return len(texts) > 3 and all(text == str(i) for i, text in enumerate(texts, start=1))
 
 
-def _says_yes_or_no(table: Table, roles: Mapping[str, Role], column: str) -> bool:
+def _is_binary(table: Table, roles: Mapping[str, Role], column: str) -> bool:
     """Whether a column of a list of people, such as "died", holds only 0 and 1."""
     others = [name for name in table.columns if name != column and name not in roles]
     if "date" not in roles.values() or not _lists_people(table, others):
@@ -199,7 +201,7 @@ def _registers_people(free: list[str]) -> bool:
     return identified and any(fold(name) in known.STRATA for name in free)
 
 
-def _state_twins(table: Table, free: list[str]) -> None:
+def _warn_of_repeated_ids(table: Table, free: list[str]) -> None:
     for name in free:
         if known.has(name, known.IDENTIFIERS) and known.place_level(name) is None:
             codes = table.codes(name)
@@ -237,7 +239,7 @@ def _with_blanks(table: Table, free: list[str], numeric: list[str]) -> list[str]
     return [name for name in free if name in figures or never_reported(name)]
 
 
-def _choose_row(table: Table, labels: list[str], problem: str) -> EndemicaError:
+def _unclear_row(table: Table, labels: list[str], problem: str) -> EndemicaError:
     reported = table.select(~table.missing(VALUE))
     texts = [reported.texts(name) for name in labels if not table.is_numeric(name)]
     last = np.full(len(reported), "", dtype=object)
