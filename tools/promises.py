@@ -41,8 +41,10 @@ def commands() -> Iterator[str]:
 
 
 def files() -> Iterator[str]:
+    # These are promised once, as the keywords of `estimate`.
+    keywords = {f"estimate.*.{key}" for key in schemas.estimator_keys()}
     for name in schemas.FORMATS:
-        yield from (f"key {name} {key}" for key in schemas.keys(schemas.schema(name)))
+        yield from (f"key {name} {key}" for key in schemas.keys(schemas.schema(name)) - keywords)
     yield from (f"example {path.name}" for path in EXAMPLES.iterdir())
     for name in bundled_models():
         parts = endemica.models(name)

@@ -11,8 +11,10 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from endemica.model.schema import ModelFile
+from endemica.options.declaration import declared
+from endemica.options.estimate import EstimateOptions
 from endemica.study.load import StudyFile
-from endemica.study.surveillance_schema import BulletinFile, WatchFile
+from endemica.study.surveillance import BulletinFile, WatchFile
 
 FOLDER = Path(__file__).resolve().parent.parent / "schemas"
 FORMATS = {"model": ModelFile, "study": StudyFile | WatchFile | BulletinFile}
@@ -35,7 +37,19 @@ class _ForToml(GenerateJsonSchema):
 
 def schema(name: str) -> dict[str, Any]:
     found = TypeAdapter(FORMATS[name]).json_schema(schema_generator=_ForToml)
+    if name == "study":
+        found["$defs"]["EstimateEntry"]["properties"] |= estimator_keys()
     return {"$schema": _ForToml.schema_dialect, **found, "title": f"Endemica {name}, format 1"}
+
+
+def estimator_keys() -> dict[str, Any]:
+    """The options of `estimate`, which `[estimate.NAME]` takes with the function's own types."""
+    return {
+        name: TypeAdapter(each.type).json_schema(schema_generator=_ForToml)
+        | {"description": each.option.description}
+        for name, each in declared(EstimateOptions).items()
+        if each.option.key and not each.positional
+    }
 
 
 def keys(node: Any, whole: Any = None, path: str = "") -> set[str]:

@@ -45,7 +45,6 @@ def trial(monkeypatch):
     )
     monkeypatch.setitem(vars(endemica), "tidy", tidy)
     monkeypatch.setattr(main, "_load", lambda name: module)
-    monkeypatch.setattr(main, "available", lambda: ["tidy"])
     return module
 
 
@@ -60,7 +59,7 @@ def test_the_version(cli):
     assert cli("--version") == (0, f"endemica {endemica.__version__}\n", "")
 
 
-@pytest.mark.parametrize("name", main.available())
+@pytest.mark.parametrize("name", main.COMMANDS)
 def test_each_command_is_listed_and_explained_in_both_languages(cli, name):
     assert f"\n  {name} " in cli("--help").out
     french, english = cli(name, "--help", "--lang", "fr").out, cli(name, "--help").out

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import endemica
-from endemica.cli.estimate import command
+from endemica.cli import estimate, flags
 from endemica.common.errors import speaking
 from endemica.field.charts import fit_charts
 from endemica.field.fit import KINDS, fit_field, option_names
@@ -15,7 +15,9 @@ from endemica.report.page import Chapter, Page, write_page
 def test_the_command_the_function_and_the_estimators_have_the_same_options():
     options = {name for kind in KINDS for name in option_names(kind)} | {"kind", "file"}
     assert set(inspect.signature(endemica.estimate).parameters) == options | {"lang"}
-    assert set(inspect.signature(command).parameters) == options | {"format"}
+    assert {each.name for each in flags.command("estimate", estimate).params} == options | {
+        "format"
+    }
 
 
 def test_csv_on_standard_output_and_guesses_on_standard_error(cli, djoumouna):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import endemica
-from endemica.surveillance.watch.areas import Request, watch_areas
+from endemica.options.surveillance import WatchOptions
+from endemica.surveillance.watch.areas import watch_areas
 from endemica.surveillance.watch.charts import regional_chart
 from endemica.tables.counts.read import read_counts
 
@@ -56,7 +57,7 @@ def test_names_appear_as_typed_in_the_bulletin(write, tmp_path, browse):
 def test_regions_share_one_distance_from_expected_to_threshold(series):
     data = series(areas=3)
     data["deaths"] *= data["area"].map({"Area 0": 1, "Area 1": 7, "Area 2": 40})
-    areas = watch_areas(read_counts(data), Request()).areas
+    areas = watch_areas(read_counts(data), WatchOptions(data)).areas
     shares = []
     for axes in regional_chart(areas, "deaths").figure.axes:
         _reported, expected, threshold = (line.get_ydata() for line in axes.lines[:3])

@@ -1,42 +1,16 @@
 """`endemica.bulletin`: the weekly table of notifications."""
 
-import os
-from collections.abc import Iterable
-from typing import Literal
-
 import pandas as pd
 
-from endemica.common.errors import speaking
-from endemica.common.notes import collecting
-from endemica.surveillance.bulletin.notifications import Columns
-from endemica.surveillance.bulletin.options import Waits, read_bulletin
+from endemica.api.public import noted, public
+from endemica.options.surveillance import BulletinOptions
+from endemica.surveillance.bulletin.read import read_bulletin
 from endemica.surveillance.bulletin.words import summary
-from endemica.tables.read import Source, Where, choice, read_table
 
 
-def bulletin(
-    file: Source,
-    *,
-    on: str | None = None,
-    remove_after: Waits = None,
-    table: Literal["areas", "notifications"] = "areas",
-    disease: str | None = None,
-    by: str | Iterable[str] | None = None,
-    time: str | Iterable[str] | None = None,
-    cases: str | None = None,
-    count: str | None = None,
-    deaths: str | None = None,
-    mark: str | None = None,
-    received: str | None = None,
-    where: Where = None,
-    sheet: str | None = None,
-    calendar: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    out: str | os.PathLike[str] | None = None,
-    title: str | None = None,
-    lang: str | None = None,
-) -> pd.DataFrame:
+@public(BulletinOptions)
+@noted
+def bulletin(options: BulletinOptions, notes: list[str]) -> pd.DataFrame:
     """The week's cases, deaths and fatality by disease and area, and the list of infected areas.
 
     Args:
@@ -58,16 +32,12 @@ def bulletin(
         on; and `last_case`. Marks are `s` suspected, `i` imported, `p` preliminary, `r` revised and
         `...` not yet received.
     """
-    with speaking(lang), collecting() as notes:
-        wanted = choice("--table", table, ("areas", "notifications"))
-        read = read_table(file, sheet=sheet, where=where, decimal=decimal, dates=dates)
-        columns = Columns(disease, by, time, cases or count, deaths, mark, received)
-        made = read_bulletin(read, columns, calendar, on, remove_after)
-        if out is not None:
-            from endemica.report.results_folder import write_folder
-            from endemica.surveillance.bulletin.page import bulletin_page
+    made = read_bulletin(options)
+    if options.out is not None:
+        from endemica.report.results_folder import write_folder
+        from endemica.surveillance.bulletin.page import bulletin_page
 
-            write_folder(bulletin_page(made, notes, title), made.tables, out)
-        frame = made.tables[wanted or "areas"]
-        frame.attrs.update(answer=summary(made), notes=list(notes))
+        write_folder(bulletin_page(made, notes, options.title), made.tables, options.out)
+    frame = made.tables[options.table]
+    frame.attrs["answer"] = summary(made)
     return frame

@@ -1,33 +1,20 @@
 """How long until elimination?"""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from endemica.analysis.elimination.extinction import RUNS, elimination
 from endemica.analysis.elimination.reintroduction import outbreak_probability, restart_sentence
-from endemica.common.errors import speaking
-from endemica.common.notes import collecting
+from endemica.api.public import noted, public
 from endemica.engine.times import output_times
-from endemica.model.load import ModelSource, load_model
+from endemica.model.load import load_model
 from endemica.model.values import read_values
+from endemica.options.models import EliminateOptions
 
 
-def eliminate(
-    model: ModelSource,
-    until: float | str,
-    every: float | str | None = None,
-    *,
-    parameters: Mapping[str, Any] | None = None,
-    runs: int | None = None,
-    seed: int | None = None,
-    method: str | None = None,
-    restart: bool = False,
-    workers: int | None = None,
-    lang: str | None = None,
-) -> pd.DataFrame:
+@public(EliminateOptions)
+@noted
+def eliminate(options: EliminateOptions, notes: list[str]) -> pd.DataFrame:
     """The chance that no one is infected by each time, from runs with whole people.
 
     Args:
@@ -53,26 +40,24 @@ def eliminate(
         EndemicaError: The model or a value cannot be used, the model is written in proportions, or
             more than one run in a hundred fails.
     """
-    with speaking(lang), collecting() as notes:
-        loaded = load_model(model)
-        values = read_values(loaded, parameters)
-        found = elimination(
-            loaded,
-            output_times(loaded.clock, until, every),
-            values,
-            runs=RUNS if runs is None else runs,
-            seed=seed,
-            method=method or "auto",
-            workers=workers,
-        )
-        frame, summary = found.to_frame(), found.sentences(loaded.clock)
-        for name, time in (("median", found.time_to(0.5)), ("mean", float(found.ends.mean()))):
-            frame.attrs[name] = time if found.lasting and np.isfinite(time) else np.nan
-        if restart:
-            chances = {
-                name: float(x.mean()) for name, x in outbreak_probability(loaded, values).items()
-            }
-            frame.attrs["restart"] = chances
-            summary.append(restart_sentence(loaded, chances))
-    frame.attrs |= {"summary": summary, "notes": notes}
+    loaded = load_model(options.model)
+    values = read_values(loaded, options.parameters)
+    found = elimination(
+        loaded,
+        output_times(loaded.clock, options.until, options.every),
+        values,
+        runs=RUNS if options.runs is None else options.runs,
+        seed=options.seed,
+        method=options.method or "auto",
+    )
+    frame, summary = found.to_frame(), found.sentences(loaded.clock)
+    for name, time in (("median", found.time_to(0.5)), ("mean", float(found.ends.mean()))):
+        frame.attrs[name] = time if found.lasting and np.isfinite(time) else np.nan
+    if options.restart:
+        chances = {
+            name: float(x.mean()) for name, x in outbreak_probability(loaded, values).items()
+        }
+        frame.attrs["restart"] = chances
+        summary.append(restart_sentence(loaded, chances))
+    frame.attrs["summary"] = summary
     return frame

@@ -1,7 +1,5 @@
 """R0 and the endemic state of a model."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -11,19 +9,16 @@ from endemica.analysis.steady.reproduction import reproduction_number
 from endemica.analysis.steady.single import checked, one_set
 from endemica.analysis.thresholds.campaign import persistence_remark, persists
 from endemica.analysis.thresholds.targets import R0
-from endemica.common.errors import speaking
+from endemica.api.public import noted, public
 from endemica.common.language import _
-from endemica.common.notes import collecting, note
-from endemica.model.load import ModelSource, load_model
+from endemica.common.notes import note
+from endemica.model.load import load_model
+from endemica.options.models import EquilibriumOptions
 
 
-def equilibrium(
-    model: ModelSource,
-    *,
-    parameters: Mapping[str, float | str] | None = None,
-    formula: bool = False,
-    lang: str | None = None,
-) -> pd.DataFrame:
+@public(EquilibriumOptions)
+@noted
+def equilibrium(options: EquilibriumOptions, notes: list[str]) -> pd.DataFrame:
     """R0, then the state at which the model settles.
 
     Args:
@@ -39,27 +34,25 @@ def equilibrium(
     Raises:
         EndemicaError: The model or a parameter is wrong, or neither R0 nor the state exists.
     """
-    with speaking(lang), collecting() as notes:
-        loaded = load_model(model)
-        values = one_set(loaded, parameters)
-        reproduction = reproduction_number(loaded, values)
-        settled = endemic_equilibrium(loaded, values)
-        if settled.failure[0]:
-            checked(loaded, reproduction.failure)
-        remarks = reproduction.remarks() + settled.remarks()
-        if persists(loaded, values)[0]:
-            remarks.append(persistence_remark())
-        elif not (settled.endemic[0] or settled.spent[0] or settled.failure[0]):
-            remarks.append(_("There is no endemic state: the values are those without infection."))
-        for remark in remarks:
-            note(remark)
-        totals = {each.name for each in loaded.outputs if each.cumulative}
-        names = tuple(name for name in loaded.columns if name not in totals)
-        found = np.concatenate([reproduction.r0, settled.table(names)[:, 0]])
-        # A file may have an output R0 of its own, which must not pass for ours.
-        rows = [R0, *(f"{name} (output)" if name == R0 else name for name in names)]
-        frame = pd.DataFrame({"name": rows, "value": found})
-        if formula:
-            frame.attrs["formula"] = r0_formula(loaded, values)
-    frame.attrs["notes"] = notes
+    loaded = load_model(options.model)
+    values = one_set(loaded, options.parameters)
+    reproduction = reproduction_number(loaded, values)
+    settled = endemic_equilibrium(loaded, values)
+    if settled.failure[0]:
+        checked(loaded, reproduction.failure)
+    remarks = reproduction.remarks() + settled.remarks()
+    if persists(loaded, values)[0]:
+        remarks.append(persistence_remark())
+    elif not (settled.endemic[0] or settled.spent[0] or settled.failure[0]):
+        remarks.append(_("There is no endemic state: the values are those without infection."))
+    for remark in remarks:
+        note(remark)
+    totals = {each.name for each in loaded.outputs if each.cumulative}
+    names = tuple(name for name in loaded.columns if name not in totals)
+    found = np.concatenate([reproduction.r0, settled.table(names)[:, 0]])
+    # A file may have an output R0 of its own, which must not pass for ours.
+    rows = [R0, *(f"{name} (output)" if name == R0 else name for name in names)]
+    frame = pd.DataFrame({"name": rows, "value": found})
+    if options.formula:
+        frame.attrs["formula"] = r0_formula(loaded, values)
     return frame

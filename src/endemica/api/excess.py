@@ -1,41 +1,16 @@
 """`endemica.excess`: deaths or cases beyond those expected."""
 
-import os
-from collections.abc import Iterable
-
 import pandas as pd
 
-from endemica.common.errors import speaking
-from endemica.common.notes import collecting
-from endemica.surveillance.excess.estimate import METHODS, Question, excess_by_area, excess_table
-from endemica.surveillance.reading import Reading, read_periods
-from endemica.tables.names import as_list
-from endemica.tables.read import Source, Where, choice
+from endemica.api.public import noted, public
+from endemica.options.surveillance import ExcessOptions
+from endemica.surveillance.excess.estimate import excess_by_area, excess_table
+from endemica.surveillance.reading import read_periods
 
 
-def excess(
-    file: Source,
-    *,
-    baseline: str | tuple[int, int] | range | None = None,
-    from_: str | int | None = None,
-    to: str | int | None = None,
-    method: str = "karlinsky-kobak",
-    exclude: str | Iterable[str] | None = None,
-    time: str | Iterable[str] | None = None,
-    count: str | None = None,
-    by: str | Iterable[str] | None = None,
-    where: Where = None,
-    sheet: str | None = None,
-    calendar: str | None = None,
-    per: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    repeats: str | None = None,
-    out: str | os.PathLike[str] | None = None,
-    title: str | None = None,
-    lang: str | None = None,
-    **reserved: str | int,
-) -> pd.DataFrame:
+@public(ExcessOptions)
+@noted
+def excess(options: ExcessOptions, notes: list[str]) -> pd.DataFrame:
     """The excess of each area over a span of periods, with its 95% interval.
 
     Args:
@@ -58,25 +33,13 @@ def excess(
         starts in (`percent_of_annual`); then `from`, `to`, the number of periods `missing`,
         `baseline_years`, and the `reason` where there is no result.
     """
-    if from_ is None:
-        from_ = reserved.pop("from", None)
-    if reserved:
-        raise TypeError(f"excess() got an unexpected keyword argument {next(iter(reserved))!r}")
-    if isinstance(baseline, tuple | list | range):
-        baseline = "..".join(map(str, [*baseline[:1], *baseline[-1:]]))
-    with speaking(lang), collecting() as notes:
-        first, last = (None if period is None else str(period) for period in (from_, to))
-        method = choice("--method", method, METHODS) or METHODS[0]
-        question = Question(baseline, first, last, method, as_list(exclude))
-        reading = Reading(time, count, by, where, sheet, calendar, per, decimal, dates, repeats)
-        counts = read_periods(file, reading)
-        areas = excess_by_area(counts, question)
-        frame = excess_table(areas)
-        if out is not None:
-            from endemica.report.results_folder import write_folder
-            from endemica.surveillance.excess.page import excess_page
+    counts = read_periods(options)
+    areas = excess_by_area(counts, options)
+    frame = excess_table(areas)
+    if options.out is not None:
+        from endemica.report.results_folder import write_folder
+        from endemica.surveillance.excess.page import excess_page
 
-            page = excess_page(counts, method, areas, frame, notes, title)
-            write_folder(page, {"excess": frame}, out)
-        frame.attrs["notes"] = list(notes)
+        page = excess_page(counts, options.method, areas, frame, notes, options.title)
+        write_folder(page, {"excess": frame}, options.out)
     return frame

@@ -82,7 +82,7 @@ def _parameter(field: Declared, annotation: Any) -> Parameter:
 def _documented(text: str, fields: Iterable[Declared]) -> str:
     """The docstring, then the help of each keyword that it does not explain."""
     others = [
-        f"\n    {each.name}: {each.option.help}"
+        f"\n    {each.name}: {each.option.description}"
         for each in fields
         if not (each.positional or re.search(rf"`{each.name}`|  {each.name}:", text))
     ]

@@ -1,34 +1,22 @@
 """Run a model."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
-from endemica.common.errors import EndemicaError, speaking
+from endemica.api.public import public
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.engine.ensemble import Ensemble
-from endemica.engine.ode.solve import TOLERANCE, solve
+from endemica.engine.ode.solve import solve
 from endemica.engine.outputs import solve_all
 from endemica.engine.times import output_times
-from endemica.model.load import ModelSource, load_model
+from endemica.model.load import load_model
 from endemica.model.values import read_values
+from endemica.options.models import SimulateOptions
 
 
-def simulate(
-    model: ModelSource,
-    until: float | str,
-    every: float | str | None = None,
-    *,
-    parameters: Mapping[str, Any] | None = None,
-    outputs: str | Iterable[str] | None = None,
-    stochastic: bool = False,
-    runs: int | None = None,
-    seed: int | None = None,
-    method: str | None = None,
-    tolerance: float = TOLERANCE,
-    workers: int | None = None,
-    lang: str | None = None,
-) -> Ensemble:
+@public(SimulateOptions)
+def simulate(options: SimulateOptions) -> Ensemble:
     """Run a model from its initial state, for one set of parameters or for many.
 
     Args:
@@ -53,32 +41,27 @@ def simulate(
     Raises:
         EndemicaError: The model or a value cannot be used, or every run fails.
     """
-    with speaking(lang):
-        found = load_model(model)
-        values = read_values(found, parameters)
-        times = output_times(found.clock, until, every)
-        keep = [outputs] if isinstance(outputs, str) else list(outputs or found.columns)
-        if stochastic:
-            from endemica.engine.stochastic.run import run_stochastic
+    model, outputs, tolerance = load_model(options.model), options.outputs, options.tolerance
+    values = read_values(model, options.parameters)
+    times = output_times(model.clock, options.until, options.every)
+    keep = [outputs] if isinstance(outputs, str) else list(outputs or model.columns)
+    if options.stochastic:
+        from endemica.engine.stochastic.run import run_stochastic
 
-            result = run_stochastic(
-                found,
-                times,
-                values,
-                runs=1 if runs is None else runs,
-                seed=seed,
-                method=method or "auto",
-                keep=keep,
-                workers=workers,
-            )
-            return replace(result, stochastic=True).checked()
-        if runs not in (None, 1) or method is not None:
-            raise EndemicaError(
-                _("--runs and --method apply only to runs with chance."),
-                _("Add --stochastic, or leave them out."),
-            )
-        if outputs:
-            result = solve(found, times, values, keep=keep, tolerance=tolerance, workers=workers)
-        else:
-            result = solve_all(found, times, values, tolerance=tolerance, workers=workers)
-        return result.checked()
+        runs, method = 1 if options.runs is None else options.runs, options.method or "auto"
+        result = run_stochastic(
+            model, times, values, runs=runs, seed=options.seed, method=method, keep=keep
+        )
+        return replace(result, stochastic=True).checked()
+    if options.runs not in (None, 1) or options.method is not None:
+        raise EndemicaError(
+            _(
+                "{runs} and {method} apply only to runs with chance.",
+                runs=Setting("runs"),
+                method=Setting("method"),
+            ),
+            _("Add {stochastic}, or leave them out.", stochastic=Setting("stochastic")),
+        )
+    if outputs:
+        return solve(model, times, values, keep=keep, tolerance=tolerance).checked()
+    return solve_all(model, times, values, tolerance=tolerance, workers=None).checked()

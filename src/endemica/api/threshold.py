@@ -1,7 +1,7 @@
 """How far a model is from a target, and how long a campaign takes to get there."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,26 +18,22 @@ from endemica.analysis.thresholds.campaign import (
     time_to_level,
 )
 from endemica.analysis.thresholds.targets import R0, Target, read_target
-from endemica.common.errors import EndemicaError, speaking
+from endemica.api.public import noted, public
+from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.notes import collecting, note
+from endemica.common.message import Setting
+from endemica.common.notes import note
 from endemica.model.declarations import time_name
 from endemica.model.definition import Model
-from endemica.model.load import ModelSource, load_model
+from endemica.model.load import load_model
 from endemica.model.values import Values
+from endemica.options.models import ThresholdOptions
 
 
-def threshold(
-    model: ModelSource,
-    *,
-    target: str = "R0=1",
-    parameters: Mapping[str, float | str] | None = None,
-    levers: str | Sequence[str] | None = None,
-    trade_off: Sequence[str] | None = None,
-    campaign: Mapping[str, float | str] | None = None,
-    lang: str | None = None,
-) -> pd.DataFrame:
+@public(ThresholdOptions)
+@noted
+def threshold(options: ThresholdOptions, notes: list[str]) -> pd.DataFrame:
     """The value at which each parameter, changed alone, meets a target.
 
     Args:
@@ -63,23 +59,26 @@ def threshold(
     Raises:
         EndemicaError: The model, a parameter or the target is wrong.
     """
-    with speaking(lang), collecting() as notes:
-        if sum(bool(each) for each in (levers, trade_off, campaign)) > 1:
-            raise EndemicaError(
-                _("--lever, --trade-off and --campaign each give a different table."),
-                _("Keep one of them."),
-            )
-        loaded = load_model(model)
-        values, aim = one_set(loaded, parameters), read_target(loaded, target)
-        if campaign:
-            frame = _campaign(loaded, values, aim, {**values, **one_set(loaded, campaign)})
+    if sum(bool(each) for each in (options.levers, options.trade_off, options.campaign)) > 1:
+        raise EndemicaError(
+            _(
+                "{lever}, {trade_off} and {campaign} each give a different table.",
+                lever=Setting("lever"),
+                trade_off=Setting("trade_off"),
+                campaign=Setting("campaign"),
+            ),
+            _("Keep one of them."),
+        )
+    loaded = load_model(options.model)
+    values, aim = one_set(loaded, options.parameters), read_target(loaded, options.target)
+    if options.campaign:
+        frame = _campaign(loaded, values, aim, {**values, **one_set(loaded, options.campaign)})
+    else:
+        _state_the_present(loaded, values, aim)
+        if options.trade_off:
+            frame = _trade_off(loaded, values, aim, options.trade_off)
         else:
-            _state_the_present(loaded, values, aim)
-            if trade_off:
-                frame = _trade_off(loaded, values, aim, trade_off)
-            else:
-                frame = _criticals(loaded, values, aim, levers)
-    frame.attrs["notes"] = notes
+            frame = _criticals(loaded, values, aim, options.levers)
     return frame
 
 
@@ -168,7 +167,11 @@ def _campaign(model: Model, before: Values, target: Target, during: Values) -> p
         if not start.endemic[0]:
             raise EndemicaError(
                 _("There is no endemic state for the campaign to start from."),
-                _("Give the values before the campaign with --set, and its own with --campaign."),
+                _(
+                    "Give the values before the campaign with {set}, and its own with {campaign}.",
+                    set=Setting("set"),
+                    campaign=Setting("campaign"),
+                ),
             )
         rows["plateau"] = float(endemic_equilibrium(model, during).value(target.name)[0])
         time = float(time_to_level(model, during, target, start=start.states)[0])

@@ -1,53 +1,19 @@
 """`endemica.watch`: is this week an epidemic?"""
 
-import os
-from collections.abc import Iterable
-from typing import Literal
-
 import pandas as pd
 
-from endemica.common.errors import speaking
+from endemica.api.public import noted, public
 from endemica.common.folder import check
-from endemica.common.notes import collecting, note
-from endemica.runtime.job import using
-from endemica.surveillance.reading import Reading, read_periods
-from endemica.surveillance.watch import words as watch_words
+from endemica.options.surveillance import WatchOptions
+from endemica.surveillance.reading import read_periods
 from endemica.surveillance.watch.areas import watch_areas
-from endemica.surveillance.watch.options import read_request
 from endemica.surveillance.watch.tables import TABLES
-from endemica.tables.read import Source, Where, choice
+from endemica.surveillance.watch.words import answer, state_remarks
 
 
-def watch(
-    file: Source,
-    *,
-    method: str | None = None,
-    table: Literal["periods", "episodes", "areas"] = "periods",
-    last: int | None = None,
-    false_alarms: float | str | None = None,
-    exclude: str | Iterable[str] | None = None,
-    epidemics: Literal["auto", "listed"] = "auto",
-    incomplete: int = 0,
-    total: bool = False,
-    years: int | None = None,
-    refit: int | None = None,
-    cycle: float | None = None,
-    time: str | Iterable[str] | None = None,
-    count: str | None = None,
-    by: str | Iterable[str] | None = None,
-    where: Where = None,
-    sheet: str | None = None,
-    calendar: str | None = None,
-    per: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    repeats: str | None = None,
-    out: str | os.PathLike[str] | None = None,
-    title: str | None = None,
-    lang: str | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-) -> pd.DataFrame:
+@public(WatchOptions)
+@noted
+def watch(options: WatchOptions, notes: list[str]) -> pd.DataFrame:
     """Set epidemic thresholds for weekly or monthly figures, and say which periods are in alarm.
 
     No threshold uses its own period or a later one.
@@ -82,34 +48,17 @@ def watch(
         (missing where unknown), `status`, `reason` and `marks`. `attrs["answer"]` holds the state
         now, in sentences, and `attrs["notes"]` the guesses and warnings.
     """
-    with speaking(lang), using(workers, scheduler), collecting() as notes:
-        wanted = choice("--table", table, tuple(TABLES)) or "periods"
-        request = read_request(
-            method=method,
-            last=last,
-            false_alarms=false_alarms,
-            exclude=exclude,
-            epidemics=epidemics,
-            incomplete=incomplete,
-            total=total,
-            years=years,
-            refit=refit,
-            cycle=cycle,
-        )
-        if out is not None:
-            check(out)
-        reading = Reading(time, count, by, where, sheet, calendar, per, decimal, dates, repeats)
-        judged = watch_areas(read_periods(file, reading), request)
-        for sentence in watch_words.remarks(judged):
-            note(sentence)
-        frame = TABLES[wanted](judged)
-        if out is not None:
-            from endemica.report.results_folder import write_folder
-            from endemica.surveillance.watch.page import watch_page
+    if options.out is not None:
+        check(options.out)
+    judged = watch_areas(read_periods(options), options)
+    state_remarks(judged)
+    frame = TABLES[options.table](judged)
+    if options.out is not None:
+        from endemica.report.results_folder import write_folder
+        from endemica.surveillance.watch.page import watch_page
 
-            tables = {
-                name: frame if name == wanted else make(judged) for name, make in TABLES.items()
-            }
-            write_folder(watch_page(judged, tables["episodes"], notes, title), tables, out)
-        frame.attrs.update(answer=watch_words.answer(judged), notes=list(notes))
+        tables = {x: frame if x == options.table else make(judged) for x, make in TABLES.items()}
+        page = watch_page(judged, tables["episodes"], notes, options.title)
+        write_folder(page, tables, options.out)
+    frame.attrs["answer"] = answer(judged)
     return frame

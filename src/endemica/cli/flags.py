@@ -18,8 +18,6 @@ _FORMAT = Option(N_("A table for people, or CSV or JSON in full precision."))
 
 def command(name: str, module: ModuleType) -> Any:
     """The command that calls the public function `name`, and hands its result to `module`."""
-    if not hasattr(module, "OPTIONS"):
-        return _parser(name, module.command)
     fields = declared(module.OPTIONS)
     # The language is taken out of the line before it is parsed.
     del fields["lang"]
@@ -31,19 +29,15 @@ def command(name: str, module: ModuleType) -> Any:
         order.remove(moved)
         order.insert(order.index(before) + 1, moved)
 
-    def call(**given: Any) -> None:
+    def call(**given: Any) -> Any:
         shown = {"format": given.pop("format")} if "format" in given else {}
         for each in fields.values():
             if [get_origin(kind) for kind in each.types] == [Mapping]:
                 given[each.name] = _pairs(given[each.name], _flag(each))
-        module.present(getattr(endemica, name)(**given), module.OPTIONS(**given), **shown)
+        return module.present(getattr(endemica, name)(**given), module.OPTIONS(**given), **shown)
 
     vars(call)["__signature__"] = Signature([_parameter(fields[each]) for each in order])
     call.__annotations__ = {}
-    return _parser(name, call)
-
-
-def _parser(name: str, call: Any) -> Any:
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.command(name, context_settings={"allow_extra_args": True, "help_option_names": []})(call)
     return typer.main.get_command(app)
@@ -56,10 +50,10 @@ def _flag(field: Declared) -> Setting:
 def _parameter(field: Declared) -> Parameter:
     option, kind = field.option, _parsed(field)
     if isinstance(option, Argument):
-        about = typer.Argument(metavar=option.metavar, help=option.help)
+        about = typer.Argument(metavar=option.metavar, help=option.shown())
     else:
         flag = str(_flag(field))
-        about = typer.Option(flag, metavar=option.metavar, help=option.help, min=option.least)
+        about = typer.Option(flag, metavar=option.metavar, help=option.shown(), min=option.least)
     annotation: Any = Annotated[kind | None if field.default is None else kind, about]
     return Parameter(
         field.name, Parameter.KEYWORD_ONLY, default=field.default, annotation=annotation

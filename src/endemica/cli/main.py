@@ -1,8 +1,8 @@
 """The `endemica` command: finds the command's module, runs it, and words what goes wrong.
 
-A command is `cli/NAME.py`. It has the class of its `OPTIONS`, a one-line `HELP`, `EXAMPLES` of its
-use, and `present(result, options)`, which prints what `endemica.NAME` returns. If `present` also
-takes `format`, the command has `--format`. `AFTER` may move a flag after another in the help.
+A command is `cli/NAME.py`. It has the class of its `OPTIONS`, a one-line `HELP`, `EXAMPLES`, and
+`present(result, options)`, which prints what `endemica.NAME` returns and may give an exit status.
+If that also takes `format`, the command has `--format`. `AFTER` moves flags within the help.
 """
 
 import errno
@@ -12,7 +12,6 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 from typing import NoReturn
 
@@ -103,21 +102,14 @@ def _dispatch(arguments: list[str]) -> int:
     if name == "help":
         name, rest = (rest[0], ["--help"]) if rest else ("--help", [])
     if name in ("--help", "-h"):
-        say(usage.overview({each: _load(each).HELP for each in available()}))
+        say(usage.overview({each: _load(each).HELP for each in COMMANDS}))
     elif name == "--version":
         say(f"endemica {endemica.__version__}")
-    elif name in COMMANDS and name in available():
+    elif name in COMMANDS:
         return _invoke(name, rest)
     else:
-        raise EndemicaError(
-            _('There is no command "{name}".', name=name), suggest(name, available())
-        )
+        raise EndemicaError(_('There is no command "{name}".', name=name), suggest(name, COMMANDS))
     return 0
-
-
-def available() -> list[str]:
-    """The commands, in the order that help lists them."""
-    return [name for name in COMMANDS if find_spec(f"endemica.cli.{name}")]
 
 
 def _load(name: str) -> ModuleType:
@@ -141,9 +133,6 @@ def _invoke(name: str, arguments: list[str]) -> int:
                     _('"{text}" was not expected here.', text=" ".join(context.args)),
                     _('Put quotes round a name or a value that has spaces, as in "8 years".'),
                 )
-            command.invoke(context)
-    except typer.Exit as stop:
-        return stop.exit_code
+            return command.invoke(context) or 0
     except typer.TyperException as error:
         raise usage.reworded(error, command) from error
-    return 0

@@ -2,13 +2,16 @@
 
 import datetime
 import numbers
+import os
 import re
 import shutil
 import sys
 import textwrap
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from endemica.cli.terminal import printable, write_utf8
+from endemica.common.folder import REPORT
 from endemica.common.formats import UNKNOWN, number, ungrouped
 from endemica.common.language import _
 
@@ -39,6 +42,12 @@ def show(frame: "pd.DataFrame", format: str = "table", *, most: int | None = MOS
 def say(text: str = "", *, err: bool = False) -> None:
     """Print a sentence exactly as it is, on standard output or standard error."""
     (sys.stderr if err else sys.stdout).write(printable(text) + "\n")
+
+
+def say_report(out: str | os.PathLike[str] | None) -> None:
+    """Say where the report is, if one was written."""
+    if out is not None:
+        say(_("The report is {path}.", path=Path(out, REPORT)), err=True)
 
 
 def _show_table(frame: "pd.DataFrame", most: int | None) -> None:

@@ -1,16 +1,17 @@
 """`endemica reproduce`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-import typer
-
-from endemica.cli import options
 from endemica.cli.printing import say, show
+from endemica.common.folder import REPORT
 from endemica.common.language import N_, _
+from endemica.options.studies import ReproduceOptions
 
 if TYPE_CHECKING:
     import pandas as pd
 
+OPTIONS = ReproduceOptions
 HELP = N_("Recompute the figures that the source papers publish.")
 EXAMPLES = (
     "endemica reproduce",
@@ -20,21 +21,18 @@ EXAMPLES = (
 UNEXPLAINED = 1
 
 
-def command(out: options.Out = None, format: options.Format = "table") -> None:
-    from endemica.api.reproduce import reproduce
-    from endemica.common.folder import REPORT
-
-    frame = reproduce(out=out)
+def present(frame: "pd.DataFrame", options: ReproduceOptions, format: str) -> int:
     if format == "table":
         _show_by_paper(frame)
     else:
         show(frame, format)
     lines = list(frame.attrs["summary"])
-    if out is not None:
-        lines.append(_("The report is {path}.", path=out / REPORT))
+    if options.out is not None:
+        lines.append(_("The report is {path}.", path=Path(options.out, REPORT)))
     say("\n".join(lines), err=format != "table")
     if frame.attrs["unexplained"]:
-        raise typer.Exit(UNEXPLAINED)
+        return UNEXPLAINED
+    return 0
 
 
 def _show_by_paper(frame: "pd.DataFrame") -> None:

@@ -1,13 +1,17 @@
 """`endemica threshold`."""
 
 import math
-from typing import Annotated
+from typing import TYPE_CHECKING
 
-from endemica.cli import options
 from endemica.cli.printing import show
 from endemica.common.formats import percent
 from endemica.common.language import N_
+from endemica.options.models import ThresholdOptions
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+OPTIONS = ThresholdOptions
 HELP = N_("Give the value at which each parameter, alone, meets a target.")
 EXAMPLES = (
     "endemica threshold ross-macdonald",
@@ -15,47 +19,8 @@ EXAMPLES = (
     "endemica threshold sis --target prevalence=1% --campaign recovery=0.05",
 )
 
-Target = Annotated[
-    str,
-    options.option("--target", "NAME=VALUE", N_("A value of R0, or of an output at equilibrium.")),
-]
-Lever = Annotated[
-    list[str] | None,
-    options.option("--lever", "NAME", N_("Search only this parameter. May be repeated.")),
-]
-TradeOff = Annotated[
-    tuple[str, str] | None,
-    options.option("--trade-off", "NAME NAME", N_("Change two parameters together.")),
-]
-Campaign = Annotated[
-    list[str] | None,
-    options.option(
-        "--campaign",
-        "NAME=VALUE",
-        N_("Hold this value from the endemic state, and time the fall. May be repeated."),
-    ),
-]
 
-
-def command(
-    model: options.Model,
-    target: Target = "R0=1",
-    set: options.Set = None,
-    lever: Lever = None,
-    trade_off: TradeOff = None,
-    campaign: Campaign = None,
-    format: options.Format = "table",
-) -> None:
-    from endemica.api.threshold import threshold
-
-    frame = threshold(
-        model,
-        target=target,
-        parameters=options.pairs(set),
-        levers=lever,
-        trade_off=trade_off,
-        campaign=options.pairs(campaign, "--campaign"),
-    )
+def present(frame: "pd.DataFrame", options: ThresholdOptions, format: str) -> None:
     if format == "table":
         for column in frame.columns[2:]:
             if column.endswith("change"):

@@ -127,7 +127,7 @@ def _term(parameter: Any) -> str:
 
 
 def _meaning(parameter: Any) -> str:
-    text = _(parameter.help) if parameter.help else ""
+    text = parameter.help or ""
     default = parameter.default
     if isinstance(default, str | int | float | Enum) and not isinstance(default, bool):
         return f"{text} {_('By default: {value}.', value=_plain(default))}".strip()

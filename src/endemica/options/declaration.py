@@ -4,6 +4,7 @@ A command's options are one frozen dataclass, each field annotated with an `Opti
 the function's signature (api/public.py), the flags (cli/flags.py) and a study's keys.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import MISSING, dataclass, field, fields, replace
 from inspect import Parameter, get_annotations
@@ -21,7 +22,7 @@ class Option:
     """What a field's name, type and default leave unsaid.
 
     Attributes:
-        help: One line, marked with `N_`.
+        help: One line, marked with `N_`. It names another option in braces.
         metavar: What stands for the value in the help.
         choices: The words offered for a `str` whose reader also takes other spellings, and so
             checks it. A `Literal` needs none, and is checked here.
@@ -44,6 +45,15 @@ class Option:
     flag: str | None = None
     parsed: Any = None
     key: bool = True
+
+    def shown(self) -> str:
+        """The help in the language in force."""
+        return _(self.help, **{name: Setting(name) for name in re.findall(r"{(\w+)}", self.help)})
+
+    @property
+    def description(self) -> str:
+        """The help in English, for a docstring or a schema."""
+        return re.sub("[{}]", "`", self.help)
 
 
 class Argument(Option):
@@ -92,8 +102,8 @@ class Declared:
         option, setting = self.option, Setting(self.name)
         if self.choices and not option.choices:
             return choice(setting, given, self.choices) or self.default
-        if given is None:
-            return self.default if option.within else None
+        if given is None and (option.read or option.within):
+            return self.default
         value = option.read(given) if option.read else given
         if option.within is None:
             return value
@@ -112,7 +122,7 @@ def declared(options: type[Any]) -> dict[str, Declared]:
     """A class's options: the positional ones, then its own, then those of each base in turn."""
     order = [name for each in options.__mro__ for name in get_annotations(each)]
     found = {}
-    for each in sorted(fields(options), key=lambda x: (x.kw_only, order.index(x.name))):
+    for each in sorted(fields(options), key=lambda x: order.index(x.name) if x.kw_only else -1):
         kind, option = get_args(each.type)
         default = Parameter.empty if each.default is MISSING else each.default
         found[each.name] = Declared(each.name, kind, default, not each.kw_only, option)

@@ -1,7 +1,6 @@
 """A file of notifications: cases and deaths by disease, area and period, with their marks."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.options.surveillance import BulletinOptions
 from endemica.tables.names import as_list, plain, words_of
 from endemica.tables.notified_columns import find_column, find_parts, find_places
 from endemica.tables.table import Table
@@ -36,19 +36,6 @@ _MARKED_FIGURE = re.compile(r"(.*\d)\s*\(?([iprs](?:[ ,]*[iprs])*)\)?", re.IGNOR
 
 
 @dataclass(frozen=True)
-class Columns:
-    """The columns that the user named. The others are looked for."""
-
-    disease: str | None = None
-    by: str | Iterable[str] | None = None
-    time: str | Iterable[str] | None = None
-    cases: str | None = None
-    deaths: str | None = None
-    mark: str | None = None
-    received: str | None = None
-
-
-@dataclass(frozen=True)
 class Notification:
     """One row. Days count from 1970, and are None if not given. A missing figure is NaN.
 
@@ -70,15 +57,15 @@ class Notification:
     others: dict[str, str]
 
 
-def read_notifications(table: Table, named: Columns, weeks: Weeks) -> list[Notification]:
+def read_notifications(table: Table, named: BulletinOptions, weeks: Weeks) -> list[Notification]:
     """Every row of `table`. Only the cases and the area are needed."""
     disease = find_column(table, "disease", named.disease)
     mark = find_column(table, "mark", named.mark)
-    cases = str(find_column(table, "cases", named.cases))
+    cases = str(find_column(table, "cases", named.cases or named.count))
     deaths = find_column(table, "deaths", named.deaths, cases)
     received = find_column(table, "received", named.received)
-    by = [table.column(name, "--by") for name in as_list(named.by)] or find_places(table)
-    time = [table.column(name, "--time") for name in as_list(named.time)]
+    by = [table.column(name, "by") for name in as_list(named.by)] or find_places(table)
+    time = [table.column(name, "time") for name in as_list(named.time)]
     if not time and (start := find_column(table, "time", None)):
         stamp = next((parse_stamp(text) for text in table.distinct(start)[1] if text), None)
         if stamp and not stamp.year and (year := find_column(table, "year", None)):

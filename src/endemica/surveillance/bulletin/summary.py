@@ -9,8 +9,8 @@ import pandas as pd
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place
-from endemica.common.notes import note
+from endemica.common.message import Place, Setting
+from endemica.common.notes import note, warn
 from endemica.surveillance.bulletin.notifications import (
     AWAITED,
     IMPORTED,
@@ -63,7 +63,9 @@ def make_bulletin(
     rows = [row for row in rows if _day(row) <= last]
     if not rows:
         raise EndemicaError(
-            _("Nothing had been notified by that date."), _("Give --on a later one."), Place("--on")
+            _("Nothing had been notified by that date."),
+            _("Give {on} a later one.", on=Setting("on")),
+            Setting("on").place,
         )
     has_past = any(_day(row) < first for row in rows)
     if not has_past:
@@ -138,14 +140,15 @@ def _check_replacement(later: Notification, earlier: Notification, file: str) ->
                     column=column,
                 ),
                 _(
-                    "If these are different people, name that column with --by as well as "
-                    "the area's. If this is a revision, mark it r."
+                    "If these are different people, name that column with {by} as well as "
+                    "the area's. If this is a revision, mark it r.",
+                    by=Setting("by"),
                 ),
                 Place(file, later.line),
             )
     if marked:
         return
-    note(
+    warn(
         _(
             "Line {later} has the same disease, area and period as line {earlier}. "
             "It was taken as a revision, and not added.",

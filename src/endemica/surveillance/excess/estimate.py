@@ -1,7 +1,7 @@
 """Excess over a span of periods, against a baseline fitted on other years."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -10,8 +10,9 @@ import pandas as pd
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place
-from endemica.common.notes import note
+from endemica.common.message import Place, Setting
+from endemica.common.notes import note, warn
+from endemica.options.surveillance import ExcessOptions
 from endemica.surveillance.excess.karlinsky_kobak import LEAST_YEARS, Projection, karlinsky_kobak
 from endemica.surveillance.marks import Mark, late_certificates
 from endemica.surveillance.measure import are_counts
@@ -27,23 +28,12 @@ from endemica.surveillance.methods.waves import (
 from endemica.surveillance.watch.areas import ENOUGH_REPORTS
 from endemica.surveillance.watch.words import named
 from endemica.tables.counts.series import Counts, Series
+from endemica.tables.names import as_list
 from endemica.tables.time.periods import Calendar
 from endemica.tables.time.spans import dated_span, listed
 
-METHODS = ("karlinsky-kobak", "serfling")
 BASELINE_YEARS = 5
 Z95 = NormalDist().inv_cdf(0.975)
-
-
-@dataclass(frozen=True)
-class Question:
-    """The span, from `first` to `last`, and the `baseline` years, as the user typed them."""
-
-    baseline: str | None
-    first: str | None
-    last: str | None
-    method: str
-    exclude: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -63,30 +53,40 @@ class AreaExcess:
     reason: str
 
 
-def excess_by_area(counts: Counts, question: Question) -> list[AreaExcess]:
+def excess_by_area(counts: Counts, options: ExcessOptions) -> list[AreaExcess]:
     """Each area's excess. One that has no baseline or no figure says so, and the others go on."""
-    if question.baseline is None and question.first is None:
+    if options.baseline is None and options.from_ is None:
         raise EndemicaError(
             _("Neither the span nor its baseline is given."),
-            _("Add them, as in --baseline 2015..2019 --from 2020-03 --to 2020-12."),
+            _(
+                "Add them, as in {baseline} {first} {last}.",
+                baseline=Setting("baseline", "2015..2019"),
+                first=Setting("from", "2020-03"),
+                last=Setting("to", "2020-12"),
+            ),
         )
     if not (people := are_counts(counts)):
-        note(
+        warn(
             _(
                 '"{column}" holds rates or percentages. Their sum over the span is not a number '
                 "of people.",
                 column=counts.measure,
             )
         )
-    areas = [_excess(series, question, people) for series in counts.series]
+    options = replace(options, exclude=as_list(options.exclude))
+    areas = [_excess(series, options, people) for series in counts.series]
     if not any(area.counted.any() for area in areas):
         raise EndemicaError(
             _("The file has no figure in the span asked for."),
-            _("Check --from and --to against the periods that endemica tidy shows."),
+            _(
+                "Check {first} and {last} against the periods that endemica tidy shows.",
+                first=Setting("from"),
+                last=Setting("to"),
+            ),
             Place(counts.name),
         )
     for sentence in cautions(areas):
-        note(sentence)
+        warn(sentence)
     return areas
 
 
@@ -160,39 +160,43 @@ def excess_table(areas: Sequence[AreaExcess]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _limits(series: Series, question: Question) -> tuple[int, int, int, int]:
+def _limits(series: Series, options: ExcessOptions) -> tuple[int, int, int, int]:
     """The first and last period of the baseline, then of the span."""
     calendar = series.calendar
-    if question.baseline is not None:
-        start, end = dated_span(question.baseline, calendar, "--baseline")
-        first = end + 1 if question.first is None else calendar.span(question.first, "--from")[0]
-    else:
-        first = calendar.span(str(question.first), "--from")[0]
+    if options.baseline is not None:
+        start, end = dated_span(str(options.baseline), calendar, "baseline")
+    first = end + 1 if options.from_ is None else calendar.span(str(options.from_), "from")[0]
+    if options.baseline is None:
         year = int(calendar.years(first))
         start, end = calendar.index_of([year - BASELINE_YEARS, year], [1, 0]).tolist()
         note(
             _(
-                "The baseline is {first} to {last}; --baseline changes it.",
+                "The baseline is {first} to {last}; {baseline} changes it.",
+                baseline=Setting("baseline"),
                 first=year - BASELINE_YEARS,
                 last=year - 1,
             )
         )
-    if question.last is None:
+    if options.to is None:
         reported = series.index[~np.isnan(series.observed)]
         return start, end, first, max([first, *reported[-1:].tolist()])
-    last = calendar.span(question.last, "--to")[1]
+    last = calendar.span(str(options.to), "to")[1]
     if last < first:
         raise EndemicaError(
             _("The span ends before it starts."),
-            _("Give --from a period no later than that of --to."),
-            Place("--to"),
+            _(
+                "Give {first} a period no later than that of {last}.",
+                first=Setting("from"),
+                last=Setting("to"),
+            ),
+            Setting("to").place,
         )
     return start, end, first, last
 
 
-def _excess(series: Series, question: Question, counts: bool) -> AreaExcess:
+def _excess(series: Series, options: ExcessOptions, counts: bool) -> AreaExcess:
     calendar = series.calendar
-    start, end, first, last = _limits(series, question)
+    start, end, first, last = _limits(series, options)
     # Whole years, so that a year's expected total is at hand.
     years = calendar.years([min(start, first, series.index[0]), max(end, last, series.index[-1])])
     index = np.arange(*calendar.index_of([years[0], years[1] + 1], 1).tolist())
@@ -204,7 +208,7 @@ def _excess(series: Series, question: Question, counts: bool) -> AreaExcess:
     baseline = (index >= start) & (index <= end)
     if (baseline & span).any():
         note(_("The span lies partly within the baseline, so its periods are left out of the fit."))
-    excluded = listed(question.exclude, calendar, index, "--exclude")
+    excluded = listed(as_list(options.exclude), calendar, index, "exclude")
     # A period with few of its reports in, such as the stub of a month, would drag the curve down.
     thin = complete < ENOUGH_REPORTS * np.median(complete[complete >= 0].tolist() or [1])
     baseline &= ~span & ~excluded & ~thin & ~np.isnan(observed)
@@ -215,7 +219,7 @@ def _excess(series: Series, question: Question, counts: bool) -> AreaExcess:
         frequency="week" if calendar.frequency == "week" else "month",
     )
     timely = calendar.frequency in ("week", "month")
-    projection, reason = _project(history, counted, question.method, timely, counts)
+    projection, reason = _project(history, counted, options.method, timely, counts)
     doubtful = complete < 1
     if timely:
         doubtful |= late_certificates(history, projection.expected) & Mark.INCOMPLETE > 0

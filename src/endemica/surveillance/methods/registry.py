@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endemica.common.errors import EndemicaError, suggest
+from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
-from endemica.common.message import Place
-from endemica.common.notes import note
+from endemica.common.message import Setting
+from endemica.common.notes import warn
 from endemica.surveillance.methods import farrington as _farrington
 from endemica.surveillance.methods import same_period
 from endemica.surveillance.methods import serfling as _serfling
@@ -137,16 +137,6 @@ class Choice:
     why: str = ""
 
 
-def method_named(name: str) -> str:
-    """The method that the user means by `name`."""
-    plain = str(name).strip().lower().replace("_", "-")
-    if plain not in METHODS:
-        raise EndemicaError(
-            _('There is no method "{name}".', name=name), suggest(plain, METHODS), Place("--method")
-        )
-    return plain
-
-
 def years_needed(method: str, settings: Settings) -> int:
     """The fewest earlier years with which `method` gives a threshold; 0 if weeks will do."""
     own = METHODS[method]
@@ -166,10 +156,10 @@ def check_options(method: str, settings: Settings, frequency: str) -> None:
     for option, is_given in given.items():
         weekly_only = option == "cycle" and frequency != "week"
         if is_given and (weekly_only or option not in METHODS[method].options):
-            note(
+            warn(
                 _(
-                    "--{option} has no effect on the method {method} here.",
-                    option=option,
+                    "{option} has no effect on the method {method} here.",
+                    option=Setting(option),
                     method=method,
                 )
             )
@@ -177,7 +167,7 @@ def check_options(method: str, settings: Settings, frequency: str) -> None:
         raise EndemicaError(
             _("These figures are monthly, and there is no month {number}.", number=settings.refit),
             _("Give the number of a month, from 1 to 12."),
-            Place("--refit"),
+            Setting("refit").place,
         )
 
 

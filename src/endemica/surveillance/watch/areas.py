@@ -8,8 +8,9 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import Place, Setting
 from endemica.common.notes import note
+from endemica.options.surveillance import WatchOptions
 from endemica.runtime.job import current
 from endemica.runtime.workers import map_blocks
 from endemica.surveillance.marks import Mark, mean_before
@@ -31,6 +32,7 @@ from endemica.surveillance.watch.detection import (
     not_judged,
 )
 from endemica.tables.counts.series import Counts, Series
+from endemica.tables.names import as_list
 from endemica.tables.time.periods import Calendar
 from endemica.tables.time.spans import listed
 
@@ -41,16 +43,12 @@ PERIODS_A_BLOCK = 20_000
 RECENT = {"week": 104, "month": 36}
 
 
-@dataclass(frozen=True)
-class Request:
-    """The options of `watch`, checked. `incomplete` is a number of latest periods."""
+@dataclass(frozen=True, kw_only=True)
+class Request(WatchOptions):
+    """The options of `watch`, checked, with the `settings` that the methods take from them."""
 
-    method: str | None = None
-    settings: Settings = Settings()  # noqa: RUF009
     exclude: Sequence[str] = ()
-    last: int | None = None
-    incomplete: int = 0
-    total: bool = False
+    settings: Settings
 
 
 @dataclass(frozen=True)
@@ -95,9 +93,30 @@ class Watch:
     areas: tuple[Area, ...]
 
 
-def watch_areas(counts: Counts, request: Request) -> Watch:
+def watch_areas(counts: Counts, options: WatchOptions) -> Watch:
     """Judge every area. One that cannot be judged carries its reason, and the others go on."""
-    settings = replace(request.settings, counts=are_counts(counts))
+    watch, cases = prepare_areas(counts, options)
+    areas, work = list(watch.areas), list(cases.values())
+    size = max(1, PERIODS_A_BLOCK // max(len(case.history) for case in work))
+    blocks = [work[start : start + size] for start in range(0, len(work), size)]
+    done = map_blocks(detect_all, blocks, scheduler=current().scheduler)
+    for i, verdict in zip(cases, (each for block in done for each in block), strict=True):
+        marks = verdict.marks | areas[i].verdict.marks
+        areas[i] = replace(areas[i], verdict=replace(verdict, marks=marks))
+    return replace(watch, areas=tuple(areas))
+
+
+def prepare_areas(counts: Counts, options: WatchOptions) -> tuple[Watch, dict[int, AreaSeries]]:
+    """The areas with no verdict yet and, by position, the series of those that can have one."""
+    settings = Settings(
+        options.years,
+        options.refit,
+        options.cycle,
+        find_epidemics=options.epidemics == "auto",
+        false_alarms=None if options.false_alarms is None else float(options.false_alarms),
+        counts=are_counts(counts),
+    )
+    request = Request(**vars(replace(options, exclude=as_list(options.exclude))), settings=settings)
     series = [_total(counts, settings), *counts.series] if request.total else list(counts.series)
     _check_method(counts, request.method, settings)
     areas: dict[int, Area] = {}
@@ -112,16 +131,8 @@ def watch_areas(counts: Counts, request: Request) -> Watch:
             for i, (area, case) in prepared.items():
                 cases[i] = replace(case, method=method, settings=own)
                 areas[i] = replace(area, method=method, years=years_needed(method, own))
-
-    work = list(cases.values())
-    size = max(1, PERIODS_A_BLOCK // max(len(case.history) for case in work))
-    blocks = [work[start : start + size] for start in range(0, len(work), size)]
-    done = map_blocks(detect_all, blocks, scheduler=current().scheduler)
-    for i, verdict in zip(cases, (each for block in done for each in block), strict=True):
-        marks = verdict.marks | areas[i].verdict.marks
-        areas[i] = replace(areas[i], verdict=replace(verdict, marks=marks))
     ordered = tuple(areas[i] for i in sorted(areas))
-    return Watch(counts.name, counts.measure, settings.counts, request, ordered)
+    return Watch(counts.name, counts.measure, settings.counts, request, ordered), cases
 
 
 def _method_for(
@@ -143,7 +154,7 @@ def _prepare(members: dict[int, Series], request: Request) -> dict[int, tuple[Ar
     reported = (each.index[~np.isnan(each.observed)] for each in members.values())
     latest = max((int(known[-1]) for known in reported if len(known)), default=int(index[-1]))
     years, numbers, starts = calendar.years(index), calendar.numbers(index), calendar.starts(index)
-    excluded = listed(request.exclude, calendar, index, "--exclude")
+    excluded = listed(request.exclude, calendar, index, "exclude")
     declared = index > latest - request.incomplete
 
     prepared = {}
@@ -183,8 +194,12 @@ def _total(counts: Counts, settings: Settings) -> Series:
     if not settings.counts or len({each.calendar for each in parts}) != 1:
         raise EndemicaError(
             _("Only counts that share one calendar can be added up."),
-            _("Leave out --total, or choose the areas with --where."),
-            Place("--total"),
+            _(
+                "Leave out {total}, or choose the areas with {where}.",
+                total=Setting("total"),
+                where=Setting("where"),
+            ),
+            Setting("total").place,
         )
     index = np.arange(min(s.index[0] for s in parts), max(s.index[-1] for s in parts) + 1)
     sums, reports, due = np.zeros((3, len(index)))
@@ -229,6 +244,10 @@ def _check_method(counts: Counts, method: str | None, settings: Settings) -> Non
                 'The method farrington needs counts, and "{column}" holds rates or percentages.',
                 column=counts.measure,
             ),
-            _("Name a column of counts with --count, or use --method serfling."),
+            _(
+                "Name a column of counts with {count}, or use {method}.",
+                count=Setting("count"),
+                method=Setting("method", "serfling"),
+            ),
             Place(counts.name),
         )

@@ -6,6 +6,8 @@ import numpy as np
 
 from endemica.common.formats import listing, number, percent, plural
 from endemica.common.language import _
+from endemica.common.message import Setting
+from endemica.common.notes import note, warn
 from endemica.surveillance.marks import Mark
 from endemica.surveillance.watch.areas import Area, Watch
 from endemica.surveillance.watch.detection import Reason, Status
@@ -151,6 +153,12 @@ def remarks(watch: Watch) -> list[str]:
     return [*false_alarms(watch), *by_chance(watch), *unjudged(watch), *cautions(watch)]
 
 
+def state_remarks(watch: Watch) -> None:
+    doubts = [*unjudged(watch), *cautions(watch)]
+    for sentence in remarks(watch):
+        (warn if sentence in doubts else note)(sentence)
+
+
 def false_alarms(watch: Watch) -> list[str]:
     """The rate to expect, and the rate that the file's own low seasons show."""
     rate, record = (_mean(map(of, watch.areas)) for of in (false_alarm_rate, low_season_alarms))
@@ -217,7 +225,8 @@ def cautions(watch: Watch) -> list[str]:
         found.append(
             _(
                 "The latest figures look incomplete, and late reports may yet raise them: {names}. "
-                "--incomplete N treats the last N periods as unfinished.",
+                "{option} treats the last N periods as unfinished.",
+                option=Setting("incomplete", "N"),
                 names=named(low),
             )
         )
@@ -225,7 +234,8 @@ def cautions(watch: Watch) -> list[str]:
         found.append(
             _(
                 "A rate or a percentage can hide late reports. "
-                "--incomplete N treats the last N periods as unfinished."
+                "{option} treats the last N periods as unfinished.",
+                option=Setting("incomplete", "N"),
             )
         )
     small = [
