@@ -1,13 +1,8 @@
 """`endemica bulletin`."""
 
-from typing import TYPE_CHECKING
-
-from endemica.cli.printing import say, say_report, show
+from endemica.cli.printing import Frame, say, say_report, show
 from endemica.common.language import N_
 from endemica.options.surveillance import BulletinOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = BulletinOptions
 HELP = N_("Make the weekly table of notifications and the list of infected areas.")
@@ -18,7 +13,7 @@ EXAMPLES = (
 AFTER = {"out": "table", "title": "out"}
 
 
-def present(frame: "pd.DataFrame", options: BulletinOptions, format: str) -> None:
+def present(frame: Frame, options: BulletinOptions, format: str) -> None:
     from endemica.surveillance.bulletin.words import key_to_marks
 
     # A terminal has no room for every column.

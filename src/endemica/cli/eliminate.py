@@ -1,13 +1,8 @@
 """`endemica eliminate`."""
 
-from typing import TYPE_CHECKING
-
-from endemica.cli.printing import say, show
+from endemica.cli.printing import Frame, say, show
 from endemica.common.language import N_
 from endemica.options.models import EliminateOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = EliminateOptions
 HELP = N_("Give the chance that no one is infected by each time.")
@@ -17,7 +12,7 @@ EXAMPLES = (
 )
 
 
-def present(frame: "pd.DataFrame", options: EliminateOptions, format: str) -> None:
+def present(frame: Frame, options: EliminateOptions, format: str) -> None:
     show(frame, format)
     if format == "table":
         say("\n".join(["", *frame.attrs["summary"]]))

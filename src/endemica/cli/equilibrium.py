@@ -1,13 +1,8 @@
 """`endemica equilibrium`."""
 
-from typing import TYPE_CHECKING
-
-from endemica.cli.printing import say, show
+from endemica.cli.printing import Frame, say, show
 from endemica.common.language import N_, _
 from endemica.options.models import EquilibriumOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = EquilibriumOptions
 HELP = N_("Give R0, then the endemic state.")
@@ -17,7 +12,7 @@ EXAMPLES = (
 )
 
 
-def present(frame: "pd.DataFrame", options: EquilibriumOptions, format: str) -> None:
+def present(frame: Frame, options: EquilibriumOptions, format: str) -> None:
     show(frame, format)
     if options.formula:
         text = frame.attrs["formula"]

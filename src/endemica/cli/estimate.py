@@ -1,13 +1,8 @@
 """`endemica estimate`."""
 
-from typing import TYPE_CHECKING
-
-from endemica.cli.printing import show
+from endemica.cli.printing import Frame, show
 from endemica.common.language import N_, _
 from endemica.options.estimate import EstimateOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = EstimateOptions
 HELP = N_("Estimate rates from surveys, mosquito catches or patients' pathways.")
@@ -20,7 +15,7 @@ EXAMPLES = (
 AFTER = {"format": "dates"}
 
 
-def present(frame: "pd.DataFrame", options: EstimateOptions, format: str) -> None:
+def present(frame: Frame, options: EstimateOptions, format: str) -> None:
     if format == "table":
         repeated = (frame["note"] == frame["note"].shift()) & (frame["note"] != "")
         frame.loc[repeated, "note"] = _("As above.")

@@ -1,13 +1,8 @@
 """`endemica excess`."""
 
-from typing import TYPE_CHECKING
-
-from endemica.cli.printing import say, say_report, show
+from endemica.cli.printing import Frame, say, say_report, show
 from endemica.common.language import N_, _
 from endemica.options.surveillance import ExcessOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = ExcessOptions
 HELP = N_("Estimate the deaths or cases beyond those expected over a span of time.")
@@ -15,7 +10,7 @@ EXAMPLES = ("endemica excess deaths.csv --baseline 2015..2019 --from 2020-03 --t
 AFTER = {"out": "exclude", "title": "out"}
 
 
-def present(frame: "pd.DataFrame", options: ExcessOptions, format: str) -> None:
+def present(frame: Frame, options: ExcessOptions, format: str) -> None:
     show(frame, format)
     if format == "table":
         say()

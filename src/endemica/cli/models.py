@@ -1,16 +1,12 @@
 """`endemica models`."""
 
 import textwrap
-from typing import TYPE_CHECKING
 
-from endemica.cli.printing import say, show
+from endemica.cli.printing import Frame, say, show
 from endemica.common.formats import number
 from endemica.common.language import N_, _, file_text
 from endemica.common.notes import muted
 from endemica.options.models import ModelsOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = ModelsOptions
 HELP = N_("List the bundled models, or show one's parameters, flows and equations.")
@@ -20,7 +16,7 @@ _WIDTH = 80
 _PARAMETER_COLUMNS = ["name", "value", "unit", "min", "max", "label"]
 
 
-def present(frame: "pd.DataFrame", options: ModelsOptions, format: str) -> None:
+def present(frame: Frame, options: ModelsOptions, format: str) -> None:
     if format != "table":
         show(frame, format)
     elif options.model is None:
@@ -29,7 +25,7 @@ def present(frame: "pd.DataFrame", options: ModelsOptions, format: str) -> None:
         _explain(str(options.model), frame)
 
 
-def _explain(name: str, parts: "pd.DataFrame") -> None:
+def _explain(name: str, parts: Frame) -> None:
     from endemica.model.declarations import time_name
     from endemica.model.load import load_model
 

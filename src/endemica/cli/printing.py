@@ -8,15 +8,17 @@ import shutil
 import sys
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from endemica.cli.terminal import printable, write_utf8
-from endemica.common.folder import REPORT
 from endemica.common.formats import UNKNOWN, number, ungrouped
 from endemica.common.language import _
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Help must not wait for pandas.
+Frame: TypeAlias = "pd.DataFrame"
 
 MOST_ROWS = 400
 END_ROWS = 20
@@ -28,7 +30,7 @@ NARROWEST_TEXT = 24
 _LABELS = re.compile(r"(.*_)?(year|time|period|week|run|id|code|seed|area|group|name|line)")
 
 
-def show(frame: "pd.DataFrame", format: str = "table", *, most: int | None = MOST_ROWS) -> None:
+def show(frame: Frame, format: str = "table", *, most: int | None = MOST_ROWS) -> None:
     """Print `frame`. A table of more than `most` rows shows its two ends and says so."""
     if format == "table":
         _show_table(frame, most)
@@ -46,11 +48,13 @@ def say(text: str = "", *, err: bool = False) -> None:
 
 def say_report(out: str | os.PathLike[str] | None) -> None:
     """Say where the report is, if one was written."""
+    from endemica.common.folder import REPORT
+
     if out is not None:
         say(_("The report is {path}.", path=Path(out, REPORT)), err=True)
 
 
-def _show_table(frame: "pd.DataFrame", most: int | None) -> None:
+def _show_table(frame: Frame, most: int | None) -> None:
     from rich.cells import cell_len
 
     total = len(frame)

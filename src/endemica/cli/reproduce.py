@@ -1,15 +1,10 @@
 """`endemica reproduce`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from endemica.cli.printing import say, show
-from endemica.common.folder import REPORT
+from endemica.cli.printing import Frame, say, show
 from endemica.common.language import N_, _
 from endemica.options.studies import ReproduceOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = ReproduceOptions
 HELP = N_("Recompute the figures that the source papers publish.")
@@ -21,7 +16,9 @@ EXAMPLES = (
 UNEXPLAINED = 1
 
 
-def present(frame: "pd.DataFrame", options: ReproduceOptions, format: str) -> int:
+def present(frame: Frame, options: ReproduceOptions, format: str) -> int:
+    from endemica.common.folder import REPORT
+
     if format == "table":
         _show_by_paper(frame)
     else:
@@ -35,7 +32,7 @@ def present(frame: "pd.DataFrame", options: ReproduceOptions, format: str) -> in
     return 0
 
 
-def _show_by_paper(frame: "pd.DataFrame") -> None:
+def _show_by_paper(frame: Frame) -> None:
     """The notes are too long for a column, so each paper's follow its table, by number."""
     for source, rows in frame.groupby("source", sort=False):
         notes = {text: f"[{n}]" for n, text in enumerate(filter(None, rows["note"].unique()), 1)}

@@ -1,15 +1,11 @@
 """`endemica threshold`."""
 
 import math
-from typing import TYPE_CHECKING
 
-from endemica.cli.printing import show
+from endemica.cli.printing import Frame, show
 from endemica.common.formats import percent
 from endemica.common.language import N_
 from endemica.options.models import ThresholdOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = ThresholdOptions
 HELP = N_("Give the value at which each parameter, alone, meets a target.")
@@ -20,7 +16,7 @@ EXAMPLES = (
 )
 
 
-def present(frame: "pd.DataFrame", options: ThresholdOptions, format: str) -> None:
+def present(frame: Frame, options: ThresholdOptions, format: str) -> None:
     if format == "table":
         for column in frame.columns[2:]:
             if column.endswith("change"):

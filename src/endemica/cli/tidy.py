@@ -1,13 +1,8 @@
 """`endemica tidy`."""
 
-from typing import TYPE_CHECKING
-
-from endemica.cli.printing import show
+from endemica.cli.printing import Frame, show
 from endemica.common.language import N_
 from endemica.options.tables import TidyOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = TidyOptions
 HELP = N_("Show how a file of counts was understood.")
@@ -18,7 +13,7 @@ EXAMPLES = (
 )
 
 
-def present(frame: "pd.DataFrame", options: TidyOptions, format: str) -> None:
+def present(frame: Frame, options: TidyOptions, format: str) -> None:
     if format == "table":
         # People are spared the columns that have nothing to say.
         telling = {

@@ -3,26 +3,19 @@
 import shutil
 import textwrap
 from collections.abc import Iterable
-from enum import Enum
 from typing import Any
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import N_, _
+from endemica.options.declaration import Options, declared
 
 WIDEST = 100
 WIDEST_TERM = 26
 
-_METAVARS = {
-    "ADDRESS": N_("ADDRESS"),
-    "DIR": N_("DIR"),
-    "EXAMPLE": N_("EXAMPLE"),
-    "FILE": N_("FILE"),
-    "KIND": N_("KIND"),
-    "MODEL": N_("MODEL"),
-    "NAME": N_("NAME"),
-    "STUDY": N_("STUDY"),
-    "VALUE": N_("VALUE"),
-}
+_METAVARS = (
+    N_("ADDRESS"), N_("DIR"), N_("EXAMPLE"), N_("FILE"), N_("KIND"), N_("MODEL"), N_("NAME"),
+    N_("STUDY"), N_("VALUE"),
+)  # fmt: skip
 
 
 def overview(commands: dict[str, str]) -> str:
@@ -42,9 +35,8 @@ def overview(commands: dict[str, str]) -> str:
 
 def explain(command: Any, summary: str, examples: Iterable[str]) -> str:
     """The help of one command."""
-    shown = [each for each in command.params if not each.hidden]
-    arguments = [each for each in shown if each.param_type_name == "argument"]
-    options = [each for each in shown if each.param_type_name == "option"]
+    arguments = [each for each in command.params if each.param_type_name == "argument"]
+    options = [each for each in command.params if each.param_type_name == "option"]
     line = [
         f"endemica {command.name}",
         *(_term(each) if each.required else f"[{_term(each)}]" for each in arguments),
@@ -65,12 +57,7 @@ def reworded(error: Any, command: Any) -> EndemicaError:
     """One of Typer's usage errors as one of ours."""
     cure = _('See "endemica {command} --help".', command=command.name)
     kind, parameter = type(error).__name__, getattr(error, "param", None)
-    options = {
-        name: each
-        for each in command.params
-        for name in (*each.opts, *each.secondary_opts)
-        if name.startswith("-")
-    }
+    options = {_name(each): each for each in command.params if each.param_type_name == "option"}
     if kind == "NoSuchOption":
         problem = _("There is no option {option}.", option=error.option_name)
         cure = suggest(error.option_name, [*options, "--lang", "--help"])
@@ -91,65 +78,45 @@ def reworded(error: Any, command: Any) -> EndemicaError:
 
 def _everywhere() -> list[tuple[str, str]]:
     return [
-        ("--lang en|fr", _("The language of messages and reports. By default, the system's.")),
+        ("--lang en|fr", declared(Options)["lang"].option.shown()),
         ("--help", _("Show this help.")),
     ]
 
 
-def _choices(parameter: Any) -> list[str]:
-    return [_plain(each) for each in parameter.type_descriptor.choices or ()]
-
-
-def _plain(value: object) -> str:
-    return str(value.value if isinstance(value, Enum) else value)
-
-
 def _metavar(parameter: Any) -> str:
-    if choices := _choices(parameter):
+    if choices := parameter.type_descriptor.choices:
         return "|".join(choices)
-    unnamed = parameter.name.upper() if parameter.param_type_name == "argument" else "VALUE"
-    words = (parameter.metavar or unnamed).strip("[]").split("=")
-    return "=".join(_(_METAVARS[word]) if word in _METAVARS else word for word in words)
+    words = (parameter.metavar or "VALUE").split("=")
+    return "=".join(_(word) if word in _METAVARS else word for word in words)
 
 
 def _name(parameter: Any) -> str:
-    if parameter.param_type_name == "option":
-        return str(parameter.opts[0])
-    word = (parameter.metavar or parameter.name.upper()).strip("[]")
-    return _(_METAVARS[word]) if word in _METAVARS else str(word)
+    return parameter.opts[0] if parameter.param_type_name == "option" else _metavar(parameter)
 
 
 def _term(parameter: Any) -> str:
-    if parameter.param_type_name == "argument":
-        return _metavar(parameter)
-    names = ", ".join([*parameter.opts, *parameter.secondary_opts])
-    return names if parameter.is_flag else f"{names} {_metavar(parameter)}"
+    if parameter.param_type_name == "argument" or parameter.is_flag:
+        return _name(parameter)
+    return f"{_name(parameter)} {_metavar(parameter)}"
 
 
 def _meaning(parameter: Any) -> str:
-    text = parameter.help or ""
-    default = parameter.default
-    if isinstance(default, str | int | float | Enum) and not isinstance(default, bool):
-        return f"{text} {_('By default: {value}.', value=_plain(default))}".strip()
+    text, default = parameter.help or "", parameter.default
+    if type(default) in (str, int, float):
+        return f"{text} {_('By default: {value}.', value=default)}".strip()
     return text
 
 
 def _expected(parameter: Any) -> str:
-    if choices := _choices(parameter):
+    if choices := parameter.type_descriptor.choices:
         return _("Choose among: {names}.", names=", ".join(choices))
-    kind, least, most = parameter.type_descriptor.annotation, parameter.min, parameter.max
-    if kind not in (int, float):
-        return ""
-    sentences = [
-        _("Write a whole number, without spaces.")
-        if kind is int
-        else _("Write a number with a decimal point, such as 0.5.")
-    ]
-    if least is not None:
-        sentences.append(_("The smallest allowed is {value}.", value=least))
-    if most is not None:
-        sentences.append(_("The largest allowed is {value}.", value=most))
-    return " ".join(sentences)
+    text = {
+        int: _("Write a whole number, without spaces."),
+        float: _("Write a number with a decimal point, such as 0.5."),
+    }.get(parameter.type_descriptor.annotation, "")
+    if parameter.min is not None:
+        return f"{text} {_('The smallest allowed is {value}.', value=parameter.min)}"
+    return text
 
 
 def _width() -> int:

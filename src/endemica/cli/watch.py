@@ -1,13 +1,8 @@
 """`endemica watch`."""
 
-from typing import TYPE_CHECKING
-
-from endemica.cli.printing import say, say_report, show
+from endemica.cli.printing import Frame, say, say_report, show
 from endemica.common.language import N_
 from endemica.options.surveillance import WatchOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = WatchOptions
 HELP = N_("Set epidemic thresholds, and say which weeks or months are in alarm.")
@@ -19,7 +14,7 @@ EXAMPLES = (
 AFTER = {"out": "method", "title": "out"}
 
 
-def present(frame: "pd.DataFrame", options: WatchOptions, format: str) -> None:
+def present(frame: Frame, options: WatchOptions, format: str) -> None:
     show(frame, format)
     if format == "table":
         say("\n" + "\n".join(frame.attrs["answer"]))

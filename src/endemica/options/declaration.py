@@ -5,7 +5,7 @@ the function's signature (api/public.py), the flags (cli/flags.py) and a study's
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING, dataclass, field, fields, replace
 from inspect import Parameter, get_annotations
 from numbers import Real
@@ -74,6 +74,7 @@ class Options:
 
 
 Given = TypeVar("Given", bound=Options)
+Word = TypeVar("Word", bound=str)
 
 
 @dataclass(frozen=True)
@@ -99,9 +100,9 @@ class Declared:
 
     def checked(self, given: Any) -> Any:
         """The value to use, once it is known to be among the choices or within the bounds."""
-        option, setting = self.option, Setting(self.name)
+        option = self.option
         if self.choices and not option.choices:
-            return choice(setting, given, self.choices) or self.default
+            return choice(self.name, given, self.choices) or self.default
         if given is None and (option.read or option.within):
             return self.default
         value = option.read(given) if option.read else given
@@ -113,7 +114,7 @@ class Declared:
             raise EndemicaError(
                 _('"{text}" cannot be used here.', text=given),
                 _(option.cure, least=least, most=most),
-                setting.place,
+                Setting(self.name).place,
             )
         return int(value) if whole else value
 
@@ -141,12 +142,12 @@ def keywords(options: object, group: type[Any]) -> dict[str, Any]:
     return {each.name: getattr(options, each.name) for each in fields(group) if each.kw_only}
 
 
-def choice(option: Setting, given: object, choices: tuple[str, ...]) -> str | None:
-    """The choice that was meant, whatever its case."""
-    word = None if given is None else str(given).strip().lower()
-    if word is not None and word not in choices:
+def choice(option: str | Setting, given: object, choices: Sequence[Word]) -> Word | None:
+    """The value of the option with this keyword, checked against those it may take."""
+    word = next((each for each in choices if each == str(given).strip().lower()), None)
+    if word is None and given is not None:
         raise EndemicaError(
-            _('{option} cannot be "{value}".', option=option, value=given),
+            _('{option} cannot be "{value}".', option=Setting(option), value=given),
             _("Choose among: {names}.", names=", ".join(f'"{each}"' for each in choices)),
         )
     return word

@@ -135,7 +135,7 @@ class ExcessOptions(CountOptions, ReportOptions, Options):
         Option(
             N_("The baseline. Serfling's leaves earlier epidemics out."),
             choices=BASELINES,
-            read=lambda given: choice(Setting("method"), given, BASELINES),
+            read=lambda given: choice("method", given, BASELINES),
         ),
     ] = BASELINES[0]
     exclude: Annotated[Texts, _EXCLUDE] = None

@@ -7,13 +7,13 @@ from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.common.message import Setting
 from endemica.common.notes import note
-from endemica.options.declaration import keywords
+from endemica.options.declaration import choice, keywords
 from endemica.options.surveillance import BulletinOptions
 from endemica.options.tables import TableOptions
 from endemica.surveillance.bulletin.notifications import read_notifications
 from endemica.surveillance.bulletin.summary import Bulletin, make_bulletin
 from endemica.tables.names import as_list, plain
-from endemica.tables.read import choice, read_table
+from endemica.tables.read import read_table
 from endemica.tables.time.notified_periods import days_of
 from endemica.tables.time.periods import WEEKS
 
