@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from endemica.study.examples import locate
+import endemica
 
 SMALL, LARGE = 77, 774
 MOST_RATIO, MOST_BYTES = 12, 2e9
@@ -40,7 +40,8 @@ def write_study(folder: Path, areas: int, draws: int) -> Path:
     )
     table.to_csv(folder / "synthetic_districts.csv", index=False)
     amounts = [float(table["people"].sum()) * each for each in (1, 3, 8)]
-    text = locate("national-plan").read_text(encoding="utf-8")
+    with tempfile.TemporaryDirectory() as copy:
+        text = endemica.new("national-plan", copy).read_text(encoding="utf-8")
     text = re.sub(r"(?m)^draws = .*", f"draws = {draws}", text)
     text = re.sub(r"(?m)^amounts = .*", f"amounts = {amounts}", text)
     (folder / "study.toml").write_text(text, encoding="utf-8")

@@ -19,10 +19,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from endemica.study.core.sample import draw
 from endemica.study.load import load_study
-from endemica.study.sections.calibrate.fit import fit_study
-from endemica.study.sections.calibrate.read import read_calibration
+from endemica.study.pipeline import run_study
 
 LEAST, MOST = 0.90, 0.99
 PEOPLE, CAMPAIGN = 1000, 300
@@ -131,8 +129,8 @@ def trial(case, seed, folder):
     ranges = "\n".join(f"{name} = {{ low = {a}, high = {b} }}" for name, (a, b) in RANGES.items())
     text = STUDY.format(seed=seed, ranges=ranges, campaign=CAMPAIGN, **case._asdict())
     (folder / "study.toml").write_text(text, encoding="utf-8")
-    study = load_study(folder)
-    fitted = fit_study(study, draw(study), read_calibration(study))[2]
+    # `endemica.run` would draw a report for each fit, and gives its alarms only as sentences.
+    fitted = run_study(load_study(folder)).found["calibrate"]
     found = {
         row.name: row.low <= truth[row.name] <= row.high for row in fitted.parameters().itertuples()
     }

@@ -17,10 +17,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from endemica.study.core.sample import draw
-from endemica.study.load import load_study
-from endemica.study.sections.calibrate.fit import fit_study
-from endemica.study.sections.calibrate.read import read_calibration
+import endemica
 
 MANUAL = Path(__file__).parent.parent / "docs" / "calibration.md"
 LAST_FITTED, COUNTRIES = 2018, 30
@@ -31,9 +28,8 @@ MUCH_HIV = 20
 def fit(folder, study_text, rows):
     """WHO's rows with the fit's columns beside them, and the fit."""
     (folder / "study.toml").write_text(study_text, encoding="utf-8")
-    study = load_study(folder)
-    fitted = fit_study(study, draw(study), read_calibration(study))[2]
-    table = fitted.tables()["fit"]
+    fitted = endemica.run(folder / "study.toml", out=folder / "results")
+    table = fitted["fit"]
     return rows.merge(table.assign(year=table["time"].round().astype(int)), on="year"), fitted
 
 
