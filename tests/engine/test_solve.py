@@ -17,6 +17,7 @@ from endemica.engine.ode.rosenbrock import rodas
 from endemica.engine.ode.solve import _Integration, _solve_batch, solve
 from endemica.model.expr import state
 from endemica.model.load import load_model
+from endemica.runtime.job import using
 
 DAYS = np.arange(0, 1001, 100.0)
 LEAVING = "X = 1000\nY = 0"
@@ -62,8 +63,8 @@ def test_the_order_of_convergence(method, order, make_model):
     model = decay(make_model, "X / 1000 * (1 + t + t^2)")
     errors = []
     for steps in (40, 80):
-        job = _Integration(model, np.linspace(0, 1, steps + 1), [], (state("X"),), 0.1, 1)
-        data, failed = _solve_batch(job, method, (100, 100), {}, None, 1)
+        ivp = _Integration(model, np.linspace(0, 1, steps + 1), [], (state("X"),), 0.1)
+        data, failed = _solve_batch(ivp, method, (100, 100), {}, None, 1)
         assert not failed.any()
         errors.append(abs(data[0, -1, 0] - 1000 / (2 + 1 / 2 + 1 / 3)))
     assert math.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.4)
@@ -92,7 +93,10 @@ def test_a_run_depends_neither_on_its_neighbours_nor_on_threads_nor_on_compiling
     monkeypatch.setattr(program, "_WORTH_COMPILING", math.inf)
     alone = [solve(model, DAYS, {"biting_rate": draws[i]}).data[:, :, 0] for i in (0, 77, 2002)]
     monkeypatch.setattr(program, "_WORTH_COMPILING", 0)
-    one, two = (solve(model, DAYS, {"biting_rate": draws}, workers=n).data for n in (1, 2))
+    with using(1):
+        one = solve(model, DAYS, {"biting_rate": draws}).data
+    with using(2):
+        two = solve(model, DAYS, {"biting_rate": draws}).data
     np.testing.assert_array_equal(one, two)
     np.testing.assert_array_equal(np.moveaxis(one[:, :, [0, 77, 2002]], 2, 0), alone)
 

@@ -43,16 +43,16 @@ class _OfStates(Ensemble):
 
 
 def solve_all(
-    model: Model, times: Floats, values: Values, *, tolerance: float, workers: int | None
+    model: Model, times: Floats, values: Values, *, tolerance: float, workers: None = None
 ) -> Ensemble:
     """`solve` for every compartment and output."""
     runs = count_runs(values)
     derived = sum(output.value.op != "state" for output in model.outputs)
     if runs < _MANY_RUNS or derived < _MANY_OUTPUTS * len(model.states):
-        return solve(model, times, values, tolerance=tolerance, workers=workers)
+        return solve(model, times, values, tolerance=tolerance)
     check_size(len(model.columns), len(times), runs)
     keep = {name: state(name) for name in model.states}
-    found = solve(model, times, values, keep=keep, tolerance=tolerance, workers=workers)
+    found = solve(model, times, values, keep=keep, tolerance=tolerance)
     # The caller may change its arrays before it asks for an output.
     copies = {name: np.copy(value) if np.ndim(value) else value for name, value in values.items()}
     parts = (found.times, model.columns, found.data, found.failed, found.problem)

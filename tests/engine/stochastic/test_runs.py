@@ -19,6 +19,7 @@ from endemica.engine.stochastic.run import run_stochastic
 from endemica.model.expr import NOW, OPERATIONS, apply, constant
 from endemica.model.load import load_model, parse_model
 from endemica.model.measures import Measure, jumps_of, make_moves, with_measures
+from endemica.runtime.job import using
 
 TIMES = np.arange(6.0)
 SWAP = 'a = { from = "A", to = "B", rate = 1 }\nb = { from = "B", to = "A", rate = 1 }'
@@ -36,8 +37,10 @@ def test_a_run_depends_on_its_seed_and_position_alone(method, season, model, mon
     sizes = np.resize([50.0, 30_000.0, 900.0], 150)
 
     def first(count, seed=3, workers=1, sizes=sizes):
-        options = {"seed": seed, "workers": workers, "method": method}
-        return run_stochastic(seasonal, TIMES, {"n": sizes[:count]}, **options).data
+        with using(workers):
+            return run_stochastic(
+                seasonal, TIMES, {"n": sizes[:count]}, seed=seed, method=method
+            ).data
 
     all_runs = first(150)
     assert (first(150, workers=3) == all_runs).all()
@@ -184,8 +187,8 @@ def test_a_hopeless_pace_is_seen_long_before_the_limit(model):
 
 def test_a_runaway_ends_with_a_message(model, monkeypatch):
     monkeypatch.setattr(limits, "EVENTS", 100_000)
-    with pytest.raises(EndemicaError, match="too many events"):
-        run_stochastic(model("A = 5\nB = 5", SWAP), np.array([1e12]), runs=300, seed=1, workers=2)
+    with pytest.raises(EndemicaError, match="too many events"), using(2):
+        run_stochastic(model("A = 5\nB = 5", SWAP), np.array([1e12]), runs=300, seed=1)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -202,10 +205,8 @@ def test_ctrl_c_ends_every_thread(workers, model, monkeypatch):
 
     monkeypatch.setattr(block._Block, "_spell", interrupted)
     monkeypatch.setattr(block, "_SCOUT_STEPS", np.inf)
-    with pytest.raises(KeyboardInterrupt):
-        run_stochastic(
-            model("A = 5\nB = 5", SWAP), np.array([1e12]), runs=16, seed=1, workers=workers
-        )
+    with pytest.raises(KeyboardInterrupt), using(workers):
+        run_stochastic(model("A = 5\nB = 5", SWAP), np.array([1e12]), runs=16, seed=1)
     assert len(spells) < 3000
     assert not any(each.name.startswith("endemica") for each in threading.enumerate())
 

@@ -24,7 +24,6 @@ from endemica.model.expr import state, total
 from endemica.model.measures import Jump
 from endemica.model.units import Clock
 from endemica.model.values import Values
-from endemica.runtime.job import using
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +90,6 @@ def elimination(
     method: str = "auto",
     start: Floats | None = None,
     jumps: Iterable[Jump] = (),
-    workers: int | None = None,
 ) -> Elimination:
     """Draws in `values` or `start` are used in turn, each at least once."""
     values, jumps = values or {}, tuple(jumps)
@@ -99,11 +97,10 @@ def elimination(
     wanted = Wanted((infected,), infected, halts=is_closed(model, values, jumps))
     batch = prepare(_uncounted(model), wanted, times, values, runs, seed, method, start, jumps)
     free, ends, problem = np.zeros(len(batch.times)), np.empty(batch.runs), None
-    with using(workers):
-        for place, outcome in outcomes(batch):
-            free += (outcome.record[0] == 0).sum(axis=1)
-            ends[place] = np.where(outcome.record[0, -1] == 0, outcome.last_infected, np.inf)
-            ends[place][outcome.failed], problem = np.nan, problem or outcome.problem
+    for place, outcome in outcomes(batch):
+        free += (outcome.record[0] == 0).sum(axis=1)
+        ends[place] = np.where(outcome.record[0, -1] == 0, outcome.last_infected, np.inf)
+        ends[place][outcome.failed], problem = np.nan, problem or outcome.problem
     ends = ends[~np.isnan(ends)]
     failed = batch.runs - len(ends)
     if problem is not None:

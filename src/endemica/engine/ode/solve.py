@@ -29,7 +29,7 @@ from endemica.model.definition import Model
 from endemica.model.expr import Expr, names_in, state
 from endemica.model.measures import Jump
 from endemica.model.values import Values
-from endemica.runtime.job import stop_if_cancelled, using
+from endemica.runtime.job import stop_if_cancelled
 from endemica.runtime.workers import map_blocks, thread_count
 
 TOLERANCE = 1e-6
@@ -51,7 +51,6 @@ class _Integration:
     jumps: Sequence[Jump]
     kept: tuple[Expr, ...]
     tolerance: float
-    workers: int | None
 
 
 def solve(
@@ -63,7 +62,6 @@ def solve(
     jumps: Iterable[Jump] = (),
     keep: Keep = None,
     tolerance: float = TOLERANCE,
-    workers: int | None = None,
 ) -> Ensemble:
     """Run from time 0 and record at `times`: for a chain, at the nearest steps.
 
@@ -78,7 +76,7 @@ def solve(
     check_size(len(kept), len(times), runs)
     model, rows = _needed(model, tuple(kept.values()))
     start = None if start is None else start[[row for row in rows if row < len(start)]]
-    ivp = _Integration(model, times, jumps, tuple(kept.values()), tolerance, workers)
+    ivp = _Integration(model, times, jumps, tuple(kept.values()), tolerance)
     implicit = model.clock.step is None and len(model.compartments) <= MOST_COMPARTMENTS
     step_limits = _BEFORE_IMPLICIT if implicit else _BEFORE_SCIPY
     data, failed = _solve_batch(ivp, dormand_prince, step_limits, values, start, runs)
@@ -142,9 +140,7 @@ def _solve_batch(
             stop_if_cancelled()
             first = drive(*work, first, piece.stop, spell, data, sound)
 
-    with using(ivp.workers):
-        for _done in map_blocks(solve_piece, _pieces(runs, steps * cost, thread_count())):
-            pass
+    list(map_blocks(solve_piece, _pieces(runs, steps * cost)))
     return data, sound != 1
 
 
@@ -184,8 +180,8 @@ def _check_tolerance(tolerance: float) -> None:
         )
 
 
-def _pieces(runs: int, work_a_run: int, threads: int) -> list[range]:
+def _pieces(runs: int, work_a_run: int) -> list[range]:
     """Many for each thread, so that one on a slower core does not keep the others waiting."""
-    wanted = 1 if threads == 1 else 16 * threads
+    wanted = 1 if (threads := thread_count()) == 1 else 16 * threads
     size = BLOCK * math.ceil(max(runs / wanted, _LEAST_WORK / work_a_run) / BLOCK)
     return [range(first, min(first + size, runs)) for first in range(0, runs, size)]

@@ -27,7 +27,7 @@ from endemica.model.definition import Model
 from endemica.model.expr import TIME, names_in
 from endemica.model.measures import Jump
 from endemica.model.values import Values
-from endemica.runtime.job import progress, using
+from endemica.runtime.job import progress
 from endemica.runtime.workers import map_blocks, thread_count
 
 # The frames in a lone thread's block. It has fewer if they or its records would be too large.
@@ -45,7 +45,6 @@ def run_stochastic(
     start: Floats | None = None,
     jumps: Iterable[Jump] = (),
     keep: Keep = None,
-    workers: int | None = None,
 ) -> Ensemble:
     """As `solve`, with whole people and chance. Arrays in `values` or `start` give a run each.
 
@@ -65,10 +64,9 @@ def run_stochastic(
         np.empty(batch.runs, dtype=bool),
     )
     problem = None
-    with using(workers):
-        for place, outcome in outcomes(batch):
-            data[:, :, place], failed[place] = outcome.record, outcome.failed
-            problem = problem or outcome.problem
+    for place, outcome in outcomes(batch):
+        data[:, :, place], failed[place] = outcome.record, outcome.failed
+        problem = problem or outcome.problem
     return Ensemble(batch.times, tuple(kept), data, failed, problem, stochastic=True)
 
 
