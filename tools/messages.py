@@ -28,7 +28,7 @@ SOURCE = Path(__file__).resolve().parent.parent / "src" / "endemica"
 FRENCH = SOURCE / "locale" / "fr"
 
 # The functions that mark messages, and how many of their first arguments are templates.
-MARKERS = {"_": 1, "N_": 1, "plural": 2}
+MARKERS = {"_": 1, "N_": 1, "S_": 1, "plural": 2}
 TEXT_KEYS = {"title", "description", "label", "unit", "source", "limits", "assumptions"}
 HEADER = """\
 # French messages of Endemica. Model-translated: not yet reviewed by a French speaker.

@@ -1,13 +1,27 @@
 """Everything a user reads is in the catalogue, and in French."""
 
 import ast
+import inspect
 import re
 from collections import Counter
 
 import messages
 import pytest
 
+import endemica
+
 PACKAGES = sorted({path.parent.name for path in messages.SOURCE.glob("*/*.py")})
+OPTIONS = {
+    name.rstrip("_")
+    for function in (
+        endemica.tidy,
+        endemica.estimate,
+        endemica.watch,
+        endemica.bulletin,
+        endemica.excess,
+    )
+    for name in inspect.signature(function).parameters
+}
 
 # Calls that show text to a user, with the positions and keywords that hold it.
 SHOWN = {
@@ -35,7 +49,7 @@ SHOWN = {
 }
 
 # The packages whose messages a study file may show, where an option is a key and not a flag.
-NAMING_SETTINGS = ["common", "tables", "model", "field"]
+NAMING_SETTINGS = sorted(set(PACKAGES) - {"cli", "options", "study", "surveillance"})
 # A flag, unless it is part of a whole command to type.
 FLAG = re.compile(r"endemica [a-z]+ --|(?<![\w-])(--[a-z])")
 
@@ -76,6 +90,7 @@ def misuses(tree):
             yield node.lineno
     for call, templates in messages.marked(tree):
         keywords = {each.arg for each in call.keywords} | {"n" if call.func.id == "plural" else ""}
+        keywords |= OPTIONS if call.func.id == "S_" else set()
         for template in templates:
             needed = {
                 field[0] for text in messages.literals(template) for field in messages.fields(text)
@@ -170,6 +185,8 @@ def test_a_message_has_one_translation(catalogues):
         (misuses, '_(f"No {name}.")', True),
         (misuses, '_("No {name}.".format(name=name))', True),
         (misuses, '_("No {name}.", nom=name)', True),
+        (misuses, 'S_("Check {count} for {name}.", name=name)', False),
+        (misuses, 'S_("Check {cuont}.")', True),
         (misuses, "first, _ = pair", True),
         (misuses, 'plural("{n} {thing}", "{n} {thing}s", 2, thing=thing)', False),
     ],

@@ -1,6 +1,7 @@
 """Errors, warnings and guesses as one kind of data: a problem, its cure and its place."""
 
 import json
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -77,10 +78,8 @@ class Setting:
     the Python keyword. A word in capitals, such as N, stands for a value of the reader's own.
     """
 
-    def __init__(self, name: "str | Setting", *values: Value) -> None:
-        name = name.name if isinstance(name, Setting) else name
-        self.name: str = name.strip("-_").replace("-", "_")
-        self.values = values
+    def __init__(self, name: str, *values: Value) -> None:
+        self.name, self.values = name.rstrip("_"), values
 
     def __str__(self) -> str:
         if (keys := _keys.get()) is None:
@@ -97,6 +96,12 @@ class Setting:
         if (keys := _keys.get()) is None:
             return Place(str(Setting(self.name)), key=(self.name,))
         return keys[0](keys[1].get(self.name, self.name))
+
+
+def S_(message: str, /, **fields: object) -> str:
+    """`_` for a message that names options: a field left unfilled is the `Setting` of its name."""
+    settings = {name: Setting(name) for name in re.findall(r"{(\w+)}", message)}
+    return _(message, **(settings | fields))
 
 
 def _typed(value: Value) -> str:

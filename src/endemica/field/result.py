@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.stats import Z95 as Z95
 from endemica.common.stats import wilson
 
 DAYS_A_YEAR = 365.25

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import quoted, words_of
@@ -64,13 +64,7 @@ def find_places(table: Table) -> list[str]:
     found = sorted([name for name in every if not known.is_code(name)] or every, key=_level)
     if not found:
         return [table.require("by", None, ())]
-    note(
-        _(
-            "The areas were taken from {names}; {by} changes that.",
-            names=quoted(found, 5),
-            by=Setting("by"),
-        )
-    )
+    note(S_("The areas were taken from {names}; {by} changes that.", names=quoted(found, 5)))
     return found
 
 

@@ -18,7 +18,7 @@ import pandas as pd
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import TABLE_BYTES, TABLE_CELLS, UNPACKED_BYTES
-from endemica.common.message import Place, Setting
+from endemica.common.message import S_, Place, Setting
 from endemica.tables.body import find_table, no_rows
 from endemica.tables.files.delimited import read_delimited
 from endemica.tables.files.extent import check_unpacked
@@ -74,7 +74,7 @@ def open_table(
     return replace(_split_keys(table), decimal=decimal, date_order=dates)
 
 
-def choice(option: str | Setting, given: str | None, choices: Sequence[Choice]) -> Choice | None:
+def choice(option: str, given: str | None, choices: Sequence[Choice]) -> Choice | None:
     """The value of the option with this keyword, checked against those it may take."""
     if given is None:
         return None
@@ -107,7 +107,7 @@ def _grid(source: str | os.PathLike[str], sheet: str | None, labels: Sequence[st
     if sheet is not None:
         raise EndemicaError(
             _("The file is not a workbook, so it has no sheets."),
-            _("Leave out {sheet}.", sheet=Setting("sheet")),
+            S_("Leave out {sheet}."),
             Place(name),
         )
     text = decode(data, name)

@@ -9,7 +9,7 @@ from endemica.common.arrays import Bools
 from endemica.common.errors import suggest
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.common.notes import note
 from endemica.tables.files.grid import cell_text, clean
 from endemica.tables.names import as_list
@@ -51,10 +51,7 @@ def keep_where(table: Table, wanted: Mapping[str, list[str]]) -> Table:
             either |= _holding(table, name, value)
         kept &= either
     if not kept.any():
-        raise table.error(
-            _("No row meets all the conditions of {where}.", where=Setting("where")),
-            _("Leave one out."),
-        )
+        raise table.error(S_("No row meets all the conditions of {where}."), _("Leave one out."))
     return table.select(kept)
 
 

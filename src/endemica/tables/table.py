@@ -12,7 +12,7 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number, plural
 from endemica.common.language import _
-from endemica.common.message import Place, Quoted, Setting
+from endemica.common.message import S_, Place, Quoted, Setting
 from endemica.common.notes import note, warn
 from endemica.tables.files.grid import Codes, Texts
 from endemica.tables.names import as_list, fold, plain, quoted
@@ -70,7 +70,7 @@ class Table:
             return [name]
         return [column for column in self.columns if fold(column) == fold(name) != ""]
 
-    def column(self, name: str, option: str | Setting = "") -> str:
+    def column(self, name: str, option: str = "") -> str:
         """The one column that the user means by `name`, given to the option with this keyword."""
         if len(found := self.named(name)) == 1:
             return found[0]
@@ -168,7 +168,7 @@ class Table:
                         text=text,
                         column=column,
                     ),
-                    _("Correct it, or check {decimal}.", decimal=Setting("decimal"))
+                    S_("Correct it, or check {decimal}.")
                     if figure
                     else _("Correct it, or leave the cell blank if the value is not known."),
                     positions == i,
@@ -265,13 +265,12 @@ class Table:
         value = figure.comma if mark == "," else figure.point
         if "," in text or mark == "," or self.separator != "," or any(map(str.isdigit, texts)):
             warn(
-                _(
+                S_(
                     'In the column "{column}", "{text}" was read as {value}; {decimal} changes '
                     "that.",
                     column=column,
                     text=text,
                     value=int(value) if value == math.floor(value) else number(value, 6),
-                    decimal=Setting("decimal"),
                 ),
                 source=self.place(row),
             )

@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Floats
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.result import DAYS_A_YEAR
@@ -146,10 +146,9 @@ def _completed(text: str, band: Band, scale: float) -> Band:
 
 
 def _check(table: Table, column: str, ages: Floats, blank: Bools) -> None:
-    cure = _(
+    cure = S_(
         "Write an age in years, or a band such as 0-4, <1, 15+ or 6-11 months. For ages in months "
-        "or days, add {age_unit}. A spreadsheet may have turned a band into a date.",
-        age_unit=Setting("age_unit"),
+        "or days, add {age_unit}. A spreadsheet may have turned a band into a date."
     )
     cells.refuse(table, ~blank & ~((ages >= 0) & (ages <= OLDEST)), column, cure)
 
@@ -160,21 +159,19 @@ def _reading(column: str, ages: Floats, scale: float, positive: Floats) -> str:
     banded = whole and any(word in name for word in _BAND_WORDS) and "mid" not in name
     if {"upper", "max", "sup"} & {*words_of(column)} or (banded and not (ages == 0).any()):
         note(
-            _(
+            S_(
                 'The numbers in "{column}" were read as the upper ends of age bands; {ages} '
                 "changes that.",
                 column=column,
-                ages=Setting("ages"),
             )
         )
         return "upper"
     if banded or {"lower", "min", "inf"} & {*words_of(column)}:
         note(
-            _(
+            S_(
                 'The numbers in "{column}" were read as the lower ends of age bands; {ages} '
                 "changes that.",
                 column=column,
-                ages=Setting("ages"),
             )
         )
         return "lower"

@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.formats import number, percent
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.field.age_prevalence.curves import CURVES, curve_name, prevalence, prevalence_panel
 from endemica.field.likelihood import binomial
 from endemica.field.rates import Rates, fit_rates, rate_rows
@@ -191,10 +191,9 @@ def _compared(survey: AgeSurvey, dispersion: float) -> Fit:
     if deviance["muench"] - deviance[kept] <= _DEVIANCE_FOR_RECOVERY:
         kept = "muench"
     if fits[kept].p_value < _REJECTED:
-        reason = _(
+        reason = S_(
             "No estimate: none of the curves fits. Transmission may have changed over the years, "
-            "or differ with age. Choose a curve with {curve} to see its rates anyway.",
-            curve=Setting("curve"),
+            "or differ with age. Choose a curve with {curve} to see its rates anyway."
         )
         return _failed(None, reason, survey)
     said = _(
@@ -262,14 +261,13 @@ def _decline(survey: AgeSurvey, dispersion: float) -> str:
             drop = x1 / n1 - x2 / n2 - (1 / n1 + 1 / n2) / 2
             if error and drop / error > clearest:
                 clearest = drop / error
-                said = _(
+                said = S_(
                     "No estimate: prevalence falls with age, from {before} to {after} after age "
                     "{age}, and these curves, which can only rise, do not fit. Immunity is the "
                     "usual cause: fit the young alone with {max_age}.",
                     before=percent(x1 / n1),
                     after=percent(x2 / n2),
                     age=number(survey.youngest[classes == cut][0]),
-                    max_age=Setting("max_age"),
                 )
     return said
 

@@ -8,7 +8,7 @@ from scipy.special import stdtr, stdtrit
 from endemica.common.arrays import Floats
 from endemica.common.formats import fixed, percent
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_
 from endemica.field.rates import rate_rows
 from endemica.field.result import PER_YEAR, Estimate, Fit, Panel, PlotSeries, failed
 
@@ -63,12 +63,10 @@ def fit_linearised(ages: Floats, shares: Floats, curve: str, limit: float) -> Fi
     if len(np.unique(ages)) < 3:
         reason = _("No estimate: the straight line needs three ages or more.")
     elif shares.max() >= limit:
-        reason = _(
+        reason = S_(
             "No estimate: a prevalence of {share} is not below the limit. Raise {limit}, or leave "
             "out the older ages with {max_age}.",
             share=percent(shares.max(), 3),
-            limit=Setting("limit"),
-            max_age=Setting("max_age"),
         )
     if reason:
         return failed(method, rows, reason)

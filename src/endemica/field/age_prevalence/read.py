@@ -7,7 +7,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.age_prevalence.ages import OLDEST, READINGS, UNITS, read_ages
@@ -70,11 +70,8 @@ def fits(
     level = cells.amount("limit", limit, 1)
     if level and (curve == "muench" or (level == 1 and curve == "dietz")):
         raise EndemicaError(
-            _("This curve does not go with that {limit}.", limit=Setting("limit")),
-            _(
-                "Choose {curve} ross, macdonald or dietz, with a limit below 1.",
-                curve=Setting("curve"),
-            ),
+            S_("This curve does not go with that {limit}."),
+            S_("Choose {curve} ross, macdonald or dietz, with a limit below 1."),
         )
     columns = _age_columns(table, as_list(age))
     if result or count or (not (positive or tested or negative or prevalence) and _listed(table)):
@@ -86,7 +83,7 @@ def fits(
     kept = cells.complete(table, start, ill, seen) & (seen > 0)
 
     if (last := cells.amount("oldest", oldest, OLDEST)) is not None:
-        cure = _("This band starts at or after {oldest}: raise that age.", oldest=Setting("oldest"))
+        cure = S_("This band starts at or after {oldest}: raise that age.")
         cells.refuse(table, np.isinf(end) & (start >= last), columns[0], cure)
         end = np.where(np.isinf(end), last, end)
     if (most := cells.amount("max_age", max_age, OLDEST)) is not None:
@@ -94,19 +91,14 @@ def fits(
     if np.isinf(end[kept]).any():
         warn(
             _("The open age band is left out of the fit."),
-            _("To use it, give its end with {oldest}.", oldest=Setting("oldest")),
+            S_("To use it, give its end with {oldest}."),
         )
     if (end[kept] == 0).any():
         note(_("Rows at exactly age 0 are left out: every curve starts there from nobody."))
         kept &= end > 0
     survey = AgeSurvey(start, end, ill, seen)
     if level and not curve:
-        note(
-            _(
-                "Ross's curve was taken for the straight line; {curve} changes that.",
-                curve=Setting("curve"),
-            )
-        )
+        note(S_("Ross's curve was taken for the straight line; {curve} changes that."))
     for group in groups.values():
         rows = survey.select(group[kept[group]])
         if count:  # rows split by result are not samples to compare with one another
@@ -123,7 +115,7 @@ def _linearised(rows: AgeSurvey, curve: str, limit: float) -> Fit:
 def _age_columns(table: Table, given: list[str]) -> list[str]:
     if len(given) > 2:
         raise EndemicaError(
-            _("{age} is given more than twice.", age=Setting("age")),
+            S_("{age} is given more than twice."),
             _("Give the column of ages, or the two columns where bands start and end."),
         )
     if given:
@@ -153,7 +145,7 @@ def _results(table: Table, result: str | None, count: list[str]) -> tuple[Floats
             raise _no_total(table)
         warn(
             _("Each row was read as one person."),
-            _("If a column counts people, name it with {count}.", count=Setting("count")),
+            S_("If a column counts people, name it with {count}."),
         )
     return state, np.ones(len(table))
 
@@ -177,9 +169,8 @@ def _counts(
         if not linearised:
             raise table.error(
                 _("There are prevalences but no numbers tested, so no likelihood can be fitted."),
-                _(
+                S_(
                     "Add {tested}, or the prevalence at which the curve levels off: {limit}.",
-                    tested=Setting("tested"),
                     limit=Setting("limit", 0.4),
                 ),
             )
@@ -202,12 +193,8 @@ def _counts(
 def _no_total(table: Table) -> EndemicaError:
     return table.error(
         _("It is not clear whether a row is one person or several."),
-        _(
+        S_(
             "Name the counts with {positive} and {tested}. Or name the results with {result}, and "
-            "add {count} if a row stands for several people.",
-            positive=Setting("positive"),
-            tested=Setting("tested"),
-            result=Setting("result"),
-            count=Setting("count"),
+            "add {count} if a row stands for several people."
         ),
     )

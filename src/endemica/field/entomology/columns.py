@@ -7,7 +7,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.formats import listing, number
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.entomology.names import COLLECTORS, NIGHTS, SYNONYMS
@@ -71,17 +71,9 @@ def read_tallies(columns: Columns, person_nights: object, *, meals: bool) -> dic
     if not any(found.values()):
         raise table.error(
             _("No column of catches or dissections was recognised."),
-            _(
+            S_(
                 "Name them: {caught} and {person_nights}, {parous} and {dissected}, {positive} and "
-                "{tested}, or {human_meals} and {meals}.",
-                caught=Setting("caught"),
-                person_nights=Setting("person_nights"),
-                parous=Setting("parous"),
-                dissected=Setting("dissected"),
-                positive=Setting("positive"),
-                tested=Setting("tested"),
-                human_meals=Setting("human_meals"),
-                meals=Setting("meals"),
+                "{tested}, or {human_meals} and {meals}."
             ),
         )
     if absent := [name for name, tally in found.items() if not tally]:
@@ -110,10 +102,7 @@ def _bites(columns: Columns, person_nights: object) -> Tally | None:
     if caught:
         raise table.error(
             _("The person-nights behind each catch are not known."),
-            _(
-                "Add {person_nights} with their column, or with their number in every row.",
-                person_nights=Setting("person_nights"),
-            ),
+            S_("Add {person_nights} with their column, or with their number in every row."),
         )
     if person_nights is not None or cells.present(table, SYNONYMS["person_nights"]):
         columns.find("caught", required=True)
@@ -195,11 +184,10 @@ def _share(columns: Columns, part_option: str, whole_option: str, rate_option: s
     units = _unit_column(table, column)
     if units and len(kinds := {*table.texts(units)[~table.missing(column)]} - {""}) > 1:
         warn(
-            _(
+            S_(
                 'The column "{column}" mixes {units}: choose among them with {where}.',
                 column=units,
                 units=", ".join(f'"{kind}"' for kind in sorted(kinds)),
-                where=Setting("where"),
             )
         )
     return _tally(table, column, np.where(np.isnan(events), ratio * effort, events), effort, ratio)

@@ -9,7 +9,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_
 from endemica.field.entomology.pooling import PooledRate, Tally, pooled_rate
 from endemica.field.result import (
     DAYS_A_YEAR,
@@ -166,11 +166,8 @@ def _lacking(sources: set[str]) -> str:
     if sources - {"cycle", "sporogony"}:
         return _("No estimate: the rows hold no usable count.")
     if "cycle" in sources:
-        return _("Give the days between two blood meals with {cycle}.", cycle=Setting("cycle"))
-    return _(
-        "Give the days that the parasite takes to mature in the mosquito with {sporogony}.",
-        sporogony=Setting("sporogony"),
-    )
+        return S_("Give the days between two blood meals with {cycle}.")
+    return S_("Give the days that the parasite takes to mature in the mosquito with {sporogony}.")
 
 
 def _panels(tallies: Mapping[str, Tally], measured: Mapping[str, PooledRate]) -> tuple[Panel, ...]:

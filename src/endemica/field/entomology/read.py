@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats, Ints
 from endemica.common.language import _
-from endemica.common.message import Quoted, Setting
+from endemica.common.message import S_, Quoted, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups
@@ -96,8 +96,5 @@ def _cycle(days: Floats) -> float | None:
     if not len(days):
         return None
     if np.ptp(days):
-        warn(
-            _("The rows give different cycles: their mean is used."),
-            _("{cycle} sets another.", cycle=Setting("cycle")),
-        )
+        warn(_("The rows give different cycles: their mean is used."), S_("{cycle} sets another."))
     return cells.amount("cycle", float(days.mean() if np.ptp(days) else days[0]), 30, least=0.5)

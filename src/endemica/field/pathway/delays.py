@@ -14,7 +14,7 @@ from scipy.special import chdtrc
 from endemica.common.arrays import Floats
 from endemica.common.formats import number, percent
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_
 from endemica.common.stats import Z95
 from endemica.field.likelihood import Profile, Span
 from endemica.field.result import (
@@ -100,10 +100,9 @@ def fit_pathway(patients: Floats, assumed: Assumptions, *, or_more: bool = False
     # As p₀ and Δ shrink together the counts keep their shape, and the cohort grows without end.
     endless = surface(first * 1e-6, rise * 1e-6)[0] > profile.peak[2] - Z95**2 / 2
     if endless or max(first[0], abs(rise[0])) < 1e-4:
-        reason = _(
+        reason = S_(
             "No estimate: with this share of failures the counts set no limit on the unseen "
-            "cohort. There are too few patients, or {failure} is too low.",
-            failure=Setting("failure"),
+            "cohort. There are too few patients, or {failure} is too low."
         )
         return failed(method, rows, reason, panels)
 
@@ -134,9 +133,7 @@ def _draws(
 
 def _estimate(blank: Estimate, best: dict[str, float], limits: dict[str, Span]) -> Estimate:
     if blank.name not in best:
-        return replace(
-            blank, note=_("Give the days that each contact adds with {days}.", days=Setting("days"))
-        )
+        return replace(blank, note=S_("Give the days that each contact adds with {days}."))
     if blank.name.endswith("_geometric"):
         remark = _("As Dye printed it: set by the failure share alone, not by the counts.")
         return replace(blank, value=best[blank.name], note=remark)

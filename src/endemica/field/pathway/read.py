@@ -10,7 +10,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.common.limits import CONTACTS
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups, count_names, names
@@ -46,9 +46,8 @@ def fits(
     if share is None:
         raise EndemicaError(
             _("The share of contacts that fail cannot be estimated from these counts."),
-            _(
+            S_(
                 "Give it with {failure}. Dye took {example} for Bangalore.",
-                failure=Setting("failure"),
                 example=Setting("failure", 0.7),
             ),
         )
@@ -63,12 +62,7 @@ def fits(
         cure = _("Write the number of patients, or 0 if there were none.")
         cells.refuse(table, np.isnan(patients) & ~np.isnan(seen), totals[0], cure)
     else:
-        note(
-            _(
-                "With no column for {count}, each row was read as one patient.",
-                count=Setting("count"),
-            )
-        )
+        note(S_("With no column for {count}, each row was read as one patient."))
         patients = np.ones(len(table))
     kept = cells.complete(table, seen, patients)
     for group in groups.values():

@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.common.notes import note
 from endemica.field import cells
 from endemica.field.cells import Groups, count_names, names
@@ -133,9 +133,8 @@ def _periods(
     if gaps is None or (gaps == 0).any():
         raise table.error(
             _("The days between two surveys are not known."),
-            _(
+            S_(
                 "Add {days} with their number, such as {example}, or with their column.",
-                days=Setting("days"),
                 example=Setting("days", 30),
             ),
             None if gaps is None else np.argmax(gaps == 0),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from endemica.common.arrays import Floats, Ints
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups, names
@@ -71,10 +71,7 @@ def read_visits(
     if not any(len(pairs.days) for pairs in found):
         raise table.error(
             _("Nobody has results on two different dates."),
-            _(
-                "Check that {id} names the person, and not the visit or the slide.",
-                id=Setting("id"),
-            ),
+            S_("Check that {id} names the person, and not the visit or the slide."),
         )
     return found
 
@@ -90,19 +87,15 @@ def _days(table: Table, column: str, step: float | None) -> tuple[Floats, bool]:
     if not numbered:
         if step is not None:
             raise table.error(
-                _(
-                    "{days} is for counts or numbered visits, and these visits have dates.",
-                    days=Setting("days"),
-                ),
+                S_("{days} is for counts or numbered visits, and these visits have dates."),
                 _("Leave it out."),
             )
         return _dates(table, column), True
     if step is None and not in_days:
         raise table.error(
             _('The column "{column}" holds numbers, not dates.', column=column),
-            _(
+            S_(
                 "Add {days} with the days from one number to the next, such as {example}.",
-                days=Setting("days"),
                 example=Setting("days", 30),
             ),
         )
@@ -157,10 +150,7 @@ def _pairs(table: Table, rows: Ints, person: Ints, day: Floats, state: Floats) -
                 "This person has the opposite result on the same date, on line {line}.",
                 line=table.lines[before[clash][0]],
             ),
-            _(
-                "Correct one. If villages reuse numbers, repeat {id} to add the village.",
-                id=Setting("id"),
-            ),
+            S_("Correct one. If villages reuse numbers, repeat {id} to add the village."),
             after[clash][0],
         )
     if repeated.any():

@@ -9,7 +9,7 @@ from endemica.common.arrays import Bools, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.message import Quoted, Setting
+from endemica.common.message import S_, Quoted, Setting
 from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted, words_of
@@ -60,13 +60,7 @@ def find_areas(
         raise _mixed_kinds(table, apart[0])
     named += apart
     if named and not by:
-        note(
-            _(
-                "The areas were read from {columns}; {by} changes that.",
-                columns=quoted(named),
-                by=Setting("by"),
-            )
-        )
+        note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(named)))
     area = combine([keys[name] for name in named], len(table))
     lone = [name for name in labels if name not in varied and _level(name) is not None]
     if not named and not places and not everything:
@@ -256,11 +250,10 @@ def _note_sum(summed: list[str], has_areas: bool) -> None:
         note(_("Rows were added up over {columns}.", columns=quoted(summed)))
     else:
         note(
-            _(
+            S_(
                 'Rows were added up over {columns} into one area, "all"; {by} with one of these '
                 "columns keeps its values apart.",
                 columns=quoted(summed),
-                by=Setting("by"),
             )
         )
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import N_, _
-from endemica.common.message import Quoted, Setting
+from endemica.common.message import S_, Quoted, Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.wide import VALUE, areas_across, short_names
@@ -147,10 +147,9 @@ def _has_other_count(table: Table, column: str, figures: list[str]) -> bool:
 def _unclear_column(table: Table, figures: list[str]) -> EndemicaError:
     return table.error(
         _("It is not clear which column to take for {option}.", option=Setting("count")),
-        _(
+        S_(
             "Add {count} with one of: {names}. If each row is one case, add {count_rows}.",
             names=quoted(figures or table.columns, 30),
-            count=Setting("count"),
             count_rows=Setting("count", ROWS),
         ),
     )
@@ -247,9 +246,5 @@ def _unclear_row(table: Table, labels: list[str], problem: str) -> EndemicaError
         last = np.where(each != "", each, last)
     return table.error(
         problem,
-        _(
-            "Add {count} with the label of a row: {names}.",
-            names=quoted(dict.fromkeys(last), 40),
-            count=Setting("count"),
-        ),
+        S_("Add {count} with the label of a row: {names}.", names=quoted(dict.fromkeys(last), 40)),
     )

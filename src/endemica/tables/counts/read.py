@@ -9,7 +9,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
-from endemica.common.message import Place, Setting
+from endemica.common.message import S_, Place
 from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.areas import Areas, find_areas
@@ -74,9 +74,7 @@ def read_counts(
     # A row with neither a period nor a count is a sub-heading.
     rows = (times.kind != TOTAL) & ((times.kind != UNDATED) | ~np.isnan(values))
     if np.isnan(values[times.kind >= 0]).all():
-        raise table.error(
-            _("No row has both a period and a count."), _("Check {time}.", time=Setting("time"))
-        )
+        raise table.error(_("No row has both a period and a count."), S_("Check {time}."))
     if totals := int(((times.kind == TOTAL) & (np.nan_to_num(values) != 0)).sum()):
         note(
             plural(

@@ -8,7 +8,7 @@ import pandas as pd
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.common.notes import note, warn
 from endemica.tables.table import Table, combine, first_rows
 
@@ -61,11 +61,9 @@ def settle_repeats(
                 "Many rows repeat an area and a period, such as lines {first} and {second}.",
                 **lines(differing),
             ),
-            _(
+            S_(
                 "Name the column that tells them apart with {by} or {where}. If they are to be "
-                "added up, use endemica tidy --repeats add.",
-                by=Setting("by"),
-                where=Setting("where"),
+                "added up, use endemica tidy --repeats add."
             ),
             differing[0],
         )

@@ -8,7 +8,7 @@ import pandas as pd
 from endemica.common.arrays import Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 from endemica.tables.files.grid import Texts
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Frequency
 
@@ -85,11 +85,7 @@ def add_up(series: Series, calendar: Calendar) -> Series:
                 period=series.periods[0],
                 per=Setting("per", calendar.frequency),
             ),
-            _(
-                "Leave out {per}, or keep only the areas that it suits with {where}.",
-                per=Setting("per"),
-                where=Setting("where"),
-            ),
+            S_("Leave out {per}, or keep only the areas that it suits with {where}."),
         )
     into = calendar.index(short.anchors(series.index))
     index, into = np.arange(into[0], into[-1] + 1), into - into[0]

@@ -10,7 +10,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
-from endemica.common.message import Place, Setting
+from endemica.common.message import S_, Place
 from endemica.common.notes import note, warn
 from endemica.tables.counts.series import Series, gather_flags
 from endemica.tables.counts.totals import sums_of_others
@@ -212,6 +212,6 @@ def _check_size(
                 end=end,
                 limit=number(limit),
             ),
-            _("Look for a mistyped year, or keep fewer rows with {where}.", where=Setting("where")),
+            S_("Look for a mistyped year, or keep fewer rows with {where}."),
             Place(name),
         )

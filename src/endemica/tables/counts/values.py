@@ -5,7 +5,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.formats import plural
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
+from endemica.common.message import S_
 from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.count_column import CountColumn
@@ -22,10 +22,7 @@ def read_values(measure: CountColumn) -> Floats:
         return np.ones(len(table))
     values = table.numbers(column)
     if np.isnan(values).all():
-        raise table.error(
-            _('"{name}" has no numbers.', name=measure.name),
-            _("Check {count}.", count=Setting("count")),
-        )
+        raise table.error(_('"{name}" has no numbers.', name=measure.name), S_("Check {count}."))
     negative = values < 0
     cure = plural(
         "If that is a code for missing, blank it.",
@@ -62,20 +59,11 @@ def check_adds_up(measure: CountColumn, summed: list[str], over_time: bool) -> N
     kinds = [name for name in table.columns if fold(name) in known.KINDS]
     labels = [text for name in kinds for text in table.distinct(name)[1]]
     rates = list(filter(known.is_rate, labels)) if measure.adds_up else [measure.name]
-    other_column = _(
-        "Leave out {per}, or choose a column of counts with {count}.",
-        per=Setting("per"),
-        count=Setting("count"),
-    )
+    other_column = S_("Leave out {per}, or choose a column of counts with {count}.")
     if rates:
         raise table.error(
             _('"{name}" is a rate or a share, so its rows cannot be added up.', name=rates[0]),
-            _(
-                "Keep them apart with {by} or {where}: {columns}.",
-                columns=quoted(summed),
-                by=Setting("by"),
-                where=Setting("where"),
-            )
+            S_("Keep them apart with {by} or {where}: {columns}.", columns=quoted(summed))
             if summed
             else other_column,
         )

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import SHEET_CELLS
-from endemica.common.message import Place, Setting
+from endemica.common.message import S_, Place, Setting
 from endemica.common.notes import note
 from endemica.tables.files.extent import check_extent
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size
@@ -45,11 +45,7 @@ def read_sheet(data: bytes, name: str, sheet: str | None, labels: Sequence[str])
         if len(choices) != 1:
             raise EndemicaError(
                 _("The workbook has several sheets that could be meant."),
-                _(
-                    "Choose one with {sheet}: {names}.",
-                    names=quoted(choices, 40),
-                    sheet=Setting("sheet"),
-                ),
+                S_("Choose one with {sheet}: {names}.", names=quoted(choices, 40)),
                 Place(name),
             )
         note(
@@ -88,7 +84,7 @@ def _named(titles: list[str], sheet: str, name: str) -> str:
         return titles[int(sheet) - 1]
     raise EndemicaError(
         _('There is no sheet "{sheet}".', sheet=sheet),
-        _("Choose one with {sheet}: {names}.", names=quoted(titles, 40), sheet=Setting("sheet")),
+        S_("Choose one with {sheet}: {names}.", names=quoted(titles, 40)),
         Place(name),
     )
 

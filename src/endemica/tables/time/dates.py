@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place, Setting
+from endemica.common.message import S_, Place, Setting
 from endemica.common.notes import note, warn
 from endemica.tables.numbers import is_missing
 from endemica.tables.time.periods import Dates
@@ -52,7 +52,7 @@ def parse_dates(
         elif not is_missing(text):
             raise EndemicaError(
                 _('"{text}" in the column "{column}" is not a date.', text=text, column=column),
-                _("Write it as 2024-01-31, or check {dates}.", dates=Setting("dates"))
+                S_("Write it as 2024-01-31, or check {dates}.")
                 if stamp and stamp.form == "day or month first"
                 else _("Write it as 2024-01-31, or leave the cell blank."),
                 place(i),

@@ -7,7 +7,7 @@ import numpy as np
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_
 from endemica.tables.names import fold
 from endemica.tables.table import Table
 from endemica.tables.time.periods import Calendar, Weeks
@@ -23,10 +23,7 @@ def notified_periods(table: Table, columns: Sequence[str], weeks: Weeks) -> list
     if len(columns) > 2:
         raise table.error(
             _("A notification's period takes one column or two."),
-            _(
-                "Give {time} a period; or its first and last day; or the year, then the week.",
-                time=Setting("time"),
-            ),
+            S_("Give {time} a period; or its first and last day; or the year, then the week."),
         )
     stamps = [parse_stamp(text) for text in table.distinct(columns[-1])[1] if text]
     if len(columns) == 2 and stamps and all(stamp and not stamp.year for stamp in stamps):
@@ -77,7 +74,7 @@ def _spans(table: Table, texts: list[str], weeks: Weeks) -> list[_Period]:
     return [found[text] for text in texts]
 
 
-def days_of(text: str, weeks: Weeks, option: str | Setting = "") -> tuple[int, int, str]:
+def days_of(text: str, weeks: Weeks, option: str = "") -> tuple[int, int, str]:
     """The first and last day of a typed date or period, and its label."""
     stamp = parse_stamp(text)
     calendar = Calendar("day")

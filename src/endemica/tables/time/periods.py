@@ -101,7 +101,7 @@ class Calendar:
         label = _LABELS[self.frequency].format
         return list(map(label, self.years(i).tolist(), self.numbers(i).tolist()))
 
-    def span(self, text: str, option: str | Setting = "") -> tuple[int, int]:
+    def span(self, text: str, option: str = "") -> tuple[int, int]:
         """The first and last of these periods that a typed period or date covers."""
         stamp, place = parse_stamp(str(text).strip()), Setting(option).place if option else None
         if stamp and stamp.form == "date":

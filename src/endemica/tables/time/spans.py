@@ -24,7 +24,7 @@ def ends_of(text: str) -> tuple[str, str]:
     return first.strip(), last.strip() if dots else first.strip()
 
 
-def dated_span(text: str, calendar: Calendar, option: str | Setting) -> tuple[int, int]:
+def dated_span(text: str, calendar: Calendar, option: str) -> tuple[int, int]:
     """The first and last of the calendar's periods in a typed span."""
     start, end = ends_of(text)
     first, last = calendar.span(start, option)[0], calendar.span(end, option)[1]
@@ -37,7 +37,7 @@ def dated_span(text: str, calendar: Calendar, option: str | Setting) -> tuple[in
     return first, last
 
 
-def listed(spans: Iterable[str], calendar: Calendar, index: Ints, option: str | Setting) -> Bools:
+def listed(spans: Iterable[str], calendar: Calendar, index: Ints, option: str) -> Bools:
     """Which of the periods `index` lie in any of `spans`, dated or yearly."""
     inside = np.zeros(len(index), dtype=bool)
     for text in spans:

@@ -9,7 +9,7 @@ import numpy as np
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Quoted, Setting
+from endemica.common.message import S_, Quoted, Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted
@@ -81,13 +81,7 @@ def read_times(
     else:
         raise EndemicaError(errors[0].problem, errors[0].cure, errors[0].place)
     if not named:
-        note(
-            _(
-                "The time was read from {columns}; {time} changes that.",
-                columns=quoted(columns),
-                time=Setting("time"),
-            )
-        )
+        note(S_("The time was read from {columns}; {time} changes that.", columns=quoted(columns)))
     kind, year, number = written.kind, written.year, written.number
     if (weekly := kind == WEEK).any():
         dates = [name for name in roles if roles[name] == "date" and name not in columns]
@@ -258,7 +252,7 @@ def _years(table: Table, column: str) -> Ints:
         else:
             raise table.error(
                 _('"{text}" in the column "{column}" is not a year.', text=text, column=column),
-                _("Correct it, or check that {time} names the year first.", time=Setting("time")),
+                S_("Correct it, or check that {time} names the year first."),
                 positions == i,
             )
     return np.array(years, dtype=np.int64)[positions]
@@ -279,10 +273,7 @@ def _days_from_parts(table: Table, columns: list[str]) -> _RawPeriods:
             text = f"{years[row]}-{months.number[row]:02}-{days[row]:02}"
             raise table.error(
                 _('There is no period "{text}".', text=text),
-                _(
-                    "Correct it, or check that {time} names the year, the month and the day.",
-                    time=Setting("time"),
-                ),
+                S_("Correct it, or check that {time} names the year, the month and the day."),
                 row,
             )
     return _RawPeriods(kind, years, dates.astype(np.int64))
@@ -291,10 +282,8 @@ def _days_from_parts(table: Table, columns: list[str]) -> _RawPeriods:
 def _not_a_time(table: Table, columns: list[str]) -> EndemicaError:
     return table.error(
         _("The columns {columns} do not make a time together.", columns=quoted(columns)),
-        _(
-            "Give {time} once; or for the year, then the week or month; or for year, month and "
-            "day.",
-            time=Setting("time"),
+        S_(
+            "Give {time} once; or for the year, then the week or month; or for year, month and day."
         ),
     )
 
@@ -305,7 +294,7 @@ def _no_such_period(
     if calendar.frequency != "week":
         return table.error(
             _('There is no period "{text}".', text=f"{year}-{number:02}"),
-            _("Correct it, or check {time}.", time=Setting("time")),
+            S_("Correct it, or check {time}."),
             row,
         )
     other = Calendar("week", "mmwr" if calendar.weeks == "iso" else "iso")
