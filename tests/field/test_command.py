@@ -9,7 +9,8 @@ from endemica.cli import estimate, flags
 from endemica.common.errors import speaking
 from endemica.field.charts import fit_charts
 from endemica.field.fit import KINDS, fit_field, option_names
-from endemica.report.page import Chapter, Page, write_page
+from endemica.report.page import Chapter, Page
+from endemica.report.results_folder import write_page
 
 
 def test_the_command_the_function_and_the_estimators_have_the_same_options():

@@ -16,7 +16,7 @@ ORDER = [
     "surveillance", "analysis", "planning", "study", "sources", "api", "cli",
 ]  # fmt: skip
 ONLY_IN = {"matplotlib": "report", "jinja2": "report", "typer": "cli", "rich": "cli"}
-DRAWING = ("charts.py", "heat_map.py", "diagram.py", "part.py")
+DRAWING = ("charts.py", "heat_map.py", "diagram.py")
 
 
 def imports(package):

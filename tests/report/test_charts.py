@@ -8,20 +8,22 @@ from hypothesis import strategies as st
 
 from endemica.common.errors import speaking
 from endemica.report import charts
-from endemica.report.pictures import save
+from endemica.report.page import Chart
+from endemica.report.pictures import finish, svg
+from endemica.report.ticks import Ticks
 
 
 def ticks(values, lang="en", prepare=None, scale="linear"):
     """The labels within the limits of an axis that spans `values`."""
-    figure, axes = charts.new_figure()
-    axes.plot(values, [0, 1])
+    figure = charts.one_panel(lambda axes: axes.plot(values, [0, 1]))()
+    (axes,) = figure.axes
     if scale != "linear":
         axes.set_xscale(scale)
     axes.set_xlim(*values)
     if prepare:
         prepare(axes.xaxis)
     with speaking(lang):
-        charts.finish(figure)
+        finish(figure)
         low, high = axes.get_xlim()
         labels = [each for each in axes.get_xticklabels() if low <= each.get_position()[0] <= high]
     return [each.get_text().replace("\u202f", " ").replace("\xa0", " ") for each in labels]
@@ -48,7 +50,7 @@ def test_ticks_are_written_in_full_in_the_readers_language(values, options, firs
 @given(st.integers(-1000, 1000), st.sampled_from([1, 2, 2.5, 5]), st.integers(-10, 10))
 def test_a_tick_reads_as_its_value(start, step, power):
     values = [(start + index) * step * 10.0**power for index in range(5)]
-    read = [float(text.replace(",", "")) for text in charts._Ticks().format_ticks(values)]
+    read = [float(text.replace(",", "")) for text in Ticks().format_ticks(values)]
     assert read == pytest.approx(values, rel=1e-9, abs=0)
 
 
@@ -69,15 +71,15 @@ def test_two_threads_leave_the_users_settings_as_they_were():
     assert dict.copy(mpl.rcParams) == before
 
 
-def test_the_users_settings_neither_change_nor_matter(tmp_path):
-    def draw():
-        figure, axes = charts.new_figure()
+def test_the_users_settings_neither_change_nor_matter():
+    def draw(axes):
         axes.set_xlabel("Weeks")
-        axes.plot([0, 1], [0, 1], linewidth=1)
-        return save(figure, tmp_path, "line", "alt")
+        axes.plot([0, 1], [0, 1])
 
-    plain = draw()
-    with mpl.rc_context({"axes.facecolor": "black", "font.size": 30, "svg.fonttype": "path"}):
+    chart = Chart("line", charts.one_panel(draw), "", "alt")
+    plain = svg(chart, "line")
+    theirs = {"axes.facecolor": "k", "font.size": 30, "svg.fonttype": "path", "lines.linewidth": 9}
+    with mpl.rc_context(theirs):
         before = dict.copy(mpl.rcParams)
-        assert draw() == plain
+        assert svg(chart, "line") == plain
         assert dict.copy(mpl.rcParams) == before

@@ -33,7 +33,7 @@ def test_an_arrow_goes_round_the_boxes_in_its_way():
 def test_each_way_between_compartments_is_numbered(name):
     model = load_model(name)
     (chart,) = diagram(model)
-    texts = [text.get_text() for text in chart.figure.axes[0].texts]
+    texts = [text.get_text() for text in chart.draw().axes[0].texts]
     between = [number for number, (a, b) in enumerate(ways(model), start=1) if a != b]
     assert [int(text) for text in texts if text.isdigit()] == between
     assert ("are not drawn" in chart.caption) == (len(between) < len(ways(model)))

@@ -1,3 +1,6 @@
+import re
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -9,34 +12,37 @@ from endemica.report.page import (
     Bullets,
     Chapter,
     Chart,
+    Date,
     Formula,
     Grid,
     Heading,
     Headline,
+    Numbers,
     Page,
     Text,
-    write_page,
-)  # fmt: skip
+    pruned,
+)
+from endemica.report.results_folder import RENDERERS, write_page
 
 TYPED = "_<script>alert(1)</script> $x_1$ {{ 7 * 7 }} β é &amp;"
 LONG = "Zone de santé de la rive gauche du fleuve et de ses îles, toutes formations confondues"
 
 
-def chart(name="cases", **options):
-    figure, axes = charts.new_figure()
+def draw(axes):
     weeks = np.arange(1, 53)
     axes.plot(weeks, weeks**3, label=TYPED, **charts.series(0))
     charts.band(axes, weeks, weeks**3 / 2, weeks**3 * 2, label=LONG * 2)
     axes.set(title=LONG * 2, xlabel=TYPED, ylabel=LONG, yscale="log")
     axes.annotate(r"$\broken{$", (10, 10))
-    charts.legend(figure)
-    return Chart(name, figure, TYPED, f'"{TYPED}', **options)
+
+
+def chart(name="cases", **options):
+    return Chart(name, charts.one_panel(draw), TYPED, f'"{TYPED}', **options)
 
 
 def sample():
-    wide = Grid(
-        [TYPED, *["Cases a year"] * 8], [[f"Area {n}", *["1,234.5"] * 8] for n in range(60)]
-    )
+    header = [TYPED, *[Numbers("Cases a year")] * 8]
+    wide = Grid(header, [[f"Area {n}", *["1,234.5"] * 8] for n in range(60)])
     return Page(
         TYPED,
         [f"Answer {TYPED}"],
@@ -111,7 +117,67 @@ def test_the_same_page_gives_the_same_bytes(report, tmp_path):
 
 def test_any_name_makes_a_file_name_of_its_own(tmp_path):
     names = ["../Ségou", "SEGOU", "東", "nul"]
-    blocks = [Chart(name, charts.Figure(), "", "alt") for name in names]
+    blocks = [Chart(name, charts.one_panel(lambda axes: None), "", "alt") for name in names]
     write_page(Page("Title", [], [Chapter("Charts", blocks)]), tmp_path)
     stems = {path.stem for path in (tmp_path / "figures").iterdir()}
     assert stems == {"segou", "segou-2", "figure", "nul-figure"}
+
+
+def test_a_page_is_drawn_again_alike_and_in_its_own_language(report, tmp_path):
+    with speaking("fr"):
+        page = sample()
+    with speaking("en"):
+        for _time in range(2):
+            assert write_page(page, tmp_path).read_bytes() == report.read_bytes()
+
+
+def test_another_renderer_gets_the_pruned_page(tmp_path, monkeypatch):
+    def titles(page, path):
+        path.write_text("/".join(chapter.title for chapter in page.chapters))
+
+    monkeypatch.setitem(RENDERERS, "report.txt", titles)
+    chapters = [Chapter("Full", [Text("Words.")]), Chapter("Empty", [Heading("Bare")])]
+    write_page(Page("Title", [], chapters, notes=["A guess."]), tmp_path)
+    assert (tmp_path / "report.txt").read_text() == "Full/Notes"
+
+
+def test_pruning_says_each_thing_once():
+    notes = ["cases.csv: Listed.", "Doubt.", "A guess.", "A guess."]
+    chapter = Chapter("One", [Bullets(["Listed."])])
+    page = pruned(Page("Title", [], [chapter], warnings=["Doubt."] * 2, notes=notes))
+    assert page.warnings == ["Doubt."]
+    assert page.chapters == [chapter, Chapter("Notes", [Bullets(["A guess."])])]
+    assert pruned(page) == page
+
+
+def test_a_cell_is_aligned_by_its_kind_and_not_by_its_text(tmp_path):
+    header = ["Area", "Place", Numbers("Cases"), Numbers("Deaths"), "Since", "Code"]
+    row = ["North", "1st district", "almost 0", "–", Date("2020-W01"), "2020-12"]
+    page = Page("Title", [], [Chapter("Table", [Grid(header, [row])])])
+    html = write_page(page, tmp_path).read_text(encoding="utf-8")
+    assert re.findall(r'<td(?: class="(\w+)")?>', html) == ["", "n", "", "date", ""]
+
+
+def test_a_table_drops_its_blank_columns():
+    grid = Grid(["Name", "Unit", "Value", "Note"], [["a", "", "–", ""], ["b", "", "2", "–"]])
+    assert grid.without_blanks(2).header == ["Name", "Unit", "Value"]
+    assert grid.without_blanks(1).rows == [["a", "–"], ["b", "2"]]
+    assert Grid(grid.header, grid.rows[:1]).without_blanks(1).rows == []
+
+
+def test_a_page_is_built_with_neither_matplotlib_nor_jinja(tmp_path):
+    code = """
+import sys
+import endemica.surveillance.excess.page, endemica.surveillance.watch.page
+from endemica.report.page import Chart, pruned
+from endemica.study.examples import locate
+from endemica.study.load import load_study
+from endemica.study.page import study_page
+from endemica.study.pipeline import run_study
+
+page = pruned(study_page(run_study(load_study(locate("djoumouna"))), []))
+assert any(isinstance(block, Chart) for chapter in page.chapters for block in chapter.blocks)
+print(sorted({"matplotlib", "jinja2"} & set(sys.modules)))
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout == "[]\n"

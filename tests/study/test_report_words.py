@@ -26,17 +26,17 @@ def test_a_recommendation_leaves_the_threshold_to_its_section(results_of):
     page = study_page(results_of(CHOICE), [])
     assert page.answer[0].startswith("Choose “nets”.")
     assert len(page.answer) == 3
-    (section,) = (each for each in page.sections if each.title == "How far from the threshold")
-    assert "Transmission stops if" in section.blocks[0].text
+    (chapter,) = (each for each in page.chapters if each.title == "How far from the threshold")
+    assert "Transmission stops if" in chapter.blocks[0].text
 
 
 def test_a_part_with_a_warning_keeps_its_place_in_the_answer():
-    part = Part(["No fit."], warnings=["Poor."], sections=[Chapter("Fit", [Text("Details.")])])
+    part = Part(["No fit."], warnings=["Poor."], chapters=[Chapter("Fit", [Text("Details.")])])
     assert part.in_support() == part
 
 
 def test_only_sums_of_money_have_the_currency(results_of):
-    (table,) = results_of(CHOICE).part("parameters").sections[1].blocks
+    (table,) = results_of(CHOICE).part("parameters").chapters[1].blocks
     priced = {row[0] for row in table.rows if row[2] == "XOF"}
     assert priced == {"price", "Cost of starting (nets) (cost_nets_once)"}
 

@@ -59,7 +59,7 @@ def test_regions_share_one_distance_from_expected_to_threshold(series):
     data["deaths"] *= data["area"].map({"Area 0": 1, "Area 1": 7, "Area 2": 40})
     areas = watch_areas(read_counts(data), WatchOptions(data)).areas
     shares = []
-    for axes in regional_chart(areas, "deaths").figure.axes:
+    for axes in regional_chart(areas, "deaths").draw().axes:
         _reported, expected, threshold = (line.get_ydata() for line in axes.lines[:3])
         shares.append(np.mean(threshold - expected) / np.ptp(axes.get_ylim()))
     assert shares == pytest.approx([shares[0]] * 3)

@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from endemica.common.language import _
 from endemica.field.result import Fit, Panel, PlotSeries
 from endemica.report import charts
+from endemica.report.charts import Axes
 from endemica.report.page import Chart
+from endemica.report.words import sentences
 
 _MARKERS = ("o", "s")
 _MOST_TICKS = 20
@@ -22,7 +23,24 @@ def fit_charts(fit: Fit, name: str) -> list[Chart]:
 
 def _chart(panel: Panel, name: str) -> Chart:
     slanted = any(len(tick) > 3 for tick in panel.ticks)
-    figure, axes = charts.new_figure(3.8 if slanted else 3.2)
+    bars = any(points.low is not None for points in panel.observed)
+    shaded = any(curve.low is not None and np.isfinite(curve.low).any() for curve in panel.fitted)
+    caption = sentences(
+        f"{panel.title}.",
+        _("Bars are the 95% intervals of the observations.") if bars else "",
+        _("Shading is the 95% interval of the fit.") if shaded else "",
+    )
+    alt = (
+        _("{title}: the observations as points, and the fit as a line.", title=panel.title)
+        if panel.fitted
+        else _("{title}: the observations as points. Nothing could be fitted.", title=panel.title)
+    )
+    crowded = any(len(points.x) > _CROWD for points in panel.observed)
+    draw = charts.one_panel(lambda axes: _draw(axes, panel, slanted), 3.8 if slanted else 3.2)
+    return Chart(name, draw, caption, alt, raster=crowded)
+
+
+def _draw(axes: Axes, panel: Panel, slanted: bool) -> None:
     for index, points in enumerate(panel.observed):
         # Series over the same categories stand side by side.
         shift = 0.2 * (index - (len(panel.observed) - 1) / 2) if panel.ticks else 0
@@ -46,20 +64,6 @@ def _chart(panel: Panel, name: str) -> Chart:
         )
     else:
         charts.count_axis(axes.xaxis)
-    charts.legend(figure)
-
-    sentences = [f"{panel.title}."]
-    if any(points.low is not None for points in panel.observed):
-        sentences.append(_("Bars are the 95% intervals of the observations."))
-    if any(curve.low is not None and np.isfinite(curve.low).any() for curve in panel.fitted):
-        sentences.append(_("Shading is the 95% interval of the fit."))
-    alt = (
-        _("{title}: the observations as points, and the fit as a line.", title=panel.title)
-        if panel.fitted
-        else _("{title}: the observations as points. Nothing could be fitted.", title=panel.title)
-    )
-    crowded = any(len(points.x) > _CROWD for points in panel.observed)
-    return Chart(name, figure, " ".join(sentences), alt, raster=crowded)
 
 
 def _points(axes: Axes, points: PlotSeries, index: int, shift: float) -> None:

@@ -1,1 +1,1 @@
-"""Results to figures and pages. The only package that draws."""
+"""A report as data, the look of its charts, and its writing as files."""

@@ -1,29 +1,29 @@
 """The look of every chart, and the parts that charts share.
 
-Charts use Matplotlib's objects, never pyplot, and leave its settings as they found them. Text is
-drawn as typed and ticks are written in the reader's language: `finish` sees to both on saving.
+Matplotlib is loaded only when a chart is drawn, here and in each feature's `charts.py`. Charts use
+its objects, never pyplot, and leave its settings as they found them.
 """
 
-import datetime
 import math
 import re
 import textwrap
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import matplotlib as mpl
-from matplotlib import rcsetup, ticker
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.figure import Figure
-from matplotlib.text import Text
 from numpy.typing import ArrayLike
 
-from endemica.common.formats import fixed, number, ungrouped
-from endemica.common.language import _, language
+from endemica.common.formats import ungrouped
+
+if TYPE_CHECKING:
+    import matplotlib.axes
+    import matplotlib.axis
+    import matplotlib.figure
+
+Axes: TypeAlias = "matplotlib.axes.Axes"
+Axis: TypeAlias = "matplotlib.axis.Axis"
+Figure: TypeAlias = "matplotlib.figure.Figure"
 
 # Okabe and Ito's colours, told apart under each kind of colour blindness; their yellow is too pale.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = (
@@ -44,7 +44,7 @@ _STYLE: dict[str, Any] = {
     "text.parse_math": False,
     "text.color": INK,
     "svg.fonttype": "none",
-    "axes.prop_cycle": rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": f"cycler(color={PALETTE})",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,
@@ -68,6 +68,8 @@ _styling = threading.RLock()
 @contextmanager
 def style(extra: Mapping[str, Any] | None = None) -> Iterator[None]:
     """Our settings inside the block, whatever the user's are."""
+    import matplotlib as mpl
+
     with _styling, mpl.rc_context():
         settings: Any = mpl.rcParams
         defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
@@ -77,13 +79,15 @@ def style(extra: Mapping[str, Any] | None = None) -> Iterator[None]:
         yield
 
 
-def new_figure(height: float = 3.4, *, grid: str = "y") -> tuple[Figure, Axes]:
-    """A page-wide figure, `height` inches high. `grid` is "x", "y", "both" or ""."""
-    figure, (axes,) = new_panels(1, height=height, grid=grid)
-    return figure, axes
+def one_panel(
+    draw: Callable[[Axes], None], height: float = 3.4, *, grid: str = "y"
+) -> Callable[[], Figure]:
+    """As `panels`, for one."""
+    return panels(lambda _figure, each: draw(each[0]), 1, height=height, grid=grid)
 
 
-def new_panels(
+def panels(
+    draw: Callable[[Figure, list[Axes]], None],
     count: int,
     columns: int = 2,
     *,
@@ -91,16 +95,23 @@ def new_panels(
     grid: str = "y",
     sharex: bool = False,
     sharey: bool = False,
-) -> tuple[Figure, list[Axes]]:
-    """A page-wide figure of `count` panels in reading order, each row `height` inches high."""
+) -> Callable[[], Figure]:
+    """What makes a page-wide figure of `count` panels in reading order, for `draw` to fill.
+
+    Each row is `height` inches high. `grid` is "x", "y", "both" or "". Unless `draw` makes a
+    legend, all that has a label goes in one.
+    """
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    with style():
-        figure = Figure(figsize=(WIDTH, rows * height), layout="constrained")
+
+    @style()
+    def make() -> Figure:
+        import matplotlib.figure
+
+        figure = matplotlib.figure.Figure(figsize=(WIDTH, rows * height), layout="constrained")
         cells = figure.add_gridspec(rows, columns)
-        panels: list[Axes] = []
         for index in range(count):
-            first = panels[0] if panels else None
+            first = figure.axes[0] if index else None
             axes = figure.add_subplot(
                 cells[index], sharex=first if sharex else None, sharey=first if sharey else None
             )
@@ -108,8 +119,12 @@ def new_panels(
             for axis in (axes.xaxis, axes.yaxis):
                 if grid in (axis.axis_name, "both"):
                     axis.grid(color=PALE, linewidth=0.8)
-            panels.append(axes)
-    return figure, panels
+        draw(figure, figure.axes)
+        if not figure.legends and (entries := _labelled(figure)):
+            legend(figure, entries)
+        return figure
+
+    return make
 
 
 def series(index: int) -> dict[str, Any]:
@@ -118,32 +133,32 @@ def series(index: int) -> dict[str, Any]:
 
 
 def band(
-    axes: Axes, x: ArrayLike, low: ArrayLike, high: ArrayLike, color: str = BLUE, label: str = ""
-) -> Artist:
+    axes: Axes, x: ArrayLike, low: ArrayLike, high: ArrayLike, color: str = BLUE, **look: Any
+) -> None:
     """Shade an interval. Missing values leave a gap."""
-    return axes.fill_between(x, low, high, color=color, alpha=0.18, linewidth=0, label=label)
+    look.setdefault("alpha", 0.18)
+    axes.fill_between(x, low, high, color=color, linewidth=0, **look)
 
 
-def legend(figure: Figure, entries: Sequence[tuple[Any, str]] | None = None) -> None:
-    """One legend above the panels, of `entries` (artist, label) or of all that has a label."""
-    if entries is None:
-        found: dict[str, Any] = {}
-        for axes in figure.axes:
-            drawn: list[Any] = [*axes.lines, *axes.collections, *axes.patches, *axes.containers]
-            for artist in drawn:
-                # Matplotlib's own search would drop a user's label that starts with "_".
-                if not _UNNAMED.fullmatch(label := str(artist.get_label() or "")):
-                    found.setdefault(label, artist)
-        entries = [(artist, label) for label, artist in found.items()]
-    if not entries:
-        return
-    room = _letters(figure.get_figwidth())
+def _labelled(figure: Figure) -> list[tuple[Any, str]]:
+    found: dict[str, Any] = {}
+    for axes in figure.axes:
+        drawn: list[Any] = [*axes.lines, *axes.collections, *axes.patches, *axes.containers]
+        for artist in drawn:
+            # Matplotlib's own search would drop a user's label that starts with "_".
+            if not _UNNAMED.fullmatch(label := str(artist.get_label() or "")):
+                found.setdefault(label, artist)
+    return [(artist, label) for label, artist in found.items()]
+
+
+def legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
+    """One legend above the panels, of `entries` (artist, label)."""
+    room = letters(figure.get_figwidth())
     labels = [wrap(label, room - 10) for _artist, label in entries]
     widest = max(len(line) for label in labels for line in label.split("\n"))
     columns = max(1, min(len(labels), room // (widest + 8)))
-    with style():
-        handles = [artist for artist, _label in entries]
-        figure.legend(handles, labels, loc="outside upper left", ncols=columns, columnspacing=1.5)
+    handles = [artist for artist, _label in entries]
+    figure.legend(handles, labels, loc="outside upper left", ncols=columns, columnspacing=1.5)
     extra_rows = math.ceil(len(labels) / columns) - 1
     figure.set_figheight(figure.get_figheight() + extra_rows * 1.5 * FONT_SIZE / 72)
 
@@ -155,112 +170,23 @@ def wrap(text: str, width: int = 28) -> str:
 
 def percent_axis(axis: Axis) -> None:
     """Write the shares on `axis` as percentages."""
-    axis.set_major_formatter(_Ticks(percent=True))
+    from endemica.report.ticks import Ticks
+
+    axis.set_major_formatter(Ticks(percent=True))
 
 
 def year_axis(axis: Axis) -> None:
     """Write the numbers on `axis` as years: whole if possible, with no thousands separator."""
-    axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, place: ungrouped(value)))
+    count_axis(axis)
+    axis.set_major_formatter(lambda value, place: ungrouped(value))
 
 
 def count_axis(axis: Axis) -> None:
     """Put the ticks of `axis` on whole numbers."""
-    axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    locator: Any = axis.get_major_locator()
+    locator.set_params(integer=True, steps=[1, 2, 5, 10])
 
 
-def finish(figure: Figure) -> None:
-    """Make text literal, localise the ticks left to Matplotlib, fold long titles, and lay out."""
-    for axes in figure.axes:
-        for axis in (axes.xaxis, axes.yaxis):
-            _localise(axis)
-        spec = axes.get_subplotspec()
-        if spec is not None:
-            rows, columns = spec.get_gridspec().get_geometry()
-            across = figure.get_figwidth() * len(spec.colspan) / columns - 0.8
-            up = figure.get_figheight() * len(spec.rowspan) / rows - 0.6
-            titles: list[Any] = [each for each in axes.get_children() if _is_title(each, axes)]
-            for title in titles:
-                title.set(fontweight="bold", fontsize=min(title.get_fontsize(), FONT_SIZE))
-            for text in (axes.xaxis.label, *titles):
-                _fold(text, across)
-            _fold(axes.yaxis.label, up)
-    for text in figure.findobj(Text):
-        text.set_parse_math(False)
-        text.set_usetex(False)
-    # Laying out here, once, spares the trial drawing that saving would otherwise make.
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-        figure.set_layout_engine(None)
-
-
-def _is_title(artist: Artist, axes: Axes) -> bool:
-    return isinstance(artist, Text) and artist not in axes.texts
-
-
-def _fold(text: Any, inches: float) -> None:
-    bold = 1.12 if text.get_fontweight() == "bold" else 1
-    text.set_text(wrap(text.get_text(), _letters(inches, text.get_fontsize() * bold)))
-
-
-def _letters(inches: float, size: float = FONT_SIZE) -> int:
+def letters(inches: float, size: float = FONT_SIZE) -> int:
+    """How many letters fit in a line."""
     return int(inches * 72 / (size * LETTER))
-
-
-def _localise(axis: Axis) -> None:
-    formatter = axis.get_major_formatter()
-    if isinstance(formatter, ticker.ScalarFormatter | ticker.LogFormatter):
-        axis.set_major_formatter(_Ticks())
-    elif type(formatter).__name__ in ("AutoDateFormatter", "ConciseDateFormatter"):
-        axis.set_major_formatter(_Dates())
-    if isinstance(axis.get_minor_formatter(), ticker.LogFormatter):
-        axis.set_minor_locator(ticker.NullLocator())
-        axis.set_minor_formatter(ticker.NullFormatter())
-        low, high = sorted(axis.get_view_interval())
-        if type(axis.get_major_locator()) is ticker.LogLocator and high < 300 * low:
-            few = ticker.MaxNLocator(5) if high < 5 * low else ticker.LogLocator(subs=(1, 2, 5))
-            axis.set_major_locator(few)
-
-
-class _Ticks(ticker.Formatter):
-    """Numbers in full, with no offset or power of ten set apart from them."""
-
-    def __init__(self, *, percent: bool = False) -> None:
-        self._percent = percent
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return self.format_ticks([x])[0]
-
-    def format_ticks(self, values: list[float]) -> list[str]:
-        scaled = [value * (100 if self._percent else 1) for value in values]
-        span = max(scaled, default=0) - min(scaled, default=0)
-        linear = self.axis is None or self.axis.get_scale() == "linear"  # type: ignore[union-attr]
-        exact = (
-            places
-            for places in range(7)
-            if all(abs(round(value, places) - value) <= 1e-6 * span for value in scaled)
-        )
-        decimals = next(exact, None) if linear and span < 1e15 else None
-        if decimals is not None:
-            texts = [fixed(value, decimals) for value in scaled]
-        else:
-            texts = [number(0 if linear and abs(v) < 1e-9 * span else v, 12) for v in scaled]
-        return [_("{number}%", number=text) for text in texts] if self._percent else texts
-
-
-class _Dates(ticker.Formatter):
-    """Dates with no more detail than the ticks have."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return self.format_ticks([x])[0]
-
-    def format_ticks(self, values: list[float]) -> list[str]:
-        from babel.dates import format_date
-        from matplotlib.dates import num2date
-
-        moments = num2date(values)  # type: ignore[no-untyped-call]
-        days: list[datetime.date] = [moment.date() for moment in moments]
-        pattern = "d MMM\ny"
-        if all(day.day == 1 for day in days):
-            pattern = "y" if all(day.month == 1 for day in days) else "MMM\ny"
-        return [format_date(day, pattern, locale=language()) for day in days]

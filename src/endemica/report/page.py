@@ -1,31 +1,16 @@
-"""A report as data, and its writing as one HTML file that opens offline.
+"""A report as data, which a renderer turns into a file.
 
 Every string is plain text, already translated and formatted. None is ever read as markup.
 """
 
-import re
-import unicodedata
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
-
-import endemica
-from endemica.common.folder import REPORT
-from endemica.common.formats import plural
+from endemica.common.formats import UNKNOWN
 from endemica.common.language import _, language
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from endemica.report.charts import Figure
 
 LONG_TABLE = 25
-
-_NUMERIC = re.compile(r"[\s(<>≤≥≈~+−$€£-]*[\d∞]")
-_DATE = re.compile(r"\d{4}-")
-_DATES = re.compile(r"\d{4}-[\dW –-]{2,20}")
 
 
 @dataclass(frozen=True)
@@ -38,7 +23,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Heading:
-    """A title within a section."""
+    """A title within a chapter."""
 
     text: str
 
@@ -58,9 +43,17 @@ class Formula:
     caption: str = ""
 
 
+class Numbers(str):
+    """The heading of a column of numbers, which is set to the right."""
+
+
+class Date(str):
+    """A cell that holds a date, a period or a span of them, and is kept on one line."""
+
+
 @dataclass(frozen=True)
 class Grid:
-    """A table of formatted cells. Columns of numbers are set to the right.
+    """A table of formatted cells. The first column names the rows.
 
     `marked` holds the positions of the rows to stand out. A `folded` table opens with a click,
     and always prints; by default long ones are folded.
@@ -72,16 +65,31 @@ class Grid:
     marked: Collection[int] = ()
     folded: bool | None = None
 
+    def is_blank(self, column: int) -> bool:
+        return all(row[column] in ("", UNKNOWN) for row in self.rows)
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Whether each column has numbers to align."""
+        return [isinstance(x, Numbers) and not self.is_blank(j) for j, x in enumerate(self.header)]
+
+    def without_blanks(self, start: int) -> "Grid":
+        """Without its blank columns from `start` on, and with no rows if only names are left."""
+        kept = [j for j in range(len(self.header)) if j < start or not self.is_blank(j)]
+        rows = [[row[j] for j in kept] for row in self.rows] if len(kept) > 1 else []
+        return replace(self, header=[self.header[j] for j in kept], rows=rows)
+
 
 @dataclass(frozen=True)
 class Chart:
     """A figure, also saved as `figures/<name>`. `alt` says what it shows to one who cannot see it.
 
-    A `raster` chart is a PNG, which is lighter when there are many thousands of marks.
+    `draw` makes a new figure at each call. A `raster` chart is a PNG, which is lighter when there
+    are many thousands of marks.
     """
 
     name: str
-    figure: "Figure"
+    draw: Callable[[], Figure]
     caption: str
     alt: str
     raster: bool = False
@@ -109,56 +117,36 @@ class Headline:
 
 @dataclass(frozen=True)
 class Page:
-    """A report. `warnings` come first of all; `notes`, on how the inputs were read, come last."""
+    """A report. `warnings` come first of all; `notes`, on how the inputs were read, come last.
+
+    `lang` is the language of its texts, in which it is also drawn and rendered.
+    """
 
     title: str
     answer: Sequence[str]
-    sections: Sequence[Chapter]
+    chapters: Sequence[Chapter]
     warnings: Sequence[str] = ()
     headlines: Sequence[Headline] = ()
     subtitle: str = ""
     notes: Sequence[str] = ()
+    lang: str = field(default_factory=language)
 
 
-def write_page(page: Page, folder: Path) -> Path:
-    """Write `report.html` and `figures/` in `folder`, and return the report's path."""
+def pruned(page: Page) -> Page:
+    """The page as it is shown: nothing empty, nothing said twice, and its notes as a chapter."""
     warnings = list(dict.fromkeys(page.warnings))
-    lists = (x for each in page.sections for x in each.blocks if isinstance(x, Bullets))
+    lists = (x for each in page.chapters for x in each.blocks if isinstance(x, Bullets))
     said = {*warnings, *(item for each in lists for item in each.items)}
     # A note may be a sentence that the page already has, after the name of its file.
     notes = Bullets(
         [x for x in dict.fromkeys(page.notes) if said.isdisjoint((x, x.partition(": ")[2]))]
     )
-    sections = [
-        Chapter(section.title, blocks)
-        for section in (*page.sections, Chapter(_("Notes"), [notes]))
-        if (blocks := _filled(section.blocks))
+    chapters = [
+        Chapter(chapter.title, blocks)
+        for chapter in (*page.chapters, Chapter(_("Notes"), [notes]))
+        if (blocks := _filled(chapter.blocks))
     ]
-    charts = [block for each in sections for block in each.blocks if isinstance(block, Chart)]
-    html = _template().render(
-        page=page,
-        answer=[page.answer] if isinstance(page.answer, str) else page.answer,
-        warnings=warnings,
-        sections=sections,
-        lang=language(),
-        pictures=iter(_save_charts(charts, folder / "figures")),
-        kind=lambda block: type(block).__name__,
-        numeric=_numeric_columns,
-        is_date=lambda cell: _DATES.fullmatch(str(cell)),
-        is_folded=lambda grid: len(grid.rows) > LONG_TABLE if grid.folded is None else grid.folded,
-        rows=lambda grid: plural("{n} row", "{n} rows", len(grid.rows)),
-        figure=lambda number: _("Figure {number}.", number=number),
-        words={
-            "warnings": _("Read this first"),
-            "answer": _("In brief"),
-            "contents": _("Contents"),
-            "table": _("Table"),
-            "made": _("Made with Endemica {version}.", version=endemica.__version__),
-        },
-    )
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / REPORT).write_text(html, encoding="utf-8", errors="replace", newline="\n")
-    return folder / REPORT
+    return replace(page, chapters=chapters, warnings=warnings, notes=())
 
 
 def _filled(blocks: Sequence[Block]) -> list[Block]:
@@ -179,53 +167,3 @@ def _filled(blocks: Sequence[Block]) -> list[Block]:
         if shows:
             kept.append(block)
     return kept[::-1]
-
-
-def _numeric_columns(grid: Grid) -> list[bool]:
-    numeric = []
-    for column in zip(*grid.rows, strict=True):
-        cells = [cell for cell in map(str, column) if cell.strip(" –")]
-        count = sum(bool(_NUMERIC.match(cell)) and not _DATE.match(cell) for cell in cells)
-        numeric.append(2 * count >= len(cells) > 0)
-    return [False, *numeric[1:]]
-
-
-def _save_charts(charts: list[Chart], folder: Path) -> list[str]:
-    """Save each chart, and return the markup that embeds it."""
-    if not charts:
-        return []
-    from endemica.report.pictures import save
-
-    folder.mkdir(parents=True, exist_ok=True)
-    taken: set[str] = set()
-    return [
-        save(chart.figure, folder, _file_stem(chart.name, taken), chart.alt, raster=chart.raster)
-        for chart in charts
-    ]
-
-
-def _file_stem(name: str, taken: set[str]) -> str:
-    """A name that every system allows, and that no other chart has, even ignoring case."""
-    bare = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
-    base = re.sub(r"[^a-z0-9_]+", "-", bare)[:60].strip("-") or "figure"
-    if re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", base):
-        base += "-figure"
-    stem, copy = base, 1
-    while stem in taken:
-        copy += 1
-        stem = f"{base}-{copy}"
-    taken.add(stem)
-    return stem
-
-
-@cache
-def _template() -> Template:
-    environment = Environment(
-        loader=PackageLoader("endemica.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals["next"] = next
-    return environment.get_template("page.html")

@@ -13,13 +13,13 @@ class Part:
     answer: Sequence[str] = ()
     headlines: Sequence[Headline] = ()
     warnings: Sequence[str] = ()
-    sections: Sequence[Chapter] = ()
+    chapters: Sequence[Chapter] = ()
 
     def in_support(self) -> "Part":
-        """With its answer at the head of its own section, unless it has something to warn of."""
+        """With its answer at the head of its own chapter, unless it has something to warn of."""
         if self.warnings or not self.answer:
             return self
-        first, *others = self.sections
+        first, *others = self.chapters
         lead = " ".join(self.answer)
         rest = [x for x in first.blocks if not (isinstance(x, Text) and x.text in lead)]
-        return Part(sections=[Chapter(first.title, [Text(lead), *rest]), *others])
+        return Part(chapters=[Chapter(first.title, [Text(lead), *rest]), *others])

@@ -1,8 +1,8 @@
 """Charts of areas over weeks or months: the axis of periods, and names that fit."""
 
 import numpy as np
-from matplotlib.axes import Axes
 
+from endemica.report.charts import Axes
 from endemica.tables.time.periods import Calendar
 
 _YEARS_APART = (1, 2, 5, 10, 20, 50, 100)

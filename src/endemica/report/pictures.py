@@ -1,42 +1,71 @@
-"""A Matplotlib figure to a file, and to the markup that embeds it in a page."""
+"""A chart, drawn and laid out, as the content of an SVG or a PNG file."""
 
-import base64
-import html
 import io
 import re
 import warnings
-from pathlib import Path
+from typing import Any
 
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
+from matplotlib.text import Text
 
-from endemica.report.charts import finish, style
+from endemica.report.charts import FONT_SIZE, Axes, Figure, letters, style, wrap
+from endemica.report.page import Chart
+from endemica.report.ticks import localise
 
 RASTER_DPI = 170
 
 
-def save(figure: Figure, folder: Path, stem: str, alt: str, *, raster: bool = False) -> str:
-    """Save `figure` in `folder` as an SVG or a PNG, and return safe HTML that shows it."""
+def png(chart: Chart) -> bytes:
+    return _saved(chart, "png", ("Software",))
+
+
+def svg(chart: Chart, salt: str) -> str:
+    """The `salt` makes its identifiers the same at each run, and distinct within a page."""
+    return _compact(_saved(chart, "svg", ("Creator", "Date", "Format", "Type"), salt).decode())
+
+
+def _saved(chart: Chart, kind: str, unsigned: tuple[str, ...], salt: str | None = None) -> bytes:
     buffer = io.BytesIO()
-    # The salt makes an SVG's identifiers the same at each run, and distinct within a page.
-    with style({"svg.hashsalt": stem}), warnings.catch_warnings():
+    with style({"svg.hashsalt": salt}), warnings.catch_warnings():
         # The browser draws an SVG's text, with its own fonts for the scripts that ours lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        finish(figure)
-        if raster:
-            figure.savefig(buffer, format="png", dpi=RASTER_DPI, metadata={"Software": None})
-        else:
-            unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-            figure.savefig(buffer, format="svg", dpi=RASTER_DPI, metadata=unsigned)
-    label = html.escape(alt)
-    if raster:
-        (folder / f"{stem}.png").write_bytes(buffer.getvalue())
-        data = base64.b64encode(buffer.getvalue()).decode()
-        return f'<img alt="{label}" src="data:image/png;base64,{data}">'
-    svg = _compact(buffer.getvalue().decode())
-    (folder / f"{stem}.svg").write_text(svg, encoding="utf-8", newline="\n")
-    opening, body = svg.split(">", 1)
-    box = opening.split('viewBox="')[1].split('"')[0]
-    return f'<svg role="img" aria-label="{label}" viewBox="{box}">{body}'
+        finish(figure := chart.draw())
+        figure.savefig(buffer, format=kind, dpi=RASTER_DPI, metadata=dict.fromkeys(unsigned))
+    return buffer.getvalue()
+
+
+def finish(figure: Figure) -> None:
+    """Make text literal, localise the ticks left to Matplotlib, fold long titles, and lay out."""
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            localise(axis)
+        spec = axes.get_subplotspec()
+        if spec is not None:
+            rows, columns = spec.get_gridspec().get_geometry()
+            across = figure.get_figwidth() * len(spec.colspan) / columns - 0.8
+            up = figure.get_figheight() * len(spec.rowspan) / rows - 0.6
+            titles: list[Any] = [each for each in axes.get_children() if _is_title(each, axes)]
+            for title in titles:
+                title.set(fontweight="bold", fontsize=min(title.get_fontsize(), FONT_SIZE))
+            for text in (axes.xaxis.label, *titles):
+                _fold(text, across)
+            _fold(axes.yaxis.label, up)
+    for text in figure.findobj(Text):
+        text.set_parse_math(False)
+        text.set_usetex(False)
+    # Laying out here, once, spares the trial drawing that saving would otherwise make.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
+def _is_title(artist: Artist, axes: Axes) -> bool:
+    return isinstance(artist, Text) and artist not in axes.texts
+
+
+def _fold(text: Any, inches: float) -> None:
+    bold = 1.12 if text.get_fontweight() == "bold" else 1
+    text.set_text(wrap(text.get_text(), letters(inches, text.get_fontsize() * bold)))
 
 
 def _compact(svg: str) -> str:

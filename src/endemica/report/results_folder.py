@@ -3,15 +3,19 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
-from endemica.common.folder import writing
+from endemica.common.folder import REPORT, writing
 from endemica.common.formats import listing
-from endemica.common.language import _
-from endemica.report.page import Page, write_page
+from endemica.common.language import _, in_language
+from endemica.report import html
+from endemica.report.page import Page, pruned
 from endemica.tables.files.write import write_csv, write_workbook
 
+# Each file that a page becomes, and what writes a pruned page at that path.
+RENDERERS = {REPORT: html.render}
 # A longer sheet would take more time to write than all the rest.
 MOST_SHEET_ROWS = 5_000
 
@@ -40,3 +44,11 @@ def write_folder(
         for name, text in (others or {}).items():
             (folder / name).write_text(text, encoding="utf-8")
         write_page(page, folder)
+
+
+def write_page(page: Page, folder: Path) -> Path:
+    """Write the page in `folder` in every format, and return the path of the HTML report."""
+    with in_language(page.lang):
+        for name, render in RENDERERS.items():
+            render(pruned(page), folder / name)
+    return folder / REPORT

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from endemica.common.formats import UNKNOWN, fixed, number
 from endemica.common.language import _, file_text
-from endemica.report.page import Block, Bullets, Chapter, Grid, Heading, Page, Text
+from endemica.report.page import Block, Bullets, Chapter, Grid, Heading, Numbers, Page, Text
 from endemica.sources.checks import Check, Verdict, summary
 from endemica.sources.published import Printed
 
@@ -22,7 +22,7 @@ def reproduce_page(checks: Sequence[Check]) -> Page:
         title=_("Does Endemica give its sources' figures?"),
         answer=answer[:-1] if failed else answer,
         warnings=answer[-1:] if failed else (),
-        sections=[
+        chapters=[
             Chapter(_("All the papers"), _overview(papers)),
             *(Chapter(each[0].paper.name, list(_paper(each))) for each in papers),
         ],
@@ -39,7 +39,8 @@ def _verdicts() -> dict[Verdict, str]:
 
 
 def _overview(papers: Sequence[Sequence[Check]]) -> list[Block]:
-    header = [_("Paper"), _("Agreeing"), _("Misprints"), _("Explained"), _("Unexplained")]
+    kinds = _("Agreeing"), _("Misprints"), _("Explained"), _("Unexplained")
+    header = [_("Paper"), *map(Numbers, kinds)]
     rows = []
     for checks in papers:
         counts = Counter(check.verdict for check in checks)
@@ -69,7 +70,7 @@ def _place(checks: Sequence[Check]) -> Iterator[Block]:
     yield Text(" ".join(file_text(text) for text in dict.fromkeys(texts) if text))
     differing = [index for index, check in enumerate(checks) if check.verdict != "agrees"]
     yield Grid(
-        [_("Item"), _("Published"), _("Computed"), _("Tolerance"), _("Verdict")],
+        [_("Item"), *map(Numbers, (_("Published"), _("Computed"), _("Tolerance"))), _("Verdict")],
         [_row(check) for check in checks],
         marked=differing,
         folded=len(checks) > _LONGEST_OPEN and not differing,

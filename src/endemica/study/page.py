@@ -19,7 +19,7 @@ def study_page(results: Results, notes: Sequence[str]) -> Page:
         answer=[sentence for part in parts for sentence in part.answer],
         headlines=[each for part in parts for each in part.headlines][:_MOST_HEADLINES],
         warnings=[warning for part in parts for warning in part.warnings],
-        sections=[section for part in parts for section in part.sections],
+        chapters=[chapter for part in parts for chapter in part.chapters],
         notes=notes,
     )
 

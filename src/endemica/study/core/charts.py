@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from matplotlib.axes import Axes
-
 from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.model.declarations import time_name
 from endemica.report import charts
+from endemica.report.charts import Axes, Axis
 from endemica.study.core.period import Period
+from endemica.study.core.words import Quantity
 
 
 def time_axis(axes: Axes, period: Period) -> Floats:
@@ -23,6 +23,12 @@ def time_axis(axes: Axes, period: Period) -> Floats:
         times = period.times / period.clock.length(unit)
     axes.set_xlim(times[0], times[-1])
     return times
+
+
+def quantity_axis(axis: Axis, measured: Quantity) -> None:
+    axis.set_label_text(measured.heading)
+    if measured.share:
+        charts.percent_axis(axis)
 
 
 def programme_style(index: int) -> dict[str, Any]:

@@ -5,30 +5,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from endemica.common.arrays import Floats
-from endemica.common.formats import number, percent
 from endemica.common.language import _, file_text
 from endemica.model.definition import Model
 from endemica.model.units import read_unit
 from endemica.planning.cost_model import CostModel, Criterion
+from endemica.report.words import capital, rounded, with_unit
 from endemica.study.core.sample import mean_interval
-from endemica.study.core.words import capital, cell, unit_words, with_interval
-
-
-def rounded(value: float) -> str:
-    """Three significant figures, even of a large number; two between 10 and 100."""
-    return number(float(f"{value:.{2 if 10 <= abs(value) < 100 else 3}g}"))
-
-
-def chance(share: float) -> str:
-    return percent(round(share, 3) if 0.001 < share < 0.999 else share)
+from endemica.study.core.words import cell, unit_words, with_interval
 
 
 def mean_cell(draws: Floats, write: Callable[[float], str] = rounded) -> str:
     return cell(mean_interval(draws), write)
-
-
-def quoted(text: str) -> str:
-    return _("“{text}”", text=text)
 
 
 @dataclass(frozen=True)
@@ -58,13 +45,12 @@ class Effect:
         name = self.criterion.label
         if self.is_count:
             return capital(_("{name} averted", name=name))
-        return _("Fall in {name}", name=name) + (f" ({self.unit})" if self.unit else "")
+        return with_unit(_("Fall in {name}", name=name), self.unit)
 
     @property
     def level(self) -> str:
         """A heading for the criterion itself."""
-        unit = "%" if self.scale != 1 else self.unit
-        return capital(self.criterion.label) + (f" ({unit})" if unit else "")
+        return with_unit(capital(self.criterion.label), "%" if self.scale != 1 else self.unit)
 
     def number(self, value: float) -> str:
         return rounded(value * self.scale)
@@ -91,7 +77,7 @@ class Money:
         )
 
     def heading(self, text: str) -> str:
-        return f"{text} ({self.currency})" if self.currency else text
+        return with_unit(text, self.currency)
 
     def amount(self, value: float) -> str:
         return f"{rounded(value)} {self.currency}".strip()

@@ -1,7 +1,6 @@
 """Quantities as a study's report writes them: with their unit and their interval."""
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +11,7 @@ from endemica.common.language import _, file_text
 from endemica.model.definition import Model, Output, Parameter
 from endemica.model.scope import base_name
 from endemica.model.units import Clock, read_unit, time_word
+from endemica.report.words import capital, with_unit
 from endemica.study.core.period import Period
 from endemica.study.core.sample import Interval
 
@@ -34,7 +34,7 @@ class Quantity:
     @property
     def heading(self) -> str:
         """For an axis or a column."""
-        return capital(f"{self.caption} ({self.unit})" if self.unit else self.caption)
+        return capital(with_unit(self.caption, self.unit))
 
     def number(self, value: float) -> str:
         write = partial(percent, digits=3) if self.share else number
@@ -130,14 +130,3 @@ def end_words(period: Period) -> str:
         return _("after {time}", time=time_words(period.length, period.clock))
     year = float(period.axis(period.times)[-1])
     return _("in {year}", year=ungrouped(math.floor(year + 1e-6)))
-
-
-def capital(text: str) -> str:
-    """With a capital, unless it starts with a name such as `β` or `s_child`."""
-    first = text.split(" ")[0].rstrip(",")
-    is_word = len(first) > 2 and re.sub("['’-]", "", first).isalpha()
-    return text[0].upper() + text[1:] if is_word else text
-
-
-def signed(change: float) -> str:
-    return f"{'+' if change > 0 else ''}{percent(change, 3)}".replace("-", "−")

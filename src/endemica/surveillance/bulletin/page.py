@@ -9,7 +9,7 @@ from babel.dates import format_date
 
 from endemica.common.formats import UNKNOWN, number, percent
 from endemica.common.language import _, language
-from endemica.report.page import Block, Bullets, Chapter, Grid, Heading, Page, Text
+from endemica.report.page import Block, Bullets, Chapter, Date, Grid, Heading, Numbers, Page, Text
 from endemica.surveillance.bulletin.notifications import AWAITED
 from endemica.surveillance.bulletin.summary import (
     INFECTED,
@@ -53,15 +53,22 @@ def _date(day: int) -> str:
     return format_date(date, "d MMMM y", locale=language())
 
 
+def _period(label: str) -> str:
+    """A list of several periods is free to wrap."""
+    text = label.replace("..", " – ")
+    return Date(text) if text and "," not in text else text or UNKNOWN
+
+
 def _rows(frame: pd.DataFrame) -> list[Any]:
     return list(frame.itertuples())
 
 
 def _listing(areas: pd.DataFrame, status: str) -> Grid:
-    header = [_("Disease"), _("Area"), _("Last case"), _("Cases in all"), _("Deaths in all")]
+    header = [_("Disease"), _("Area"), _("Last case")]
+    header += map(Numbers, (_("Cases in all"), _("Deaths in all")))
     rows = [
         [
-            *(row.disease or UNKNOWN, row.area, row.last_case.rpartition("..")[2] or UNKNOWN),
+            *(row.disease or UNKNOWN, row.area, _period(row.last_case.rpartition("..")[2])),
             *(number(row.total_cases), number(row.total_deaths)),
         ]
         for row in _rows(areas[areas["status"] == status])
@@ -75,11 +82,12 @@ def _listing(areas: pd.DataFrame, status: str) -> Grid:
 def _received(areas: pd.DataFrame) -> list[Block]:
     notified = areas[areas["cases"].notna() | areas["deaths"].notna() | (areas["marks"] != "")]
     blocks: list[Block] = [Text(key_to_marks(), small=True)] if len(notified) else []
-    header = [_("Area"), _("Period"), _("Cases"), _("Deaths"), _("Fatality"), _("Marks")]
+    figures = _("Cases"), _("Deaths"), _("Fatality")
+    header = [_("Area"), _("Period"), *map(Numbers, figures), _("Marks")]
     for disease, own in notified.groupby("disease", sort=False):
         rows = [
             [
-                *(row.area, row.period.replace("..", " – ") or UNKNOWN),
+                *(row.area, _period(row.period)),
                 *(_figure(row.cases, row.marks), _figure(row.deaths, row.marks)),
                 *(percent(row.fatality), row.marks),
             ]
@@ -97,10 +105,10 @@ def _figure(value: float, marks: str) -> str:
 
 
 def _revisions(bulletin: Bulletin) -> Grid:
-    header = [_("Disease"), _("Area"), _("Period"), _("Cases"), _("Deaths")]
+    header = [_("Disease"), _("Area"), _("Period"), Numbers(_("Cases")), Numbers(_("Deaths"))]
     rows = [
         [
-            *(row.disease or UNKNOWN, row.area, row.period.replace("..", " – ") or UNKNOWN),
+            *(row.disease or UNKNOWN, row.area, _period(row.period)),
             f"{number(row.replaced_cases)} → {number(row.cases)}",
             f"{number(row.replaced_deaths)} → {number(row.deaths)}",
         ]

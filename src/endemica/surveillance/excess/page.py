@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from endemica.common.formats import between, number, percent
 from endemica.common.language import _
-from endemica.report.charts import BLUE, GREY, INK, ORANGE, legend, new_panels, percent_axis, style
-from endemica.report.page import Block, Bullets, Chapter, Chart, Grid, Page, Text
-from endemica.report.period_axis import period_axis, shortened
+from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers, Page, Text
+from endemica.surveillance.excess.charts import curves_chart, ranking_chart
 from endemica.surveillance.excess.estimate import AreaExcess, cautions
 from endemica.tables.counts.series import Counts
 
@@ -32,9 +30,9 @@ def excess_page(
     rows = list(done.sort_values("percent_of_expected", ascending=False).itertuples())
     by_name = {area.name: area for area in areas}
     drawn = [by_name[str(row.area)] for row in rows[:MOST_PANELS]]
-    figures: list[Block] = [_curves(drawn, counts.measure)] if drawn else []
+    figures: list[Block] = [curves_chart(drawn, counts.measure)] if drawn else []
     if len(shares := [row for row in rows if pd.notna(row.percent_of_expected)]) > 2:
-        figures.insert(0, _ranking(shares[:MOST_RANKED]))
+        figures.insert(0, ranking_chart(shares[:MOST_RANKED]))
     return Page(
         title or _("Excess over what was expected"),
         _answer(rows, counts.measure),
@@ -82,8 +80,9 @@ def _answer(rows: Sequence[Row], measure: str) -> list[str]:
 
 
 def _table(rows: Sequence[Row], measure: str) -> list[Block]:
-    header = [_("Area"), _("Span"), _("Reported"), _("Expected"), _("Excess (95% interval)")]
-    header += [_("Share of the span's expected"), _("Share of the year's expected")]
+    figures = [_("Reported"), _("Expected"), _("Excess (95% interval)")]
+    figures += [_("Share of the span's expected"), _("Share of the year's expected")]
+    header = [_("Area"), _("Span"), *map(Numbers, figures)]
     cells = [
         [
             *(row.area, between(row.first, row.last), number(row.observed), number(row.expected)),
@@ -94,45 +93,6 @@ def _table(rows: Sequence[Row], measure: str) -> list[Block]:
     ]
     unit = _('The figures are those of "{measure}".', measure=measure)
     return [Text(unit if cells else ""), Grid(header, cells, _("Excess by area"))]
-
-
-def _ranking(rows: Sequence[Row]) -> Chart:
-    figure, (axes,) = new_panels(1, height=0.9 + 0.18 * len(rows), grid="x")
-    low, share, high = np.array([np.divide([r.low, r.excess, r.high], r.expected) for r in rows]).T
-    with style():
-        places = np.arange(len(rows))
-        axes.hlines(places, low, high, color=BLUE)
-        axes.plot(share, places, "o", ms=4, color=BLUE)
-        axes.axvline(0, color=GREY, linewidth=0.8)
-        axes.set_yticks(places, [shortened(row.area) for row in rows], fontsize=8)
-        axes.set_ylim(len(rows) - 0.4, -0.6)
-        axes.set_xlabel(_("Excess, as a share of what was expected in the span"))
-        percent_axis(axes.xaxis)
-    caption = _("The {shown} highest areas, with 95% intervals.", shown=len(rows))
-    alt = _("The highest is {area}, at {share}.", area=rows[0].area, share=percent(share[0]))
-    return Chart("ranking", figure, caption, alt)
-
-
-def _curves(areas: Sequence[AreaExcess], measure: str) -> Chart:
-    alone = len(areas) == 1
-    figure, panels = new_panels(len(areas), height=3.3 if alone else 2)
-    with style():
-        for axes, area in zip(panels, areas, strict=True):
-            used = np.flatnonzero(area.baseline | area.counted)
-            part = slice(used[0], used[-1] + 1)
-            x, span = area.index[part], area.index[area.counted]
-            axes.axvspan(
-                span[0] - 0.5, span[-1] + 0.5, color=ORANGE, alpha=0.2, lw=0, label=_("Span")
-            )
-            axes.plot(x, area.observed[part], "o-", ms=1.5, lw=0.6, color=INK, label=_("Reported"))
-            axes.plot(x, area.expected[part], color=BLUE, lw=1.2, label=_("Expected"))
-            axes.set_title(shortened(area.name, 31), loc="left")
-            period_axis(axes, area.calendar, int(x[0]), int(x[-1]), 7 if alone else 3)
-        figure.supylabel(shortened(measure, 22 * ((len(areas) + 1) // 2)), fontsize="medium")
-    legend(figure)
-    caption = _("The figures of each period, over the baseline and the span.")
-    alt = _("A panel for each of: {names}.", names=", ".join(area.name for area in areas))
-    return Chart("curves", figure, caption, alt)
 
 
 def _method(method: str) -> list[Block]:

@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib import ticker
-from matplotlib.axes import Axes
 
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.report.charts import BLUE, GREY, INK, RED, legend, new_figure, new_panels, style
+from endemica.report import charts
+from endemica.report.charts import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    Axes,
+    Figure,
+)
 from endemica.report.page import Chart
 from endemica.report.period_axis import period_axis, shortened
 from endemica.surveillance.marks import Mark
@@ -23,20 +29,18 @@ MOST_DOTS = 600
 _LATE = Mark.HOLIDAY | Mark.DIP | Mark.INCOMPLETE
 
 
-def unit_of(measure: str, area: Area) -> str:
-    if area.calendar.frequency == "week":
-        return _("{measure}, by week", measure=measure)
-    return _("{measure}, by month", measure=measure)
-
-
 def area_chart(name: str, area: Area, part: slice, measure: str) -> Chart:
     """One area across the page, over the positions `part`."""
-    figure, axes = new_figure(3.3)
-    with style():
+    if area.calendar.frequency == "week":
+        unit = _("{measure}, by week", measure=measure)
+    else:
+        unit = _("{measure}, by month", measure=measure)
+
+    def draw(axes: Axes) -> None:
         _draw(axes, area, part, ticks=6)
-        axes.set_ylabel(unit_of(measure, area))
+        axes.set_ylabel(unit)
         axes.set_title(shortened(area.name, 70), loc="left")
-    legend(figure)
+
     first, last = area.period(part.start), area.period(part.stop - 1)
     caption = _(
         "{area}: the reported figures, the expected curve and the epidemic threshold, "
@@ -51,35 +55,31 @@ def area_chart(name: str, area: Area, part: slice, measure: str) -> Chart:
         first=first,
         last=last,
     )
-    return Chart(name, figure, caption, alt)
+    return Chart(name, charts.one_panel(draw, 3.3), caption, alt)
 
 
 def regional_chart(areas: Sequence[Area], measure: str) -> Chart:
     """A panel for each area, with the same distance from expected to threshold in all."""
-    figure, panels = new_panels(len(areas), height=1.75)
     scales = [_scale(area) for area in areas]
     common = all(gap > 0 for gap, _low, _needed, _high in scales)
     gaps = _gaps_in_a_panel(scales) if common else 0
-    with style():
+
+    def draw(figure: Figure, panels: list[Axes]) -> None:
         for axes, area, (gap, low, _needed, _high) in zip(panels, areas, scales, strict=True):
             _draw(axes, area, area.recent, ticks=3)
             axes.set_title(shortened(area.name, 31), loc="left")
-            axes.yaxis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+            axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
             if common:
                 _set_scale(axes, area, low - 0.4 * gap, low + (gaps + 0.6) * gap)
         figure.supylabel(shortened(measure, 20 * ((len(areas) + 1) // 2)), fontsize="medium")
-    legend(figure)
+
     caption = _(
         "Each area's recent figures. As in the 1973 note, the mean distance from the expected "
         "line to the threshold is the same in every panel, so heights can be compared."
     )
     alt = _("A panel for each of: {names}.", names=named([area.name for area in areas]))
-    return Chart(
-        "areas",
-        figure,
-        caption if common else _("Each area's recent figures, on its own scale."),
-        alt,
-    )
+    caption = caption if common else _("Each area's recent figures, on its own scale.")
+    return Chart("areas", charts.panels(draw, len(areas), height=1.75), caption, alt)
 
 
 def _draw(axes: Axes, area: Area, part: slice, ticks: int) -> None:

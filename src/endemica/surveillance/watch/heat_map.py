@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.colors import to_rgb
-from matplotlib.patches import Patch
 
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.report.charts import GREY, ORANGE, legend, new_figure, style
+from endemica.report import charts
+from endemica.report.charts import GREY, ORANGE, Axes, Figure
 from endemica.report.page import Chart
 from endemica.report.period_axis import period_axis, shortened
 from endemica.surveillance.watch.areas import RECENT, Area
@@ -46,8 +45,18 @@ def _heat_map(name: str, areas: Sequence[Area], caption: str) -> Chart:
     skipped = int(np.argmax((states != Status.UNKNOWN).any(axis=0)))
     first, states = first + skipped, states[:, skipped:]
 
-    figure, axes = new_figure(0.9 + 0.165 * len(areas) if by_name else 6.5, grid="")
-    with style():
+    labels = {
+        Status.ALARM: _("In alarm"),
+        Status.ABOVE: _("Above only"),
+        Status.QUIET: _("Quiet"),
+        Status.UNKNOWN: _("Unknown"),
+    }
+
+    def draw(figure: Figure, panels: list[Axes]) -> None:
+        from matplotlib.colors import to_rgb
+        from matplotlib.patches import Patch
+
+        (axes,) = panels
         picture = np.array([to_rgb(colour) for colour in _COLOURS])[states]
         extent = (first - 0.5, last + 0.5, len(areas) + 0.5, 0.5)
         axes.imshow(picture, aspect="auto", interpolation="none", extent=extent)
@@ -61,16 +70,13 @@ def _heat_map(name: str, areas: Sequence[Area], caption: str) -> Chart:
             axes.hlines(rows[1:] - 0.5, *extent[:2], color="white", linewidth=1)
         else:
             axes.set_ylabel(_("Areas, by rank of urgency"))
-    labels = {
-        Status.ALARM: _("In alarm"),
-        Status.ABOVE: _("Above only"),
-        Status.QUIET: _("Quiet"),
-        Status.UNKNOWN: _("Unknown"),
-    }
-    legend(figure, [(Patch(fc=_COLOURS[s], ec=GREY, lw=0.5), text) for s, text in labels.items()])
+        keys = [(Patch(fc=_COLOURS[s], ec=GREY, lw=0.5), text) for s, text in labels.items()]
+        charts.legend(figure, keys)
+
     alt = _(
         "A grid of areas by periods. Areas in alarm in the last one: {alarms} of {total}.",
         alarms=number((states[:, -1] == Status.ALARM).sum()),
         total=number(len(areas)),
     )
-    return Chart(name, figure, caption, alt)
+    height = 0.9 + 0.165 * len(areas) if by_name else 6.5
+    return Chart(name, charts.panels(draw, 1, height=height, grid=""), caption, alt)

@@ -8,7 +8,19 @@ import pandas as pd
 
 from endemica.common.formats import between, fixed, number, percent
 from endemica.common.language import _
-from endemica.report.page import LONG_TABLE, Block, Bullets, Chapter, Grid, Headline, Page, Text
+from endemica.common.message import Setting
+from endemica.report.page import (
+    LONG_TABLE,
+    Block,
+    Bullets,
+    Chapter,
+    Date,
+    Grid,
+    Headline,
+    Numbers,
+    Page,
+    Text,
+)
 from endemica.surveillance.methods.registry import METHODS
 from endemica.surveillance.watch import words
 from endemica.surveillance.watch.areas import Area, Watch
@@ -67,7 +79,7 @@ def _latest(area: Area) -> list[str]:
 
 
 def _latest_header() -> list[str]:
-    return [_("Area"), _("Reported"), _("Expected"), _("Threshold")]
+    return [_("Area"), *map(Numbers, (_("Reported"), _("Expected"), _("Threshold")))]
 
 
 def _excess(episode: Any, counts: bool) -> str:
@@ -78,7 +90,7 @@ def _excess(episode: Any, counts: bool) -> str:
 
 def _now(watch: Watch, episodes: pd.DataFrame, unit: str) -> list[Block]:
     ongoing = {
-        row.area: [str(row.start), _excess(row, watch.counts)]
+        row.area: [Date(row.start), _excess(row, watch.counts)]
         for row in episodes[episodes["ongoing"].fillna(False)].itertuples()
     }
     alarms = [[*_latest(area), *ongoing[area.name]] for area in with_status(watch, Status.ALARM)]
@@ -87,7 +99,7 @@ def _now(watch: Watch, episodes: pd.DataFrame, unit: str) -> list[Block]:
         for status in (Status.UNCONFIRMED, Status.ABOVE)
         for area in with_status(watch, status)
     ]
-    header = [*_latest_header(), _("Since"), _("Excess so far (95% interval)")]
+    header = [*_latest_header(), _("Since"), Numbers(_("Excess so far (95% interval)"))]
     return [
         Text(unit if alarms or above else ""),
         Grid(header, alarms[:LONG_TABLE], _("Areas in alarm")),
@@ -129,21 +141,18 @@ def _charts(watch: Watch, areas: Sequence[Area]) -> list[Block]:
 def _episodes(episodes: pd.DataFrame, unit: str, counts: bool) -> list[Block]:
     def grid(chosen: pd.DataFrame, caption: str) -> Grid:
         records: list[Any] = list(chosen.itertuples())
-        header = [_("Area"), _("Start"), _("End"), _("Peak"), _("Reported")]
+        header = [_("Area"), _("Start"), _("End"), _("Peak")]
+        header += map(Numbers, (_("Reported"), _("Excess (95% interval)")))
         rows = [
-            [
-                *map(str, (e.area, e.start, ending(e), e.peak)),
-                number(e.observed),
-                _excess(e, counts),
-            ]
+            [e.area, Date(e.start), ending(e), Date(e.peak), number(e.observed), _excess(e, counts)]
             for e in records
         ]
-        return Grid([*header, _("Excess (95% interval)")], rows, caption)
+        return Grid(header, rows, caption)
 
     def ending(episode: Any) -> str:
         if episode.ongoing is pd.NA:
             return _("{period} or later", period=episode.end)
-        return _("Ongoing") if episode.ongoing else str(episode.end)
+        return _("Ongoing") if episode.ongoing else Date(episode.end)
 
     if episodes.empty:
         return [Text(_("No period that was judged is in alarm."))]
@@ -182,7 +191,8 @@ def _false_alarms(watch: Watch, areas: Sequence[Area]) -> list[Block]:
         )
         blocks.append(Text(sentence))
     if judged and not watch.request.settings.false_alarms:
-        blocks.append(Text(_("--false-alarms RATE sets the thresholds to give another rate.")))
+        option = Setting("false_alarms", _("RATE"))
+        blocks.append(Text(_("{option} sets the thresholds to give another rate.", option=option)))
     return blocks
 
 
@@ -213,7 +223,8 @@ def _method(watch: Watch) -> list[Block]:
     if request.settings.years:
         blocks.append(Text(_("Years of history asked for: {years}.", years=request.settings.years)))
     if request.settings.false_alarms:
-        blocks.append(Text(_("Here, --false-alarms replaces the method's own threshold.")))
+        option = Setting("false_alarms")
+        blocks.append(Text(_("Here, {option} replaces the method's own threshold.", option=option)))
     if request.exclude:
         spans = ", ".join(request.exclude)
         blocks.append(Text(_("Left out of every baseline: {spans}.", spans=spans)))

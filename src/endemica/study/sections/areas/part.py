@@ -6,13 +6,14 @@ import numpy as np
 
 from endemica.common.formats import listing, number, plural
 from endemica.common.language import _
-from endemica.report import charts
-from endemica.report.page import Block, Chapter, Chart, Grid, Text
+from endemica.report.page import Block, Chapter, Grid, Numbers, Text
 from endemica.report.part import Part
+from endemica.report.words import capital, quoted
 from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval
 from endemica.study.core.trajectories import shown
-from endemica.study.core.words import capital, end_words, quantity
+from endemica.study.core.words import end_words, quantity
+from endemica.study.sections.areas.charts import matching_chart
 from endemica.study.sections.areas.country import Country
 from endemica.study.sections.areas.schema import MatchEntry
 from endemica.study.sections.areas.table import Area
@@ -33,7 +34,7 @@ def areas_part(context: Context, country: Country) -> Part:
     ]
     answer = [] if context.study.has("budget") else [_answer(country)]
     warnings = [*_left_out(country), *_replaced(country)]
-    return Part(answer, warnings=warnings, sections=[Chapter(_("The areas"), blocks)])
+    return Part(answer, warnings=warnings, chapters=[Chapter(_("The areas"), blocks)])
 
 
 def _answer(country: Country) -> str:
@@ -83,27 +84,15 @@ def _names(areas: list[Area], most: int = 40) -> str:
 def _matching(country: Country, match: MatchEntry) -> Iterator[Block]:
     model = country.job.study.plain
     level, lever = quantity(model, match.output), quantity(model, match.by)
-    observed = np.array([area.observed for area in country.kept])
     yield Text(
         _(
             "In each area and each draw, {by} was set so that the model settles at the observed"
             " {output} under the area's present coverage. Every programme starts from there.",
-            by=_("“{name}”", name=lever.caption),
+            by=quoted(lever.caption),
             output=level.caption,
         )
     )
-    middle, low, high = country.matched[:, :, 0].T
-    figure, axes = charts.new_figure(3.3, grid="both")
-    axes.vlines(observed, low, high, color=charts.BLUE, alpha=0.3, linewidth=1)
-    axes.plot(observed, middle, "o", color=charts.BLUE, markersize=3.5)
-    axes.set(xlabel=_("{name}, observed", name=level.heading), ylabel=lever.heading)
-    if low.min() > 0 and high.max() > 10 * low.min():
-        axes.set_yscale("log")
-    if level.share:
-        charts.percent_axis(axes.xaxis)
-    alt = _("The matched value against the observed one, with a dot for each area.")
-    caption = f"{alt} {_('Lines show 95% intervals.')}" if (low < high).any() else alt
-    yield Chart("areas-matched", figure, caption, alt, raster=len(observed) > 200)
+    yield matching_chart(country, level, lever)
     rows = [
         (
             x.name,
@@ -113,7 +102,7 @@ def _matching(country: Country, match: MatchEntry) -> Iterator[Block]:
         )
         for x, found in zip(country.kept, country.matched, strict=True)
     ]
-    header = (_("Area"), _("Observed"), _("In the model"), lever.heading)
+    header = (_("Area"), *map(Numbers, (_("Observed"), _("In the model"), lever.heading)))
     yield Grid(header, rows, _("{name} at the start", name=capital(level.caption)))
 
 
@@ -131,7 +120,7 @@ def _outcomes(country: Country) -> Iterator[Grid]:
             (area.name, *map(measured.number, row))
             for area, row in zip(country.kept, ends, strict=True)
         ]
-        header = (_("Area"), *(programmes[each] for each in part))
+        header = (_("Area"), *(Numbers(programmes[each]) for each in part))
         title = f"{caption}, {position}/{count}" if count > 1 else caption
         yield Grid(header, rows, title, folded=len(rows) > _FEW_ROWS)
 

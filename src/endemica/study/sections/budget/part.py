@@ -8,18 +8,13 @@ import numpy as np
 from endemica.common.formats import UNKNOWN, listing, number, percent, plural
 from endemica.common.language import _
 from endemica.planning.rules_of_thumb import Rule
-from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Text
+from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Numbers, Text
 from endemica.report.part import Part
+from endemica.report.words import capital, chance, quoted, rounded
 from endemica.study.core.context import Context
-from endemica.study.core.cost_words import Money, chance, quoted, rounded
+from endemica.study.core.cost_words import Money
 from endemica.study.core.sample import Interval
-from endemica.study.core.words import (
-    capital,
-    cell,
-    interval_words,
-    time_words,
-    with_interval,
-)
+from endemica.study.core.words import cell, interval_words, time_words, with_interval
 from endemica.study.sections.budget.charts import curve_chart, mix_chart
 from endemica.study.sections.budget.plans import Plans, Spending
 
@@ -72,21 +67,16 @@ def budget_part(context: Context, plans: Plans) -> Part:
     ]
     return Part(
         list(_answer(plans, told[len(told) // 2], words)),
-        [
-            Headline(
-                money.effect.number(each.averted.estimate),
-                _(
-                    "{averted}, with {amount}",
-                    averted=money.effect.averted,
-                    amount=words.budget(each),
-                ),
-                interval_words(each.averted, money.effect.number),
-            )
-            for each in told
-        ],
+        [_headline(each, words) for each in told],
         [*plans.refused, *_unproven(plans, words)],
         [Chapter(_("The plan"), blocks)],
     )
+
+
+def _headline(spending: Spending, words: _Words) -> Headline:
+    effect, averted = words.money.effect, spending.averted
+    label = _("{averted}, with {amount}", averted=effect.averted, amount=words.budget(spending))
+    return Headline(effect.number(averted.estimate), label, interval_words(averted, effect.number))
 
 
 def _answer(plans: Plans, main: Spending, words: _Words) -> Iterator[str]:
@@ -174,9 +164,9 @@ def _totals(plans: Plans, words: _Words) -> Grid:
     ]
     header = (
         words.money.heading(_("Budget")),
-        words.money.heading(_("Cost")),
-        words.money.effect.averted,
-        _("Areas served"),
+        Numbers(words.money.heading(_("Cost"))),
+        Numbers(words.money.effect.averted),
+        Numbers(_("Areas served")),
     )
     return Grid(header, rows, _("The best plan for each budget"))
 
@@ -198,15 +188,12 @@ def _gains(plans: Plans, words: _Words) -> Grid:
     header = (
         words.money.heading(_("Budget")),
         _("One programme for all"),
-        _("The plan averts more by"),
+        Numbers(_("The plan averts more by")),
         _("Highest prevalence first"),
-        _("The plan averts more by"),
+        Numbers(_("The plan averts more by")),
     )
-    return Grid(
-        header,
-        rows,
-        _("The gain over two simple rules. {averted}", averted=words.money.effect.averted),
-    )
+    caption = _("The gain over two simple rules. {averted}", averted=words.money.effect.averted)
+    return Grid(header, rows, caption)
 
 
 def _choices(plans: Plans, words: _Words) -> Grid:

@@ -1,7 +1,6 @@
 """Charts of a fit: the band over each series, and the parameters before and after."""
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from endemica.analysis.calibration.goodness import PredictiveCheck
 from endemica.analysis.calibration.identifiability import ConfoundedSet
@@ -9,9 +8,11 @@ from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.model.declarations import time_name
 from endemica.report import charts
+from endemica.report.charts import Axes, Figure
 from endemica.report.page import Chart
+from endemica.report.words import capital
 from endemica.study.core.period import Period
-from endemica.study.core.words import capital, quantity, unit_words
+from endemica.study.core.words import quantity, unit_words
 from endemica.study.sections.calibrate.fit import Fitted
 from endemica.study.sections.calibrate.observation_times import day_of
 from endemica.study.sections.calibrate.observations import Observed
@@ -24,12 +25,23 @@ _SHORT = 3
 
 
 def series_chart(number: int, series: Observed, met: PredictiveCheck, period: Period) -> Chart:
-    figure, axes = charts.new_figure()
+    fields = {"name": series.observable.caption, "file": series.entry.file}
+    caption = _(
+        "The fit to {name} in {file}. Darker shading is the model's 95% interval. The pale band "
+        "adds the observations' own error: about 19 points in 20 should be inside it.",
+        **fields,
+    )
+    alt = _("{title}: the observations as points, and the fit as a line.", title=fields["name"])
+    draw = charts.one_panel(lambda axes: _draw_series(axes, series, met, period))
+    return Chart(f"fit-{number}", draw, caption, alt, raster=len(series.times) > 10 * _CROWD)
+
+
+def _draw_series(axes: Axes, series: Observed, met: PredictiveCheck, period: Period) -> None:
     x = _time_axis(axes, series.times, period)
     outer, inner = _("95% band"), _("model")
     if np.ptp(series.times) > 0:
-        charts.band(axes, x, met.predicted[1], met.predicted[2], charts.SKY, outer)
-        charts.band(axes, x, met.expected[1], met.expected[2]).set_alpha(0.28)
+        charts.band(axes, x, met.predicted[1], met.predicted[2], charts.SKY, label=outer)
+        charts.band(axes, x, met.expected[1], met.expected[2], alpha=0.28)
         axes.plot(x, met.expected[0], color=charts.BLUE, label=inner)
     else:
         for (_middle, low, high), colour, label in (
@@ -47,53 +59,50 @@ def series_chart(number: int, series: Observed, met: PredictiveCheck, period: Pe
             dots = {"color": charts.INK, "mfc": fill, "ms": size, "clip_on": False, "zorder": 3}
             axes.plot(x[rows], met.observed[rows], "o", label=label, **dots)  # type: ignore[arg-type]
     _value_axis(axes, series, met)
-    charts.legend(figure)
-    fields = {"name": series.observable.caption, "file": series.entry.file}
-    caption = _(
-        "The fit to {name} in {file}. Darker shading is the model's 95% interval. The pale band "
-        "adds the observations' own error: about 19 points in 20 should be inside it.",
-        **fields,
-    )
-    alt = _("{title}: the observations as points, and the fit as a line.", title=fields["name"])
-    return Chart(f"fit-{number}", figure, caption, alt, raster=len(x) > 10 * _CROWD)
 
 
 def posterior_chart(fitted: Fitted) -> Chart:
-    problem = fitted.task.problem
+    model, problem = fitted.study.plain, fitted.task.problem
     marginals = sorted(problem.prior.marginals, key=lambda each: each.name not in problem.fitted)
     marginals = marginals[: min(max(len(problem.fitted), 6), _MOST_PANELS)]
-    figure, panels = charts.new_panels(len(marginals), height=1.8, grid="")
-    shares = np.linspace(0.0005, 0.9995, 20_000)
-    for axes, marginal in zip(panels, marginals, strict=True):
-        after = fitted.found.draws[marginal.name]
-        before = fitted.study.priors[marginal.name].quantile(shares)
-        edges = _edges(before, after)
-        for draws, colour, label in (
-            (before, charts.GREY, _("before the fit")),
-            (after, charts.BLUE, _("after the fit")),
-        ):
-            heights = np.histogram(draws, edges)[0] / len(draws)
-            axes.stairs(heights, edges, fill=True, color=colour, alpha=0.45, label=label)
-        axes.set(xlabel=with_unit(fitted, marginal.name), yticks=[])
-        axes.locator_params(axis="x", nbins=3)
-        axes.spines["left"].set_visible(False)
-    charts.legend(figure)
+
+    def draw(figure: Figure, panels: list[Axes]) -> None:
+        shares = np.linspace(0.0005, 0.9995, 20_000)
+        for axes, marginal in zip(panels, marginals, strict=True):
+            after = fitted.found.draws[marginal.name]
+            before = fitted.study.priors[marginal.name].quantile(shares)
+            edges = _edges(before, after)
+            for draws, colour, label in (
+                (before, charts.GREY, _("before the fit")),
+                (after, charts.BLUE, _("after the fit")),
+            ):
+                heights = np.histogram(draws, edges)[0] / len(draws)
+                axes.stairs(heights, edges, fill=True, color=colour, alpha=0.45, label=label)
+            axes.set(xlabel=quantity(model, marginal.name).heading, yticks=[])
+            axes.locator_params(axis="x", nbins=3)
+            axes.spines["left"].set_visible(False)
+
     caption = _(
         "What the data taught about each parameter. Where the two shapes are alike, they taught "
         "nothing."
     )
-    return Chart("fit-parameters", figure, caption, _("Histograms of the draws of each parameter."))
+    alt = _("Histograms of the draws of each parameter.")
+    drawing = charts.panels(draw, len(marginals), height=1.8, grid="")
+    return Chart("fit-parameters", drawing, caption, alt)
 
 
 def confounding_chart(fitted: Fitted, confounded: ConfoundedSet) -> Chart:
-    """The draws of the two parameters of a tangle that are most closely tied."""
+    """The draws of the two parameters of a confounded set that are most closely tied."""
     draws = np.array([fitted.found.draws[name][:2000] for name in confounded.names])
     ties = np.abs(np.triu(np.corrcoef(draws), 1))
     pair = np.unravel_index(ties.argmax(), ties.shape)
+    model = fitted.study.plain
     one, other = (confounded.names[i] for i in pair)
-    figure, axes = charts.new_figure(grid="both")
-    axes.plot(*draws[list(pair)], ".", color=charts.BLUE, ms=3, alpha=0.4)
-    axes.set(xlabel=with_unit(fitted, one), ylabel=with_unit(fitted, other))
+
+    def draw(axes: Axes) -> None:
+        axes.plot(*draws[list(pair)], ".", color=charts.BLUE, ms=3, alpha=0.4)
+        axes.set(xlabel=quantity(model, one).heading, ylabel=quantity(model, other).heading)
+
     caption = _(
         "Each point is a pair of values of {one} and {other} that fits the data. Measuring one of "
         "them apart would help to settle the other.",
@@ -101,7 +110,8 @@ def confounding_chart(fitted: Fitted, confounded: ConfoundedSet) -> Chart:
         other=other,
     )
     alt = _("The draws of {one} against those of {other}.", one=one, other=other)
-    return Chart(f"fit-{one}-{other}", figure, caption, alt, raster=True)
+    drawing = charts.one_panel(draw, grid="both")
+    return Chart(f"fit-{one}-{other}", drawing, caption, alt, raster=True)
 
 
 def _time_axis(axes: Axes, times: Floats, period: Period) -> np.ndarray:
@@ -134,12 +144,6 @@ def _edges(before: Floats, after: Floats) -> Floats:
     """Bins over the prior's range, or near the posterior if that would fill only a few."""
     low, high = np.quantile(after, [0.001, 0.999])
     reach = 2 * (high - low)
-    low, high = (
-        max(min(low, before[0]), low - reach),
-        min(max(high, before[-1]), high + reach),
-    )
-    return np.linspace(low, high, _BINS + 1)
-
-
-def with_unit(fitted: Fitted, name: str) -> str:
-    return quantity(fitted.study.plain, name).heading
+    first = max(min(low, before[0]), low - reach)
+    last = min(max(high, before[-1]), high + reach)
+    return np.linspace(first, last, _BINS + 1)

@@ -9,17 +9,16 @@ from endemica.analysis.calibration.likelihoods import Binomial, NegativeBinomial
 from endemica.common.formats import between, fixed, listing, number, percent, plural
 from endemica.common.language import _, file_text
 from endemica.planning.programmes import BASELINE
-from endemica.report.page import Block, Chapter, Grid, Heading, Text
+from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Text
 from endemica.report.part import Part
+from endemica.report.words import quoted
 from endemica.study.core.context import Context
-from endemica.study.core.cost_words import quoted
 from endemica.study.core.sample import Interval, spread
 from endemica.study.core.words import cell, quantity
 from endemica.study.sections.calibrate.charts import (
     confounding_chart,
     posterior_chart,
     series_chart,
-    with_unit,
 )
 from endemica.study.sections.calibrate.fit import Fitted
 from endemica.study.sections.calibrate.observations import Observed
@@ -30,8 +29,8 @@ _FEWEST_DRAWN = 50
 
 
 def calibration_part(context: Context, fitted: Fitted) -> Part:
-    section = Chapter(_("Fit to the observations"), list(_blocks(fitted)))
-    return Part(answer=list(_answer(fitted)), warnings=fitted.warnings, sections=[section])
+    chapter = Chapter(_("Fit to the observations"), list(_blocks(fitted)))
+    return Part(answer=list(_answer(fitted)), warnings=fitted.warnings, chapters=[chapter])
 
 
 def _answer(fitted: Fitted) -> Iterator[str]:
@@ -76,10 +75,8 @@ def _blocks(fitted: Fitted) -> Iterator[Block]:
     yield _parameters(fitted)
     if len(found.draws[task.problem.fitted[0]]) >= _FEWEST_DRAWN:
         yield posterior_chart(fitted)
-        yield from (
-            confounding_chart(fitted, confounded)
-            for confounded in found.identifiability.confounded_sets
-        )
+        for confounded in found.identifiability.confounded_sets:
+            yield confounding_chart(fitted, confounded)
     yield Text(" ".join(_method(fitted)), small=True)
 
 
@@ -179,10 +176,10 @@ def _forecast(series: Observed, met: PredictiveCheck) -> Iterator[str]:
 
 def _parameters(fitted: Fitted) -> Grid:
     table = fitted.parameters().sort_values("fitted", ascending=False, kind="stable")
-    header = [_("Parameter"), _("Before"), _("Best fit"), _("After"), _("Note")]
+    header = [_("Parameter"), *map(Numbers, (_("Before"), _("Best fit"), _("After"))), _("Note")]
     rows = [
         [
-            with_unit(fitted, row["name"]),
+            quantity(fitted.study.plain, row["name"]).heading,
             between(number(row["prior_low"]), number(row["prior_high"])),
             number(row["best"]),
             cell(_after(fitted, row["name"])),
@@ -190,13 +187,12 @@ def _parameters(fitted: Fitted) -> Grid:
         ]
         for row in table.to_dict("records")
     ]
-    shown = len(header) if any(row[-1] for row in rows) else -1
     return Grid(
-        header[:shown],
-        [row[:shown] for row in rows],
+        header,
+        rows,
         _("The 95% interval of each parameter before the fit, and its median and interval after."),
         marked=[i for i, note in enumerate(table["note"]) if note],
-    )
+    ).without_blanks(4)
 
 
 def _method(fitted: Fitted) -> Iterator[str]:

@@ -8,35 +8,36 @@ from endemica.common.language import _
 from endemica.planning.frontier import DOMINATED, EXTENDEDLY_DOMINATED
 from endemica.planning.information import perfect_information
 from endemica.planning.ranking import chance_first, chance_of_order
-from endemica.report.page import Block, Chapter, Grid, Heading, Text
+from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Text
 from endemica.report.part import Part
+from endemica.report.words import capital, chance, quoted, rounded
 from endemica.study.core.context import Context
-from endemica.study.core.cost_words import Effect, Money, chance, mean_cell, quoted, rounded
+from endemica.study.core.cost_words import Effect, Money, mean_cell
 from endemica.study.core.definition import Study
-from endemica.study.core.words import capital, quantity
-from endemica.study.sections.compare import charts as compare_charts
+from endemica.study.core.words import quantity
+from endemica.study.sections.compare.charts import plane, price_curves
 from endemica.study.sections.compare.comparison import Comparison, Synergy
 from endemica.study.sections.compare.recommendation import cautions, headlines, recommendation
 
 
 def compare_part(context: Context, found: Comparison) -> Part:
     study, money = context.study, Money.of(found.cost_model)
-    sections = [
+    chapters = [
         Chapter(
             _("What each programme averts"),
             [*_effects(study, found), *_rankings(found), *_synergies(found, money.effect)],
         )
     ]
     if found.appraisal.cost.any():
-        sections[:0] = [
+        chapters[:0] = [
             Chapter(_("Value for money"), list(_value(found, money))),
             Chapter(_("How sure is the choice?"), list(_doubt(study, found, money))),
         ]
     warnings = list(cautions(found))
     # With a budget, the answer is how to share it out.
     if study.has("budget"):
-        return Part(warnings=warnings, sections=sections)
-    return Part(recommendation(study, found), list(headlines(found)), warnings, sections)
+        return Part(warnings=warnings, chapters=chapters)
+    return Part(recommendation(study, found), list(headlines(found)), warnings, chapters)
 
 
 def _names(found: Comparison) -> list[str]:
@@ -56,13 +57,8 @@ def _value(found: Comparison, money: Money) -> Iterator[Block]:
         ]
         for index in order
     ]
-    header = [
-        _("Programme"),
-        money.heading(_("Extra cost")),
-        money.effect.averted,
-        money.heading(_("ICER")),
-        _("Status"),
-    ]
+    figures = money.heading(_("Extra cost")), money.effect.averted, money.heading(_("ICER"))
+    header = [_("Programme"), *map(Numbers, figures), _("Status")]
     marked = [] if decision.willingness is None else [order.index(decision.leader)]
     yield Grid(header, rows, _("Against the baseline, the cheapest first"), marked)
     key = [
@@ -79,7 +75,7 @@ def _value(found: Comparison, money: Money) -> Iterator[Block]:
         key.append(_("An extendedly dominated one is beaten by a mix of two others."))
     yield Text(" ".join(key))
     yield Text(_method(found), small=True)
-    yield compare_charts.plane(found, money)
+    yield plane(found, money)
 
 
 def _method(found: Comparison) -> str:
@@ -117,7 +113,7 @@ def _doubt(study: Study, found: Comparison, money: Money) -> Iterator[Block]:
     decision = found.decision
     if found.draws == 1:
         return
-    yield compare_charts.price_curves(found, money)
+    yield price_curves(found, money)
     rows = [
         [
             _(
@@ -130,7 +126,7 @@ def _doubt(study: Study, found: Comparison, money: Money) -> Iterator[Block]:
         ]
         for cheaper, dearer in pairwise(decision.frontier.steps)
     ]
-    header = [_("Step"), money.heading(_("Extra cost")), money.effect.averted]
+    header = [_("Step"), Numbers(money.heading(_("Extra cost"))), Numbers(money.effect.averted)]
     yield Grid(header, rows if len(rows) > 1 else [], _("Each step along the frontier"))
     if (price := decision.price_of_information) is not None:
         yield Heading(_("Which survey is worth doing next?"))
@@ -160,7 +156,7 @@ def _information(study: Study, found: Comparison, money: Money, price: float) ->
         )
     yield Text(" ".join(said))
     rows = [[capital(quantity(study.plain, x).caption), rounded(y)] for x, y in useful.items()]
-    yield Grid([_("If this were known"), money.heading(_("It would be worth"))], rows)
+    yield Grid([_("If this were known"), Numbers(money.heading(_("It would be worth")))], rows)
 
 
 def _effects(study: Study, found: Comparison) -> Iterator[Block]:
@@ -170,7 +166,7 @@ def _effects(study: Study, found: Comparison) -> Iterator[Block]:
         [name, *(mean_cell(x[index], y.number) for x, y in zip(averted, effects, strict=True))]
         for index, name in enumerate(_names(found))
     ]
-    header = [_("Programme"), *(each.averted for each in effects)]
+    header = [_("Programme"), *(Numbers(each.averted) for each in effects)]
     yield Grid(header, rows[1:], _("Against the baseline"))
     if not found.appraisal.cost.any():
         yield Text(_method(found), small=True)
@@ -206,14 +202,14 @@ def _rankings(found: Comparison) -> Iterator[Block]:
             )
         )
     if found.draws > 1:
-        header = [_("Programme"), *columns]
+        header = [_("Programme"), *map(Numbers, columns)]
         rows = [
             [name, *(chance(column[index]) for column in columns.values())]
             for index, name in enumerate(_names(found))
         ]
         caption = _("Chance of ranking first on each criterion")
         if len(found.scores) > 1:
-            header.append(_("Unbeaten"))
+            header.append(Numbers(_("Unbeaten")))
             rows = [[*x, chance(y[1])] for x, y in zip(rows, found.non_dominated, strict=True)]
             caption = _("Chance of ranking first on each criterion, and that none is better on all")
         yield Grid(header, rows, caption)
@@ -229,8 +225,8 @@ def _synergies(found: Comparison, effect: Effect) -> Iterator[Block]:
         ]
         for each in found.synergies
     ]
-    header = [_("Programme"), _("Together"), _("Sum of each alone"), _("Difference")]
-    yield Grid(header, rows, effect.averted)
+    figures = _("Together"), _("Sum of each alone"), _("Difference")
+    yield Grid([_("Programme"), *map(Numbers, figures)], rows, effect.averted)
 
 
 def _verdict(synergy: Synergy, draws: int) -> str:

@@ -8,9 +8,10 @@ from endemica.common.formats import listing, number
 from endemica.common.language import _
 from endemica.planning.ranking import chance_first
 from endemica.report.page import Headline
-from endemica.study.core.cost_words import Money, chance, quoted
+from endemica.report.words import capital, chance, quoted, sentences
+from endemica.study.core.cost_words import Money
 from endemica.study.core.definition import Study
-from endemica.study.core.words import capital, end_words, quantity, time_words
+from endemica.study.core.words import end_words, quantity, time_words
 from endemica.study.sections.compare.comparison import Comparison
 
 # A choice that is best in fewer draws than this is said not to be certain.
@@ -99,11 +100,11 @@ def _does(study: Study, found: Comparison, money: Money) -> str:
     return f"{does} {_('It costs {amount} more than the baseline.', amount=money.spent(cost))}"
 
 
-def _reading(found: Comparison) -> str:
-    said = [_("Brackets hold 95% intervals.")] if found.draws > 1 else []
+def _reading(found: Comparison) -> Iterator[str]:
+    if found.draws > 1:
+        yield _("Brackets hold 95% intervals.")
     if found.cost_model.health_discount and found.cost_model.criteria[0].summed:
-        said.append(_("Totals are discounted."))
-    return " ".join(said)
+        yield _("Totals are discounted.")
 
 
 def _does_most(study: Study, found: Comparison, money: Money) -> Iterator[str]:
@@ -121,7 +122,7 @@ def _does_most(study: Study, found: Comparison, money: Money) -> Iterator[str]:
             programme=programme,
             chance=chance(chance_first(-found.decision.averted)[leader]),
         )
-    yield f"{_does(study, found, money)} {_reading(found)}".strip()
+    yield sentences(_does(study, found, money), *_reading(found))
 
 
 def _without_costs(study: Study, found: Comparison, money: Money) -> Iterator[str]:
@@ -197,7 +198,7 @@ def _at_willingness(study: Study, found: Comparison, money: Money, price: float)
         )
     yield f"{choice} {_how_sure(found, price)}" if found.draws > 1 else choice
     if leader:
-        yield f"{_does(study, found, money)} {_reading(found)}".strip()
+        yield sentences(_does(study, found, money), *_reading(found))
     rests = _(
         "The choice rests on the study's willingness to pay, {price} {each}.",
         price=money.price(price),

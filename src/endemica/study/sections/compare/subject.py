@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from endemica.common.language import _, file_text
+from endemica.report.words import with_unit
 from endemica.study.core.cost_words import Effect
 from endemica.study.core.definition import Study
 from endemica.study.core.words import end_words
@@ -24,11 +25,10 @@ def subject_of(study: Study, result: Result, *, scaled: bool = True) -> Subject:
     programme = result.programme.caption if result.programme else ""
     if result.criterion is None:
         currency = file_text(result.cost_model.currency)
-        unit = f" ({currency})" if currency else ""
         if result.is_difference:
             name = _("the extra cost of “{programme}”", programme=programme)
-            return Subject(name, _("Extra cost") + unit)
-        return Subject(_("the baseline's cost"), _("Cost") + unit)
+            return Subject(name, with_unit(_("Extra cost"), currency))
+        return Subject(_("the baseline's cost"), with_unit(_("Cost"), currency))
     effect = Effect.of(study.model, result.criterion)
     if effect.scale != 1 and not scaled:
         effect = Effect(result.criterion, 1.0, _("proportion"))

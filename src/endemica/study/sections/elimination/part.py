@@ -1,31 +1,22 @@
 """Whether each programme ends transmission, and when."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from endemica.analysis.thresholds.campaign import persistence_remark
 from endemica.analysis.thresholds.targets import R0
-from endemica.common.formats import UNKNOWN, listing, number, percent
+from endemica.common.formats import UNKNOWN, listing, percent
 from endemica.common.language import _
-from endemica.report import charts
-from endemica.report.page import Block, Bullets, Chapter, Chart, Grid
+from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers
 from endemica.report.part import Part
-from endemica.study.core.charts import programme_style, time_axis
+from endemica.report.words import capital, quoted, signed
 from endemica.study.core.context import Context
 from endemica.study.core.sample import TAIL, Interval
 from endemica.study.core.trajectories import Trajectories
-from endemica.study.core.words import (
-    capital,
-    cell,
-    end_words,
-    quantity,
-    signed,
-    time_words,
-    with_interval,
-)
+from endemica.study.core.words import cell, end_words, quantity, time_words, with_interval
+from endemica.study.sections.elimination.charts import chance_chart, paths_chart
 from endemica.study.sections.elimination.outlook import Outlook, Outlooks
 
-_MOST_PANELS = 8
 # R0 this close to 1 is on the threshold: the difference is rounding.
 _ON_THRESHOLD = 1e-6
 
@@ -36,8 +27,8 @@ def elimination_part(context: Context, outlooks: Outlooks) -> Part:
         _long_run(outlooks),
         Bullets(list(_keys(outlooks))),
         _timetable(outlooks),
-        *_chance_chart(outlooks),
-        *_paths_chart(outlooks, context.found(Trajectories)),
+        *chance_chart(outlooks),
+        *paths_chart(outlooks, context.found(Trajectories)),
     ]
     title = _("Towards elimination") if asked else _("In the long run")
     answer = list(_answer(outlooks)) if asked else []
@@ -71,10 +62,9 @@ def _is_unsure(outlook: Outlook) -> bool:
 
 
 def _sureness(outlook: Outlook) -> str:
-    if not _is_unsure(outlook):
-        return _quoted(outlook)
-    share = percent(_ending_share(outlook))
-    return _("{name} (in {share} of the draws)", name=_quoted(outlook), share=share)
+    name, share = quoted(outlook.programme.caption), percent(_ending_share(outlook))
+    unsure = _("{name} (in {share} of the draws)", name=name, share=share)
+    return unsure if _is_unsure(outlook) else name
 
 
 def _answer(outlooks: Outlooks) -> Iterator[str]:
@@ -98,7 +88,7 @@ def _answer(outlooks: Outlooks) -> Iterator[str]:
         else:
             yield _(
                 "The best chance that no one is infected {when} is {chance}, under {name}.",
-                name=_quoted(best),
+                name=quoted(best.programme.caption),
                 **fields,
             )
 
@@ -114,17 +104,13 @@ def _soonest(outlooks: Outlooks) -> str:
     return _(
         "The soonest that “{name}” falls to {level} is {time}, under {programme}.",
         time=time,
-        programme=_quoted(best),
+        programme=quoted(best.programme.caption),
         **fields,
     )
 
 
 def _chance(chance: float) -> str:
     return percent(chance, 3 if chance > 0.01 else 2)
-
-
-def _quoted(outlook: Outlook) -> str:
-    return _("“{name}”", name=outlook.programme.caption)
 
 
 def _time(outlooks: Outlooks, time: float) -> str:
@@ -173,8 +159,8 @@ def _long_run(outlooks: Outlooks) -> Grid:
         for each in outlooks.each
     ]
     plateau = _("{name}: plateau", name=gauge.heading)
-    header = (_("Programme"), R0, _("Safety margin"), plateau, _("Infection"))
-    return _filled(header, rows, _("Where each programme leads"))
+    header = (_("Programme"), *map(Numbers, (R0, _("Safety margin"), plateau)), _("Infection"))
+    return Grid(header, rows, _("Where each programme leads")).without_blanks(1)
 
 
 def _keys(outlooks: Outlooks) -> Iterator[str]:
@@ -198,69 +184,20 @@ def _timetable(outlooks: Outlooks) -> Grid:
         times = (cell(time, lambda x: _time(outlooks, x)) for time in each.times)
         chance = cell(_last_chance(each), _chance) if each.chance else UNKNOWN
         rows.append((capital(each.programme.caption), *times, chance, restart))
-    gauges = [(quantity(model, each.name), float(each.value)) for each in outlooks.levels]
     cases = dict.fromkeys(quantity(model, x.restart[0]).caption for x in outlooks.each if x.restart)
     header = (
         _("Programme"),
-        *(
-            _("Time for “{name}” to fall to {level}", name=x.caption, level=x.amount(v))
-            for x, v in gauges
-        ),
-        _("Chance that no one is infected {when}", when=end_words(period)),
-        _("Chance that one imported case ({name}) restarts it", name=listing(cases)),
+        *(_time_heading(outlooks, index) for index in range(len(outlooks.levels))),
+        Numbers(_("Chance that no one is infected {when}", when=end_words(period))),
+        Numbers(_("Chance that one imported case ({name}) restarts it", name=listing(cases))),
     )
-    return _filled(header, rows, _("How long it takes, and whether it holds"))
+    return Grid(header, rows, _("How long it takes, and whether it holds")).without_blanks(1)
 
 
-def _filled(header: Sequence[str], rows: Sequence[Sequence[str]], caption: str) -> Grid:
-    """The table without its empty columns, and without rows if only their names are left."""
-    kept = [j for j in range(len(header)) if any(row[j] != UNKNOWN for row in rows)]
-    cells = [[row[j] for j in kept] for row in rows] if len(kept) > 1 else []
-    return Grid([header[j] for j in kept], cells, caption)
-
-
-def _chance_chart(outlooks: Outlooks) -> list[Chart]:
-    chances = [(i, x.programme, x.chance) for i, x in enumerate(outlooks.each) if x.chance]
-    if not any(chance.probability.any() for _index, _programme, chance in chances):
-        return []
-    figure, axes = charts.new_figure()
-    times = time_axis(axes, outlooks.study.period)
-    for index, programme, chance in chances:
-        style = programme_style(index)
-        charts.band(axes, times, chance.low, chance.high, str(style["color"]))
-        axes.plot(times, chance.probability, label=programme.caption, **style)
-    axes.set(ylabel=_("Chance that no one is infected"), ylim=(-0.01, 1.01))
-    charts.percent_axis(axes.yaxis)
-    charts.legend(figure)
-    alt = _("The chance that no one is infected, over time.")
-    runs = _(
-        "It is counted over {runs} runs with chance, and shading shows its 95% interval.",
-        runs=number(len(chances[0][2].ends)),
-    )
-    return [Chart("elimination", figure, f"{alt} {runs}", alt)]
-
-
-def _paths_chart(outlooks: Outlooks, trajectories: Trajectories | None) -> list[Chart]:
-    paths = [(i, x.programme, x.path) for i, x in enumerate(outlooks.each) if x.path is not None]
-    if (
-        not paths
-        or trajectories is None
-        or not outlooks.gauge
-        or outlooks.gauge not in trajectories.each[0].bands
-    ):
-        return []
-    gauge, paths = quantity(outlooks.study.plain, outlooks.gauge), paths[:_MOST_PANELS]
-    figure, panels = charts.new_panels(len(paths), height=1.9, sharey=True)
-    for position, (axes, (index, programme, path)) in enumerate(zip(panels, paths, strict=True)):
-        times = time_axis(axes, trajectories.period)
-        axes.plot(times, trajectories.each[index].bands[outlooks.gauge][0], color=charts.INK, lw=1)
-        axes.plot(times, path, color=charts.RED, linewidth=1)
-        axes.set_title(capital(programme.caption))
-        axes.set_ylabel("" if position % 2 else gauge.heading)
-        if position < len(paths) - 2:
-            axes.set_xlabel("")
-    if gauge.share:
-        charts.percent_axis(panels[0].yaxis)
-    alt = _("One run with chance (red) beside the course without chance (black).")
-    why = _("Chance makes a plateau waver, and ends a decline at a time that no one can foretell.")
-    return [Chart("chance", figure, f"{alt} {why}", alt)]
+def _time_heading(outlooks: Outlooks, index: int) -> str:
+    """If most programmes take longer than the period, the column is one of words."""
+    gauge = quantity(outlooks.study.plain, outlooks.levels[index].name)
+    level = gauge.amount(float(outlooks.levels[index].value))
+    heading = _("Time for “{name}” to fall to {level}", name=gauge.caption, level=level)
+    late = sum(each.times[index].estimate == math.inf for each in outlooks.each)
+    return heading if 2 * late > len(outlooks.each) else Numbers(heading)

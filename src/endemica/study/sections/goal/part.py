@@ -7,21 +7,21 @@ import numpy as np
 
 from endemica.common.formats import number, percent
 from endemica.common.language import _
-from endemica.report import charts
-from endemica.report.page import Block, Chapter, Chart, Text
+from endemica.report.page import Block, Chapter, Text
 from endemica.report.part import Part
+from endemica.report.words import chance
 from endemica.study.core.context import Context
-from endemica.study.core.cost_words import chance
 from endemica.study.core.definition import Study
 from endemica.study.core.words import end_words, quantity
+from endemica.study.sections.goal.charts import goal_chart
 from endemica.study.sections.goal.search import Goal, Reach
 
 
 def goal_part(context: Context, found: Reach) -> Part:
     study = context.study
     answer = _least(study, found)
-    blocks: list[Block] = [Text(answer), _meaning(study, found.goal), _goal_chart(study, found)]
-    return Part([answer], sections=[Chapter(_("The least effort that reaches the goal"), blocks)])
+    blocks: list[Block] = [Text(answer), _meaning(study, found.goal), goal_chart(study, found)]
+    return Part([answer], chapters=[Chapter(_("The least effort that reaches the goal"), blocks)])
 
 
 def _aim(study: Study, goal: Goal) -> str:
@@ -60,14 +60,11 @@ def _least(study: Study, found: Reach) -> str:
     goal, effort = found.goal, found.effort
     least, most = next(iter(effort.tried)), next(reversed(effort.tried))
     best = effort.tried[most]
-    aim = _("The goal is to have {aim}.", aim=_aim(study, goal))
+    fields = {"aim": _aim(study, goal), "chance": percent(goal.probability, 3)}
     if study.priors:
-        wanted = percent(goal.probability, 3)
-        aim = _(
-            "The goal is to have {aim}, with a chance of {chance}.",
-            aim=_aim(study, goal),
-            chance=wanted,
-        )
+        aim = _("The goal is to have {aim}, with a chance of {chance}.", **fields)
+    else:
+        aim = _("The goal is to have {aim}.", **fields)
     if effort.level is None:
         fields = {"level": _level(study, found, most), "chance": chance(best)}
         verdict = (
@@ -98,26 +95,3 @@ def _meaning(study: Study, goal: Goal) -> Text:
         if goal.measure.multiply or goal.measure.set or goal.measure.schedule:
             said.append(_("Coverage scales the measure's effect: 100% is the measure as written."))
     return Text(" ".join(said), small=True)
-
-
-def _goal_chart(study: Study, found: Reach) -> Chart:
-    goal, effort = found.goal, found.effort
-    figure, axes = charts.new_figure(2.8)
-    scale = study.period.clock.length("day") if goal.lever == "frequency" else 1.0
-    axes.plot(np.array(list(effort.tried)) / scale, list(effort.tried.values()), color=charts.BLUE)
-    axes.axhline(goal.probability, color=charts.GREY, linestyle=":", label=_("chance wanted"))
-    if effort.level is not None:
-        point = effort.level / scale, effort.tried[effort.level]
-        axes.plot(*point, "o", color=charts.RED, label=_("least effort"))
-    if goal.lever == "frequency":
-        axes.set(xscale="log", xlabel=_("Days between rounds"))
-    elif goal.lever == "coverage":
-        axes.set_xlabel(_("Coverage"))
-        charts.percent_axis(axes.xaxis)
-    else:
-        axes.set_xlabel(quantity(study.plain, goal.vary).heading)
-    axes.set(ylim=(-0.03, 1.03), ylabel=_("Chance of reaching the goal"))
-    charts.percent_axis(axes.yaxis)
-    charts.legend(figure)
-    alt = _("The chance of reaching the goal at each level of effort.")
-    return Chart("goal", figure, alt, alt)

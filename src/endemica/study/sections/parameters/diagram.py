@@ -2,11 +2,9 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
-from matplotlib.path import Path
 
 from endemica.analysis.steady.infection import infection_of
 from endemica.common.arrays import Floats
@@ -16,7 +14,9 @@ from endemica.model.definition import Compartment, Flow, Model
 from endemica.model.expr import names_in
 from endemica.model.scope import base_name
 from endemica.report import charts
+from endemica.report.charts import Axes, Figure
 from endemica.report.page import Chart
+from endemica.report.words import sentences
 from endemica.study.sections.parameters import layers
 
 Way = tuple[str | None, str | None]
@@ -24,6 +24,7 @@ Way = tuple[str | None, str | None]
 _MOST_BOXES, _MOST_ARROWS = 40, 90
 # A compartment that nobody leaves and this many feed, such as the dead, is drawn as the outside.
 _SINK_FEEDERS = 5
+_TEXT: dict[str, Any] = {"ha": "center", "va": "center", "color": "black"}
 
 
 def ways(model: Model) -> dict[Way, list[Flow]]:
@@ -46,36 +47,38 @@ def diagram(model: Model) -> list[Chart]:
     if len(boxes) > _MOST_BOXES or len(links) > _MOST_ARROWS or (None, None) in links:
         return []
     groups = layers.families(list(boxes), [(a, b) for a, b in links if a and b])
-    centres = layers.positions(groups, charts.WIDTH)
-    arrows = layers.route(centres, links, charts.WIDTH)
-    heights = [point[1] for arrow in arrows for point in arrow.path]
-    heights += [c[1] + side * layers.BOX[1] / 2 for c in centres.values() for side in (-1, 1)]
-    bottom, top = min(heights) - 0.15, max(heights) + 0.15
-    figure, axes = charts.new_figure(top - bottom, grid="")
-    figure.set_layout_engine(None)
-    axes.set(xlim=(-charts.WIDTH / 2, charts.WIDTH / 2), ylim=(bottom, top), position=(0, 0, 1, 1))
-    axes.set_axis_off()
-    for name, each in boxes.items():
-        _box(axes, centres[name], name, each)
+    hosts = {way: _other_hosts(moving, boxes, groups) for way, moving in flows.items()}
     counted = {base_name(each.name) for each in infection_of(model).flows}
-    crossed = False
-    for arrow, (way, moving) in zip(arrows, flows.items(), strict=True):
-        infects = any(base_name(each.name) in counted for each in moving)
-        _arrow(axes, arrow.path, charts.RED if infects else charts.GREY)
-        _number(axes, arrow.label, numbers[way])
-        for name in _other_hosts(moving, boxes, groups):
-            path = layers.curve(centres[name], 2 * arrow.label - centres[name])
-            _arrow(axes, path[: len(path) // 2 - 2], charts.RED, dotted=True)
-            crossed = True
-    caption = [
+
+    def draw(figure: Figure, panels: list[Axes]) -> None:
+        centres = layers.positions(groups, charts.WIDTH)
+        arrows = layers.route(centres, links, charts.WIDTH)
+        heights = [point[1] for arrow in arrows for point in arrow.path]
+        heights += [c[1] + side * layers.BOX[1] / 2 for c in centres.values() for side in (-1, 1)]
+        bottom, top, half = min(heights) - 0.15, max(heights) + 0.15, charts.WIDTH / 2
+        figure.set(figheight=top - bottom, layout_engine=None)
+        (axes,) = panels
+        axes.set(xlim=(-half, half), ylim=(bottom, top), position=(0, 0, 1, 1))
+        axes.set_axis_off()
+        for name, each in boxes.items():
+            _box(axes, centres[name], name, each)
+        for arrow, (way, moving) in zip(arrows, flows.items(), strict=True):
+            infects = any(base_name(each.name) in counted for each in moving)
+            _arrow(axes, arrow.path, charts.RED if infects else charts.GREY)
+            _number(axes, arrow.label, numbers[way])
+            for name in hosts[way]:
+                path = layers.curve(centres[name], 2 * arrow.label - centres[name])
+                _arrow(axes, path[: len(path) // 2 - 2], charts.RED, dotted=True)
+
+    caption = sentences(
         _("Shaded compartments carry the infection. Red arrows count as a generation in R0."),
-        _("Dotted arrows show who infects another population.") if crossed else "",
+        _("Dotted arrows show who infects another population.") if any(hosts.values()) else "",
         _("Arrows that lead nowhere go to {names}.", names=listing(sinks)) if sinks else "",
         _("Flows within a compartment are not drawn.") if len(flows) < len(numbers) else "",
         _("The numbers are those of the table of flows."),
-    ]
+    )
     alt = _("The compartments {names}, joined by arrows.", names=listing(boxes))
-    return [Chart("model", figure, " ".join(filter(None, caption)), alt)]
+    return [Chart("model", charts.panels(draw, 1, grid=""), caption, alt)]
 
 
 def _is_sink(name: str, links: Sequence[Way]) -> bool:
@@ -100,6 +103,8 @@ def _other_hosts(
 
 
 def _box(axes: Axes, centre: Floats, name: str, compartment: Compartment) -> None:
+    from matplotlib.patches import FancyBboxPatch
+
     inner = layers.BOX - 0.1
     axes.add_patch(
         FancyBboxPatch(
@@ -116,12 +121,15 @@ def _box(axes: Axes, centre: Floats, name: str, compartment: Compartment) -> Non
     top = centre[1] + 0.065 * len(lines)
     shown = name if len(name) <= 18 else f"{name[:17]}…"
     size = min(9.5, 105 / len(shown))
-    axes.text(centre[0], top, shown, ha="center", va="center", weight="bold", size=size)
+    axes.text(centre[0], top, shown, weight="bold", size=size, **_TEXT)
     for rank, line in enumerate(lines):
-        axes.text(centre[0], top - 0.15 - 0.12 * rank, line, ha="center", va="center", size=7.5)
+        axes.text(centre[0], top - 0.15 - 0.12 * rank, line, size=7.5, **_TEXT)
 
 
 def _arrow(axes: Axes, path: Floats, colour: str, *, dotted: bool = False) -> None:
+    from matplotlib.patches import FancyArrowPatch
+    from matplotlib.path import Path
+
     axes.plot(*path[:-1].T, color=colour, linewidth=1.1, linestyle=":" if dotted else "-")
     tip = path[-1] - path[-2]
     head = Path([path[-1] - 0.1 * tip / np.hypot(*tip), path[-1]])
@@ -130,4 +138,4 @@ def _arrow(axes: Axes, path: Floats, colour: str, *, dotted: bool = False) -> No
 
 def _number(axes: Axes, place: Floats, number: int) -> None:
     disc = {"boxstyle": "circle,pad=0.12", "facecolor": "white", "edgecolor": "none"}
-    axes.text(place[0], place[1], str(number), ha="center", va="center", size=8, bbox=disc)
+    axes.text(place[0], place[1], str(number), size=8, bbox=disc, **_TEXT)

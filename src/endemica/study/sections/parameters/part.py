@@ -12,14 +12,24 @@ from endemica.field.charts import fit_charts
 from endemica.field.result import Fit
 from endemica.model.definition import Model, Parameter
 from endemica.model.scope import base_name
-from endemica.report.page import Block, Bullets, Chapter, Formula, Grid, Heading, Text
+from endemica.report.page import (
+    Block,
+    Bullets,
+    Chapter,
+    Formula,
+    Grid,
+    Heading,
+    Numbers,
+    Text,
+)
 from endemica.report.part import Part
+from endemica.report.words import capital
 from endemica.study.core.amounts import money_parameters
 from endemica.study.core.context import ByArea, Context
 from endemica.study.core.priors import Normal, Uniform
 from endemica.study.core.sample import Interval
 from endemica.study.core.surveys import Survey
-from endemica.study.core.words import capital, cell, quantity, time_words, unit_words
+from endemica.study.core.words import cell, quantity, time_words, unit_words
 from endemica.study.sections.parameters.diagram import diagram, ways
 from endemica.study.sections.parameters.estimates import Estimates, Transmission
 
@@ -28,7 +38,7 @@ def basis_part(context: Context, estimates: Estimates) -> Part:
     surveys = [block for survey in context.study.surveys for block in _survey(survey)]
     return Part(
         warnings=list(_undefined(context)),
-        sections=[
+        chapters=[
             Chapter(_("The field data"), surveys),
             Chapter(_("The parameters"), _parameters(context, estimates)),
             Chapter(_("The model"), _model(context, estimates.transmission)),
@@ -71,9 +81,8 @@ def _estimates(fit: Fit, caption: str) -> Grid:
         )
         for each in fit.estimates
     ]
-    header = (_("Quantity"), _("Estimate (95% interval)"), _("Unit"), _("Note"))
-    width = len(header) if any(row[-1] for row in rows) else -1
-    return Grid(header[:width], [row[:width] for row in rows], caption)
+    header = (_("Quantity"), Numbers(_("Estimate (95% interval)")), _("Unit"), _("Note"))
+    return Grid(header, rows, caption).without_blanks(3)
 
 
 def _parameters(context: Context, estimates: Estimates) -> list[Block]:
@@ -89,8 +98,9 @@ def _parameters(context: Context, estimates: Estimates) -> list[Block]:
         )
         for each in model.parameters
     ]
-    header = (_("Parameter"), _("Value (95% interval)"), _("Unit"), _("Origin"))
-    return [Grid(header, rows)]
+    # If most values are by area, the column is one of words.
+    kind = str if 2 * sum(row[1] == _("by area") for row in rows) > len(rows) else Numbers
+    return [Grid((_("Parameter"), kind(_("Value (95% interval)")), _("Unit"), _("Origin")), rows)]
 
 
 def _value(found: Interval) -> str:
@@ -149,7 +159,7 @@ def _model(context: Context, transmission: Transmission | None) -> list[Block]:
         Formula(formulas, _("The formulas that the flows and outputs use.")),
         Formula(f"R0 = {formula}" if formula else "", _("R0, by the next-generation matrix.")),
         Bullets(transmission.remarks if transmission else ()),
-        Text(_("Source: {source}", source=file_text(model.source)) if model.source else "", True),
+        _source(model.source),
     ]
 
 
@@ -199,10 +209,13 @@ def _assumptions(context: Context) -> list[Block]:
             if study.period.from_equilibrium
             else _("The period starts from the model's initial state.")
         )
-    source = file_text(study.file.source)
     return [
         Bullets(said),
         Heading(_("What the model cannot tell")),
         Bullets([file_text(each) for each in study.plain.limits]),
-        Text(_("Source: {source}", source=source) if source else "", small=True),
+        _source(study.file.source),
     ]
+
+
+def _source(source: str) -> Text:
+    return Text(_("Source: {source}", source=file_text(source)) if source else "", small=True)

@@ -7,10 +7,11 @@ from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.model.measures import Measure
 from endemica.planning.ranking import chance_first
-from endemica.report.page import Block, Bullets, Chapter, Grid, Text
+from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers, Text
 from endemica.report.part import Part
+from endemica.report.words import chance
 from endemica.study.core.context import Context
-from endemica.study.core.cost_words import Money, chance, mean_cell
+from endemica.study.core.cost_words import Money, mean_cell
 from endemica.study.core.definition import Study
 from endemica.study.core.words import time_words
 from endemica.study.sections.spacing.timetables import Spacing
@@ -30,13 +31,8 @@ def spacing_part(context: Context, found: Spacing) -> Part:
         ]
         for index, variant in enumerate(variants, start=1)
     ]
-    header = [
-        _("Timetable"),
-        money.effect.averted,
-        money.heading(_("Extra cost")),
-        money.heading(_("ICER")),
-        _("Status"),
-    ]
+    figures = money.effect.averted, money.heading(_("Extra cost")), money.heading(_("ICER"))
+    header = [_("Timetable"), *map(Numbers, figures), _("Status")]
     width = None if decision.cost.any() else 2
     marked = [decision.leader - 1] if decision.leader else []
     programme = found.timetables.programme
@@ -53,7 +49,7 @@ def spacing_part(context: Context, found: Spacing) -> Part:
         Grid(header[:width], [row[:width] for row in rows], caption, marked),
         Text(limit, small=True),
     ]
-    return Part(sections=[Chapter(_("How many rounds, and how far apart?"), blocks)])
+    return Part(chapters=[Chapter(_("How many rounds, and how far apart?"), blocks)])
 
 
 def _timetable(study: Study, variant: Measure) -> str:

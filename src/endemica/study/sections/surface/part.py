@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from endemica.analysis.sensitivity.surface import Term
 from endemica.common.formats import between, number, percent, ungrouped
 from endemica.common.language import _
-from endemica.report.page import Block, Chapter, Formula, Grid, Text
+from endemica.report.page import Block, Chapter, Formula, Grid, Numbers, Text
 from endemica.report.part import Part
+from endemica.report.words import rounded
 from endemica.study.core.context import Context
-from endemica.study.core.cost_words import rounded
 from endemica.study.core.definition import Study
 from endemica.study.core.words import quantity
 from endemica.study.sections.compare.subject import subject_of
@@ -44,7 +44,7 @@ def surface_part(context: Context, found: ResponseSurface) -> Part:
         Text(test),
         *_surface_tables(study, found),
     ]
-    return Part(sections=[Chapter(_("A formula to work with on paper"), blocks)])
+    return Part(chapters=[Chapter(_("A formula to work with on paper"), blocks)])
 
 
 def _term(term: Term) -> str:
@@ -79,7 +79,7 @@ def _surface_tables(study: Study, found: ResponseSurface) -> Iterator[Block]:
         ]
         for position, (name, (low, high)) in enumerate(surface.ranges.items())
     ]
-    yield Grid([_("Parameter"), _("Range"), _("In the formula")], rows)
+    yield Grid([_("Parameter"), Numbers(_("Range")), _("In the formula")], rows)
     rows = [
         [_term(term) or "1", number(value, 4), f"± {number(margin, 2)}"]
         for term, value, margin in zip(
@@ -87,5 +87,5 @@ def _surface_tables(study: Study, found: ResponseSurface) -> Iterator[Block]:
         )
     ]
     caption = _("Coefficients fitted to {runs} designed runs", runs=number(surface.runs))
-    header = [_("Term"), _("Coefficient"), _("95% jackknife interval")]
+    header = [_("Term"), Numbers(_("Coefficient")), _("95% jackknife interval")]
     yield Grid(header, rows, caption, folded=True)

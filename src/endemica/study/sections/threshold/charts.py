@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 
 from endemica.analysis.thresholds.targets import R0, Target
 from endemica.common.arrays import Floats
@@ -13,8 +11,11 @@ from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.report import charts
+from endemica.report.charts import Axes, Axis, Figure
 from endemica.report.page import Chart
-from endemica.study.core.words import capital, quantity, signed, unit_words
+from endemica.report.words import capital, sentences, signed
+from endemica.study.core.charts import quantity_axis
+from endemica.study.core.words import quantity, unit_words
 from endemica.study.sections.threshold.nomograms import Nomogram
 from endemica.study.sections.threshold.thresholds import Lever, TradeOffCurve
 
@@ -22,28 +23,9 @@ _MOST_BARS = 12
 
 
 def ranking_chart(levers: Sequence[Lever], target: str) -> list[Chart]:
-    levers = [each for each in levers if math.isfinite(each.factor * each.change.estimate)][
-        :_MOST_BARS
-    ]
+    levers = [x for x in levers if math.isfinite(x.factor * x.change.estimate)][:_MOST_BARS]
     if len(levers) < 2:
         return []
-    figure, axes = charts.new_figure(0.9 + 0.42 * len(levers), grid="x")
-    farthest = 1.0
-    for row, each in enumerate(levers):
-        rises = each.change.estimate > 0
-        axes.barh(row, each.factor - 1, 0.55, left=1, color=charts.ORANGE if rises else charts.SKY)
-        ends = np.clip(1 + np.array(each.change[1:]), 1e-12, None) ** (1 if rises else -1)
-        ends = np.maximum(np.where(np.isnan(ends), each.factor, ends), 1)
-        axes.plot(ends, [row, row], color=charts.INK, linewidth=1.1, solid_capstyle="butt")
-        right = max(each.factor, *ends)
-        label = signed(each.change.estimate)
-        axes.annotate(label, (right, row), (5, 0), textcoords="offset points", va="center")
-        farthest = max(farthest, right)
-    axes.set_xscale("log")
-    axes.set_xlim(1, max(farthest, 1.01) ** 1.22)
-    axes.set_yticks(range(len(levers)), [charts.wrap(capital(x.best.caption), 30) for x in levers])
-    axes.invert_yaxis()
-    axes.set_xlabel(_("Times smaller (blue) or larger (orange) than today"))
     caption = _(
         "The change that each lever needs, alone, to reach {target}. A shorter bar is a smaller"
         " change, though not always a cheaper one.",
@@ -52,56 +34,76 @@ def ranking_chart(levers: Sequence[Lever], target: str) -> list[Chart]:
     if any(each.change.low < each.change.high for each in levers):
         caption += " " + _("A line shows a 95% interval.")
     alt = _("Bars of the change needed. The least is in {lever}.", lever=levers[0].best.caption)
-    return [Chart("levers", figure, caption, alt)]
+    draw = charts.one_panel(lambda axes: _bars(axes, levers), 0.9 + 0.42 * len(levers), grid="x")
+    return [Chart("levers", draw, caption, alt)]
 
 
-def trade_off_chart(trade_off_curve: TradeOffCurve, target: str) -> Chart:
-    one, other = (each.best.caption for each in trade_off_curve.levers)
-    across, up = (_direction(each) for each in (trade_off_curve.first, trade_off_curve.second[0]))
-    figure, axes = charts.new_figure(grid="both")
-    x, (y, low, high) = trade_off_curve.first * across, trade_off_curve.second * up
-    charts.band(axes, x, low, high)
-    axes.plot(x, y, color=charts.BLUE)
-    _label(axes.xaxis, trade_off_curve.levers[0], across)
-    _label(axes.yaxis, trade_off_curve.levers[1], up)
-    axes.set_xlim(left=0)
-    axes.set_ylim(0, 1.08 * float(np.nanmax([y, low, high])) or None)
+def _bars(axes: Axes, levers: Sequence[Lever]) -> None:
+    farthest = 1.0
+    for row, each in enumerate(levers):
+        rises = each.change.estimate > 0
+        axes.barh(row, each.factor - 1, 0.55, left=1, color=charts.ORANGE if rises else charts.SKY)
+        ends = np.clip(1 + np.array(each.change[1:]), 1e-12, None) ** (1 if rises else -1)
+        ends = np.maximum(np.where(np.isnan(ends), each.factor, ends), 1)
+        axes.plot(ends, [row, row], color=charts.INK, linewidth=1.1, solid_capstyle="butt")
+        right = max(each.factor, *ends)
+        label, tip = signed(each.change.estimate), (right, row)
+        axes.annotate(label, tip, (5, 0), textcoords="offset points", va="center", size=10, c="k")
+        farthest = max(farthest, right)
+    axes.set_xscale("log")
+    axes.set_xlim(1, max(farthest, 1.01) ** 1.22)
+    axes.set_yticks(range(len(levers)), [charts.wrap(capital(x.best.caption), 30) for x in levers])
+    axes.invert_yaxis()
+    axes.set_xlabel(_("Times smaller (blue) or larger (orange) than today"))
+
+
+def trade_off_chart(curve: TradeOffCurve, target: str) -> Chart:
+    one, other = (each.best.caption for each in curve.levers)
+    across, up = (_direction(each) for each in (curve.first, curve.second[0]))
+    x, (y, low, high) = curve.first * across, curve.second * up
+
+    def draw(axes: Axes) -> None:
+        charts.band(axes, x, low, high)
+        axes.plot(x, y, color=charts.BLUE)
+        _label(axes.xaxis, curve.levers[0], across)
+        _label(axes.yaxis, curve.levers[1], up)
+        axes.set_xlim(left=0)
+        axes.set_ylim(0, 1.08 * float(np.nanmax([y, low, high])) or None)
+
     caption = _(
-        "Two levers together. Each pair of changes on the curve reaches {target}.",
-        target=target,
+        "Two levers together. Each pair of changes on the curve reaches {target}.", target=target
     )
     if (low != high).any():
         caption += " " + _("Shading shows a 95% interval.")
     alt = _("The change needed in {other} as {one} changes.", one=one, other=other)
-    return Chart("trade-off", figure, caption, alt)
+    return Chart("trade-off", charts.one_panel(draw, grid="both"), caption, alt)
 
 
 def nomogram_chart(model: Model, nomogram: Nomogram, targets: Sequence[Target]) -> Chart:
     of, against = quantity(model, nomogram.of), quantity(model, nomogram.against)
-    figure, axes = charts.new_figure(4.0 if nomogram.by else 3.2, grid="both")
-    by = quantity(model, nomogram.by or "")
-    for index, (x, y) in enumerate(zip(nomogram.x, nomogram.y, strict=True)):
-        label = number(nomogram.levels[index]) if nomogram.by else ""
-        axes.plot(x, y, label=label, linewidth=1.4, **charts.series(index))
     marks = {float(each.value) for each in targets if each.name == nomogram.of}
-    for mark in sorted(marks | ({1.0} if nomogram.of == R0 else set())):
-        axes.axhline(mark, color=charts.INK, linewidth=0.8)
-    axes.plot(*nomogram.here, "o", color=charts.INK, markerfacecolor="white", markersize=7)
-    _scale(axes, nomogram)
-    axes.set(xlabel=against.heading, ylabel=of.heading)
-    for axis, shown in ((axes.xaxis, against), (axes.yaxis, of)):
-        if shown.share:
-            charts.percent_axis(axis)
-    if nomogram.by:
-        with charts.style():
-            title = charts.wrap(by.heading, 24)
+    marks |= {1.0} if nomogram.of == R0 else set()
+
+    def draw(figure: Figure, panels: list[Axes]) -> None:
+        (axes,) = panels
+        for index, (x, y) in enumerate(zip(nomogram.x, nomogram.y, strict=True)):
+            label = number(nomogram.levels[index]) if nomogram.by else ""
+            axes.plot(x, y, label=label, linewidth=1.4, **charts.series(index))
+        for mark in sorted(marks):
+            axes.axhline(mark, color=charts.INK, linewidth=0.8)
+        axes.plot(*nomogram.here, "o", color=charts.INK, markerfacecolor="white", markersize=7)
+        _scale(axes, nomogram)
+        quantity_axis(axes.xaxis, against)
+        quantity_axis(axes.yaxis, of)
+        if nomogram.by:
+            title = charts.wrap(quantity(model, nomogram.by).heading, 24)
             figure.legend(title=title, loc="outside right upper", alignment="left")
-    sentences = [
-        alt := _("{one} against {other}.", one=capital(of.caption), other=against.caption),
-        _("The circle marks today's values."),
-        _("A level line is a target.") if marks or nomogram.of == R0 else "",
-    ]
-    return Chart(f"nomogram-{nomogram.of}", figure, " ".join(filter(None, sentences)), alt)
+
+    alt = _("{one} against {other}.", one=capital(of.caption), other=against.caption)
+    level = _("A level line is a target.") if marks else ""
+    caption = sentences(alt, _("The circle marks today's values."), level)
+    drawing = charts.panels(draw, 1, height=4.0 if nomogram.by else 3.2, grid="both")
+    return Chart(f"nomogram-{nomogram.of}", drawing, caption, alt)
 
 
 def _scale(axes: Axes, nomogram: Nomogram) -> None:

@@ -11,12 +11,13 @@ from endemica.common.formats import listing, number, percent
 from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.planning.programmes import BASELINE
-from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Text
+from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Numbers, Text
 from endemica.report.part import Part
+from endemica.report.words import capital, quoted, signed
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import TAIL, Interval
-from endemica.study.core.words import capital, cell, interval_words, quantity, signed, with_interval
+from endemica.study.core.words import cell, interval_words, quantity, with_interval
 from endemica.study.sections.parameters.estimates import Estimates, Transmission
 from endemica.study.sections.threshold.alternatives import Alternative
 from endemica.study.sections.threshold.charts import nomogram_chart, ranking_chart, trade_off_chart
@@ -36,7 +37,7 @@ def threshold_part(context: Context, found: Distance) -> Part:
         warnings += [persistence_remark()] if transmission.persists else []
         if not math.isnan(transmission.r0.estimate):
             answer.append(_intensity(transmission))
-            headlines.append(_r0_headline(transmission.r0))
+            headlines.append(_figure(transmission.r0, R0, _writer(transmission.r0)))
     if found.thresholds is not None:
         goal = found.thresholds.goals[0]
         answer.append(_distance(model, goal, transmission))
@@ -47,11 +48,11 @@ def threshold_part(context: Context, found: Distance) -> Part:
         blocks = [Text(aside), *blocks] if blocks else []
     answer += [_otherwise(each, transmission) for each in found.alternatives[:1]]
     title = _("How far from the threshold") if blocks else _("How intense is transmission?")
-    sections = [Chapter(title, [*blocks, *_alternatives(estimates, found)])]
+    chapters = [Chapter(title, [*blocks, *_alternatives(estimates, found)])]
     if context.study.has("areas"):
         # These figures are for the study's own values, which describe no area in particular.
-        return Part(warnings=warnings, sections=sections)
-    return Part(list(filter(None, answer)), headlines, warnings, sections)
+        return Part(warnings=warnings, chapters=chapters)
+    return Part(list(filter(None, answer)), headlines, warnings, chapters)
 
 
 def _measures_aside(study: Study) -> str:
@@ -66,11 +67,10 @@ def _writer(r0: Interval) -> Callable[[float], str]:
     return partial(number, digits=3 if narrow or 0.9 < r0.estimate < 1.5 else 2)
 
 
-def _r0_headline(r0: Interval) -> Headline:
-    span = interval_words(r0, _writer(r0))
-    return Headline(
-        _writer(r0)(r0.estimate), R0, _("95% interval: {span}", span=span) if span else ""
-    )
+def _figure(found: Interval, label: str, write: Callable[[float], str]) -> Headline:
+    span = interval_words(found, write)
+    detail = _("95% interval: {span}", span=span) if span else ""
+    return Headline(write(found.estimate), label, detail)
 
 
 def _intensity(transmission: Transmission) -> str:
@@ -116,9 +116,7 @@ def _distance(model: Model, goal: Goal, transmission: Transmission | None) -> st
         )
     level = number(float(goal.target.value))
     reached = _("R0 reaches {level} if {changes}.", level=level, changes=changes)
-    if goal.target.value != 1 or transmission is None or transmission.imported:
-        return reached
-    if transmission.persists:
+    if goal.target.value != 1 or not transmission or transmission.imported or transmission.persists:
         return reached
     if goal.now.estimate < 1:
         return _("Transmission would take hold if {changes}.", changes=changes)
@@ -132,13 +130,10 @@ def _change_words(model: Model, lever: Lever) -> str:
     if math.isnan(lever.change.estimate):
         value = quantity(model, lever.name).phrase(lever.critical)
         return _("“{lever}” reaches {value}", lever=name, value=value)
+    change = with_interval(_unsigned(lever.change), percent)
     if lever.change.estimate < 0:
-        return _("“{lever}” falls by {change}", lever=name, change=_size(lever.change))
-    return _("“{lever}” rises by {change}", lever=name, change=_size(lever.change))
-
-
-def _size(change: Interval) -> str:
-    return with_interval(_unsigned(change), percent)
+        return _("“{lever}” falls by {change}", lever=name, change=change)
+    return _("“{lever}” rises by {change}", lever=name, change=change)
 
 
 def _unsigned(change: Interval) -> Interval:
@@ -154,14 +149,9 @@ def _headline(lever: Lever) -> Headline:
         return Headline(
             number(lever.critical.estimate), _("{lever}: critical value", lever=capital(name))
         )
-    span = interval_words(change, percent)
-    return Headline(
-        percent(change.estimate),
-        _("Critical fall in {lever}", lever=name)
-        if lever.change.estimate < 0
-        else _("Critical rise in {lever}", lever=name),
-        _("95% interval: {span}", span=span) if span else "",
-    )
+    if lever.change.estimate < 0:
+        return _figure(change, _("Critical fall in {lever}", lever=name), percent)
+    return _figure(change, _("Critical rise in {lever}", lever=name), percent)
 
 
 def _target_words(model: Model, target: Target) -> str:
@@ -196,9 +186,9 @@ def _levers(model: Model, goal: Goal, caption: str) -> list[Block]:
         )
         for each in goal.ranked
     ]
-    header = (_("Lever"), _("Today"), _("Critical value"), _("Change"))
+    header = (_("Lever"), *map(Numbers, (_("Today"), _("Critical value"), _("Change"))))
     target = quantity(model, goal.target.name).caption
-    called = target if target == R0 else _("“{name}”", name=target)
+    called = target if target == R0 else quoted(target)
     notes = [
         _("{lever}: {note}", lever=capital(each.best.caption), note=each.note(called))
         for each in goal.parameters
@@ -208,10 +198,8 @@ def _levers(model: Model, goal: Goal, caption: str) -> list[Block]:
 
 
 def _other_goal(model: Model, goal: Goal) -> list[Block]:
-    target, now = (
-        _target_words(model, goal.target),
-        quantity(model, goal.target.name).phrase(goal.now),
-    )
+    target = _target_words(model, goal.target)
+    now = quantity(model, goal.target.name).phrase(goal.now)
     if not goal.ranked:
         return [Text(_("No lever reaches {target} by itself.", target=target))]
     return _levers(model, goal, _("To reach {target}, from {now}", target=target, now=now))
@@ -240,15 +228,13 @@ def _alternatives(estimates: Estimates, found: Distance) -> list[Block]:
     transmissions = [estimates.transmission, *(each.transmission for each in others)]
     if all(transmissions):
         rows.append([R0, *(cell(each.r0) for each in transmissions if each)])
-    goals = [
-        *(found.thresholds.goals[:1] if found.thresholds else ()),
-        *(x.goal for x in others),
-    ]
+    goals = [*(found.thresholds.goals[:1] if found.thresholds else ()), *(x.goal for x in others)]
     for shown in others[0].goal.parameters if others[0].goal else ():
         levers = [x for goal in goals if goal for x in goal.parameters if x.name == shown.name]
         name = capital(shown.best.caption)
         rows.append([_("{lever}: critical value", lever=name), *(cell(x.critical) for x in levers)])
         changes = (cell(each.change, signed) for each in levers)
         rows.append([_("{lever}: change needed", lever=name), *changes])
-    header = [_("Quantity"), _("This study"), *(capital(each.survey.caption) for each in others)]
+    sources = [_("This study"), *(capital(each.survey.caption) for each in others)]
+    header = [_("Quantity"), *map(Numbers, sources)]
     return [Heading(_("What other estimates would change")), Grid(header, rows)]

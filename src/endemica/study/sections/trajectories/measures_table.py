@@ -8,10 +8,10 @@ from endemica.common.language import _, file_text
 from endemica.model.definition import Model
 from endemica.model.measures import Measure
 from endemica.report.page import Grid
-from endemica.study.core.cost_words import quoted
+from endemica.report.words import capital, quoted
 from endemica.study.core.definition import Study
 from endemica.study.core.period import Period
-from endemica.study.core.words import capital, quantity, time_words
+from endemica.study.core.words import quantity, time_words
 
 
 def measures_table(study: Study) -> Grid:

@@ -4,49 +4,43 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 
-from endemica.common.arrays import Floats
-from endemica.common.formats import listing, number
+from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.model.scope import base_name
-from endemica.report import charts
-from endemica.report.page import Block, Chapter, Chart, Grid, Text
+from endemica.report.page import Block, Chapter, Grid, Numbers, Text
 from endemica.report.part import Part
-from endemica.study.core.charts import programme_style, time_axis
+from endemica.report.words import capital
 from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval
 from endemica.study.core.trajectories import Trajectories, Trajectory, shown
-from endemica.study.core.words import Quantity, capital, end_words, quantity
+from endemica.study.core.words import end_words, quantity
+from endemica.study.sections.trajectories.charts import trajectory_chart
 from endemica.study.sections.trajectories.measures_table import measures_table
-
-# With more programmes than this, bands would hide the lines.
-_MOST_BANDS = 4
 
 
 def trajectories_part(context: Context, trajectories: Trajectories) -> Part:
     study = context.study
     names = shown(study)
+    key = _("Figures are medians over the draws. Brackets hold 95% intervals.")
     blocks: list[Block] = [
-        *(_chart(study.plain, trajectories, name, context.sample.count) for name in names),
+        *(
+            trajectory_chart(study.plain, trajectories, name, context.sample.count)
+            for name in names
+        ),
         _outcomes(study.plain, trajectories, names),
+        Text(key if context.sample.count > 1 else "", small=True),
         measures_table(study),
     ]
-    if context.sample.count > 1:
-        text = _("Figures are medians over the draws. Brackets hold 95% intervals.")
-        blocks.insert(len(names) + 1, Text(text, small=True))
     title = (
         _("The programmes over time") if len(trajectories.each) > 1 else _("The course over time")
     )
     # These sections give a more telling answer of their own.
-    answer = (
-        []
-        if study.has("compare", "elimination")
-        else [_answer(study.plain, trajectories, names[0])]
-    )
+    told = study.has("compare", "elimination")
+    answer = [] if told else [_answer(study.plain, trajectories, names[0])]
     warnings = [*_no_infection(study.plain, trajectories), *_failures(trajectories)]
-    return Part(answer, warnings=warnings, sections=[Chapter(title, blocks)])
+    return Part(answer, warnings=warnings, chapters=[Chapter(title, blocks)])
 
 
 def _at_end(trajectory: Trajectory, name: str) -> Interval:
@@ -101,43 +95,6 @@ def _failures(trajectories: Trajectories) -> Iterator[str]:
             ).strip()
 
 
-def _chart(model: Model, trajectories: Trajectories, name: str, draws: int) -> Chart:
-    measured = quantity(model, name)
-    figure, axes = charts.new_figure(3.3)
-    times = time_axis(axes, trajectories.period)
-    banded = len(trajectories.each) <= _MOST_BANDS
-    for index, trajectory in enumerate(trajectories.each):
-        style, (middle, low, high) = programme_style(index), trajectory.bands[name]
-        if draws > 1 and (banded or not index):
-            charts.band(axes, times, low, high, str(style["color"]))
-        label = trajectory.programme.caption if len(trajectories.each) > 1 else ""
-        axes.plot(times, middle, label=label, **style)
-    _value_axis(axes, measured, [trajectory.bands[name] for trajectory in trajectories.each])
-    charts.legend(figure)
-    alt = _("{name} over time.", name=capital(measured.caption))
-    shading = (
-        _("Shading shows a 95% interval.")
-        if banded
-        else _("Shading shows the baseline's 95% interval.")
-    )
-    ends = listing(
-        f"{measured.amount(_at_end(each, name).estimate)} ({each.programme.caption})"
-        for each in trajectories.each
-    )
-    told = _("The lines end at {values}.", values=ends)
-    return Chart(
-        f"course-{name}", figure, f"{alt} {shading}" if draws > 1 else alt, f"{alt} {told}"
-    )
-
-
-def _value_axis(axes: Axes, measured: Quantity, drawn: Sequence[Floats]) -> None:
-    axes.set_ylabel(measured.heading)
-    if not any((each < -1e-9).any() for each in drawn):
-        axes.set_ylim(0, axes.get_ylim()[1] * 1.04)
-    if measured.share:
-        charts.percent_axis(axes.yaxis)
-
-
 def _outcomes(model: Model, trajectories: Trajectories, names: Sequence[str]) -> Grid:
     measured = [quantity(model, name) for name in names]
     rows = [
@@ -150,5 +107,5 @@ def _outcomes(model: Model, trajectories: Trajectories, names: Sequence[str]) ->
         ]
         for trajectory in trajectories.each
     ]
-    header = [_("Programme"), *(each.heading for each in measured)]
+    header = [_("Programme"), *(Numbers(each.heading) for each in measured)]
     return Grid(header, rows, _("Outcomes {when}", when=end_words(trajectories.period)))
