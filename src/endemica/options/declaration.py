@@ -14,7 +14,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union, get_args, 
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Option:
 
     def shown(self) -> str:
         """The help in the language in force."""
-        return _(self.help, **{name: Setting(name) for name in re.findall(r"{(\w+)}", self.help)})
+        return S_(self.help)
 
     @property
     def description(self) -> str:
@@ -142,7 +142,7 @@ def keywords(options: object, group: type[Any]) -> dict[str, Any]:
     return {each.name: getattr(options, each.name) for each in fields(group) if each.kw_only}
 
 
-def choice(option: str | Setting, given: object, choices: Sequence[Word]) -> Word | None:
+def choice(option: str, given: object, choices: Sequence[Word]) -> Word | None:
     """The value of the option with this keyword, checked against those it may take."""
     word = next((each for each in choices if each == str(given).strip().lower()), None)
     if word is None and given is not None:

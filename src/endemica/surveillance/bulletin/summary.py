@@ -9,7 +9,7 @@ import pandas as pd
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place, Setting
+from endemica.common.message import S_, Place, Setting
 from endemica.common.notes import note, warn
 from endemica.surveillance.bulletin.notifications import (
     AWAITED,
@@ -64,7 +64,7 @@ def make_bulletin(
     if not rows:
         raise EndemicaError(
             _("Nothing had been notified by that date."),
-            _("Give {on} a later one.", on=Setting("on")),
+            S_("Give {on} a later one."),
             Setting("on").place,
         )
     has_past = any(_day(row) < first for row in rows)
@@ -139,10 +139,9 @@ def _check_replacement(later: Notification, earlier: Notification, file: str) ->
                     line=earlier.line,
                     column=column,
                 ),
-                _(
+                S_(
                     "If these are different people, name that column with {by} as well as "
-                    "the area's. If this is a revision, mark it r.",
-                    by=Setting("by"),
+                    "the area's. If this is a revision, mark it r."
                 ),
                 Place(file, later.line),
             )

@@ -10,7 +10,7 @@ import pandas as pd
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place, Setting
+from endemica.common.message import S_, Place, Setting
 from endemica.common.notes import note, warn
 from endemica.options.surveillance import ExcessOptions
 from endemica.surveillance.excess.karlinsky_kobak import LEAST_YEARS, Projection, karlinsky_kobak
@@ -170,9 +170,8 @@ def _limits(series: Series, options: ExcessOptions) -> tuple[int, int, int, int]
         year = int(calendar.years(first))
         start, end = calendar.index_of([year - BASELINE_YEARS, year], [1, 0]).tolist()
         note(
-            _(
+            S_(
                 "The baseline is {first} to {last}; {baseline} changes it.",
-                baseline=Setting("baseline"),
                 first=year - BASELINE_YEARS,
                 last=year - 1,
             )

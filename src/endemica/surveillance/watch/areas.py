@@ -8,7 +8,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place, Setting
+from endemica.common.message import S_, Place, Setting
 from endemica.common.notes import note
 from endemica.options.surveillance import WatchOptions
 from endemica.runtime.job import current
@@ -194,11 +194,7 @@ def _total(counts: Counts, settings: Settings) -> Series:
     if not settings.counts or len({each.calendar for each in parts}) != 1:
         raise EndemicaError(
             _("Only counts that share one calendar can be added up."),
-            _(
-                "Leave out {total}, or choose the areas with {where}.",
-                total=Setting("total"),
-                where=Setting("where"),
-            ),
+            S_("Leave out {total}, or choose the areas with {where}."),
             Setting("total").place,
         )
     index = np.arange(min(s.index[0] for s in parts), max(s.index[-1] for s in parts) + 1)
@@ -244,9 +240,8 @@ def _check_method(counts: Counts, method: str | None, settings: Settings) -> Non
                 'The method farrington needs counts, and "{column}" holds rates or percentages.',
                 column=counts.measure,
             ),
-            _(
+            S_(
                 "Name a column of counts with {count}, or use {method}.",
-                count=Setting("count"),
                 method=Setting("method", "serfling"),
             ),
             Place(counts.name),
