@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from endemica.api.public import public
 from endemica.common.errors import EndemicaError
-from endemica.common.message import S_
+from endemica.common.language import _
+from endemica.common.message import Setting
 from endemica.engine.ensemble import Ensemble
 from endemica.engine.ode.solve import solve
 from endemica.engine.outputs import solve_all
@@ -54,8 +55,12 @@ def simulate(options: SimulateOptions) -> Ensemble:
         return replace(result, stochastic=True).checked()
     if options.runs not in (None, 1) or options.method is not None:
         raise EndemicaError(
-            S_("{runs} and {method} apply only to runs with chance."),
-            S_("Add {stochastic}, or leave them out."),
+            _(
+                "{runs} and {method} apply only to runs with chance.",
+                runs=Setting("runs"),
+                method=Setting("method"),
+            ),
+            _("Add {stochastic}, or leave them out.", stochastic=Setting("stochastic")),
         )
     if outputs:
         return solve(model, times, values, keep=keep, tolerance=tolerance).checked()

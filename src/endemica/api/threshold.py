@@ -22,7 +22,7 @@ from endemica.api.public import noted, public
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.message import S_, Setting
+from endemica.common.message import Setting
 from endemica.common.notes import note
 from endemica.model.declarations import time_name
 from endemica.model.definition import Model
@@ -61,9 +61,11 @@ def threshold(options: ThresholdOptions, notes: list[str]) -> pd.DataFrame:
     """
     if sum(bool(each) for each in (options.levers, options.trade_off, options.campaign)) > 1:
         raise EndemicaError(
-            S_(
+            _(
                 "{lever}, {trade_off} and {campaign} each give a different table.",
                 lever=Setting("lever"),
+                trade_off=Setting("trade_off"),
+                campaign=Setting("campaign"),
             ),
             _("Keep one of them."),
         )
@@ -165,9 +167,10 @@ def _campaign(model: Model, before: Values, target: Target, during: Values) -> p
         if not start.endemic[0]:
             raise EndemicaError(
                 _("There is no endemic state for the campaign to start from."),
-                S_(
+                _(
                     "Give the values before the campaign with {set}, and its own with {campaign}.",
                     set=Setting("set"),
+                    campaign=Setting("campaign"),
                 ),
             )
         rows["plateau"] = float(endemic_equilibrium(model, during).value(target.name)[0])
