@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,25 +17,24 @@ import pandas as pd
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import TABLE_BYTES, TABLE_CELLS, UNPACKED_BYTES
-from endemica.common.message import S_, Place, Setting
+from endemica.common.message import S_, Place
+from endemica.options.declaration import choice
 from endemica.tables.body import find_table, no_rows
 from endemica.tables.files.delimited import read_delimited
 from endemica.tables.files.extent import check_unpacked
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size, clean
 from endemica.tables.files.text import decode, read_bytes, too_large
 from endemica.tables.heading import column_names
-from endemica.tables.names import quoted
 from endemica.tables.rows import Where, conditions, keep_where, without_totals
 from endemica.tables.table import Table
 from endemica.tables.time.dates import ORDERS
 
 Source = str | os.PathLike[str] | pd.DataFrame
-Choice = TypeVar("Choice", bound=str)
 
 _XLS = b"\xd0\xcf\x11\xe0"
 _DECIMALS = {"point": ".", "dot": ".", "comma": ",", "virgule": ","}
 
-__all__ = ["Source", "Where", "choice", "open_table", "read_table"]
+__all__ = ["Source", "Where", "open_table", "read_table"]
 
 
 def read_table(
@@ -72,19 +70,6 @@ def open_table(
     else:
         table = find_table(_grid(source, None if sheet is None else str(sheet), labels))
     return replace(_split_keys(table), decimal=decimal, date_order=dates)
-
-
-def choice(option: str, given: str | None, choices: Sequence[Choice]) -> Choice | None:
-    """The value of the option with this keyword, checked against those it may take."""
-    if given is None:
-        return None
-    for each in choices:
-        if str(given).strip().lower() == each:
-            return each
-    raise EndemicaError(
-        _('{option} cannot be "{value}".', option=Setting(option), value=given),
-        _("Choose among: {names}.", names=quoted(choices)),
-    )
 
 
 def _grid(source: str | os.PathLike[str], sheet: str | None, labels: Sequence[str]) -> Grid:

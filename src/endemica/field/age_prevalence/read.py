@@ -15,8 +15,8 @@ from endemica.field.age_prevalence.catalytic import AgeSurvey, fit_ages
 from endemica.field.age_prevalence.curves import CURVES, fit_linearised
 from endemica.field.cells import Groups, count_names, names, share_names
 from endemica.field.result import Fit
+from endemica.options.declaration import choice
 from endemica.tables.names import as_list, fold
-from endemica.tables.read import choice
 from endemica.tables.table import Table
 
 _AGE = names(

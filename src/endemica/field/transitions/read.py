@@ -16,8 +16,8 @@ from endemica.field.result import Fit
 from endemica.field.transitions.monthly import fit_monthly
 from endemica.field.transitions.pooled import Transitions, fit_pooled
 from endemica.field.transitions.visits import read_visits
+from endemica.options.declaration import choice
 from endemica.tables.names import as_list
-from endemica.tables.read import choice
 from endemica.tables.table import Table
 
 _GAP = names("days, jours, interval, intervalle, gap, interval days, days between, durée, t")

@@ -11,6 +11,7 @@ from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
 from endemica.common.message import S_, Place
 from endemica.common.notes import note, warn
+from endemica.options.declaration import choice
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.areas import Areas, find_areas
 from endemica.tables.counts.count_column import CountColumn, count_in_long, count_in_wide
@@ -22,7 +23,7 @@ from endemica.tables.counts.values import check_adds_up, read_values
 from endemica.tables.counts.wide import fill_down, periods_across
 from endemica.tables.files.grid import Texts
 from endemica.tables.names import as_list, fold
-from endemica.tables.read import Source, choice, open_table
+from endemica.tables.read import Source, open_table
 from endemica.tables.rows import (
     ANYWHERE,
     Where,
