@@ -11,15 +11,10 @@ import pytest
 import endemica
 
 PACKAGES = sorted({path.parent.name for path in messages.SOURCE.glob("*/*.py")})
+PUBLIC = [getattr(endemica, name) for name in endemica.__all__]
 OPTIONS = {
     name.rstrip("_")
-    for function in (
-        endemica.tidy,
-        endemica.estimate,
-        endemica.watch,
-        endemica.bulletin,
-        endemica.excess,
-    )
+    for function in filter(inspect.isfunction, PUBLIC)
     for name in inspect.signature(function).parameters
 }
 
@@ -49,7 +44,7 @@ SHOWN = {
 }
 
 # The packages whose messages a study file may show, where an option is a key and not a flag.
-NAMING_SETTINGS = sorted(set(PACKAGES) - {"cli", "options", "study", "surveillance"})
+NAMING_SETTINGS = sorted(set(PACKAGES) - {"cli", "options", "study"})
 # A flag, unless it is part of a whole command to type.
 FLAG = re.compile(r"endemica [a-z]+ --|(?<![\w-])(--[a-z])")
 
