@@ -75,6 +75,7 @@ def columns(findings: dict[str, Any]) -> Iterator[str]:
             "threshold": endemica.threshold("sis"),
             "eliminate": endemica.eliminate("sis", 1, runs=10, seed=1),
             "estimate": endemica.estimate("transitions", RELEASED / "format-1" / "visits.csv"),
+            "check": endemica.check("eradication"),
             "tidy": endemica.tidy(deaths),
             "watch": endemica.watch(deaths, last=1),
             "watch(episodes)": endemica.watch(deaths, table="episodes"),

@@ -10,6 +10,7 @@ from endemica.common.errors import EndemicaError
 
 if TYPE_CHECKING:
     from endemica.api.bulletin import bulletin
+    from endemica.api.check import check
     from endemica.api.eliminate import eliminate
     from endemica.api.equilibrium import equilibrium
     from endemica.api.estimate import estimate
@@ -28,6 +29,7 @@ __version__ = "0.1.0"
 __all__ = [
     "EndemicaError",
     "bulletin",
+    "check",
     "eliminate",
     "equilibrium",
     "estimate",

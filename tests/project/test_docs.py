@@ -40,7 +40,7 @@ def run_console(block, cli):
         code, out, err = cli(*(arguments[:-2] if redirected else arguments))
         if code:
             assert shown.strip(), f"{line}\n{err}"
-            assert " ".join(shown.split()) in " ".join(err.split()), line
+            assert " ".join(shown.split()) in " ".join((out + err).split()), line
         if redirected:
             Path(arguments[-1]).write_text(out, encoding="utf-8", newline="")
 

@@ -44,7 +44,7 @@ SHOWN = {
 }
 
 # The packages whose messages a study file may show, where an option is a key and not a flag.
-NAMING_SETTINGS = sorted(set(PACKAGES) - {"cli", "options", "study"})
+NAMING_SETTINGS = sorted(set(PACKAGES) - {"cli", "options"})
 # A flag, unless it is part of a whole command to type.
 FLAG = re.compile(r"endemica [a-z]+ --|(?<![\w-])(--[a-z])")
 

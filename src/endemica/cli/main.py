@@ -23,8 +23,8 @@ from endemica.common.errors import EndemicaError, from_system, speaking, suggest
 from endemica.common.language import _
 
 COMMANDS = (
-    "run", "new", "models", "simulate", "equilibrium", "threshold", "eliminate", "estimate",
-    "tidy", "watch", "excess", "bulletin", "reproduce",
+    "run", "check", "new", "models", "simulate", "equilibrium", "threshold", "eliminate",
+    "estimate", "tidy", "watch", "excess", "bulletin", "reproduce",
 )  # fmt: skip
 
 BAD_INPUT = 2

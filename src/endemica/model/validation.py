@@ -16,7 +16,7 @@ from pydantic import (
 
 from endemica.common.errors import EndemicaError, nearest, suggest
 from endemica.common.language import _
-from endemica.common.message import Key
+from endemica.common.message import Key, Place
 from endemica.model.document import Document
 from endemica.model.units import not_finite
 
@@ -24,14 +24,17 @@ FORMAT = 1
 _EVERY_FAULT = object()
 
 
-class _UnknownKey(EndemicaError):
-    def __init__(self, key: str, keys: list[str]) -> None:
+class UnknownKey(EndemicaError):
+    """`meant` is the known key that it is likely to be a misspelling of."""
+
+    def __init__(self, key: str, keys: list[str], place: Place | None = None) -> None:
+        self.key, self.keys, self.meant = key, keys, nearest(key, keys)
         cure = suggest(key, keys)
         if key.startswith("maximi") and "minimise" in keys:
             # The nearest spelling means the opposite.
+            self.meant = None
             cure = _("Under minimise, name what should fall instead, such as deaths or cases.")
-        super().__init__(_('The key "{key}" is not known.', key=key), cure)
-        self.key, self.meant = key, nearest(key, keys)
+        super().__init__(_('The key "{key}" is not known.', key=key), cure, place)
 
 
 class Entry(BaseModel):
@@ -50,9 +53,9 @@ class Entry(BaseModel):
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         unknown = [key for key in data if key not in keys]
         if unknown and info.context is not _EVERY_FAULT:
-            raise _UnknownKey(unknown[0], keys)
+            raise UnknownKey(unknown[0], keys)
         # Pydantic checks the known keys, then refuses each of these with its error as the input.
-        return data | {key: _UnknownKey(key, keys) for key in unknown}
+        return data | {key: UnknownKey(key, keys) for key in unknown}
 
     @classmethod
     def __get_pydantic_json_schema__(cls, core: Any, handler: Callable[[Any], Any]) -> Any:
@@ -111,10 +114,10 @@ def faults(document: Document, schema: type[BaseModel]) -> list[EndemicaError]:
         for fault in error.errors():
             found.setdefault(_written_key(fault, document.data), fault)
         tables = {key[:length] for key in found for length in range(len(key))}
-        unknown = {k: x["input"] for k, x in found.items() if isinstance(x["input"], _UnknownKey)}
+        unknown = {k: x["input"] for k, x in found.items() if isinstance(x["input"], UnknownKey)}
         misspelt = {(*key[:-1], each.meant) for key, each in unknown.items()}
         return [
-            unknown[key].at(document.place(*key))
+            UnknownKey(unknown[key].key, unknown[key].keys, document.place(*key))
             if key in unknown
             else _explained(found[key], key, document)
             for key in sorted(found, key=lambda key: document.place(*key).line or 0)
@@ -147,7 +150,7 @@ def _written_key(fault: Any, data: Any) -> Key:
 def _explained(fault: Any, where: Key, document: Document) -> EndemicaError:
     kind, context = fault["type"], fault.get("ctx", {})
     cause = context.get("error")
-    if isinstance(cause, _UnknownKey):
+    if isinstance(cause, UnknownKey):
         where = (*where, cause.key)
     place = document.place(*where)
     if isinstance(day := fault["input"], date) and "start" in where:

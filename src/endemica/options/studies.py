@@ -20,6 +20,12 @@ class RunOptions(Options, ClusterOptions):
     out: Out = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class CheckOptions(Options):
+    study: Study = field(kw_only=False)
+    out: Out = None
+
+
 @dataclass(frozen=True)
 class NewOptions(Options):
     example: Annotated[

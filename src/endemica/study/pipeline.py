@@ -12,6 +12,7 @@ from endemica.report.part import Part
 from endemica.study.core.bounds import check_measures
 from endemica.study.core.context import Context, Refitted
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.sample import draw
 from endemica.study.core.section import Findings
 from endemica.study.sections.registry import FIRST_SHEETS, SECTIONS
@@ -42,12 +43,17 @@ def check_sections(study: Study) -> tuple[Context, dict[str, Any]]:
     context, plans = Context(study, draw(study), made), {}
     for name, section in SECTIONS.items():
         entry = getattr(study.file, name) if section.schema else None
-        if (plan := section.check(context, entry)) is not None:
-            plans[name] = plan
-            made.append(plan)
+        with isolated(study.document, name):
+            if (plan := section.check(context, entry)) is not None:
+                plans[name] = plan
+                made.append(plan)
     if study.priors and (count := study.file.draws) < _FEW_DRAWS:
-        warn(_("With draws = {count}, the intervals are rough. Use 1000 or more.", count=count))
-    if not study.has("calibrate"):
+        warn(
+            _("With draws = {count}, the intervals are rough. Use 1000 or more.", count=count),
+            source=study.document.place("draws"),
+        )
+    # A fit may bring the draws within bounds, so they are checked after it.
+    if not study.has("calibrate") and not faulty("parameters", "estimate", "measures"):
         check_measures(study, context.sample.values)
     return context, plans
 

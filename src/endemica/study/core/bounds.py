@@ -16,6 +16,7 @@ from endemica.model.scope import base_name
 from endemica.model.values import Values
 from endemica.planning.programmes import Programme
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import faulty, isolated
 
 _ROUNDING = 1e-12
 
@@ -29,8 +30,9 @@ def check_measures(study: Study, values: Values) -> None:
         for name, plan in measure.schedule.items():
             limited += [(model.parameters_named(name)[0], x) for x in plan.values]
         for parameter, amount in limited:
-            _check(parameter, evaluate(model, [amount], values)[0], measure.name, measure.place)
-    if not model.changed:
+            with isolated(study.document, "measures", measure.name):
+                _check(parameter, evaluate(model, [amount], values)[0], measure.name, measure.place)
+    if not model.changed or faulty("measures"):
         return
     in_force = Evaluator(model, list(model.changed.values()))
     for programme in study.programmes.values():

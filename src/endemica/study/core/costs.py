@@ -14,6 +14,7 @@ from endemica.planning.cost_model import CostModel, Criterion, build_cost_model
 from endemica.planning.costs import Accrual, Cost, accrual_of, present_years
 from endemica.study.core.amounts import read_price
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.schema.compare import CompareEntry, DalysEntry
 from endemica.study.core.schema.cost import UNNAMED, Amount, RunningCostEntry
 
@@ -38,7 +39,7 @@ def read_compare(study: Study) -> CostModel | None:
             ),
             study.document.place("compare", "minimise"),
         )
-    if len(study.programmes) < 2:
+    if len(study.programmes) < 2 and not faulty("measures", "programmes"):
         raise EndemicaError(
             _("There is no programme to compare with the baseline."),
             _("Describe a measure under [measures.NAME], and list it under [programmes]."),
@@ -59,11 +60,11 @@ def read_cost_model(study: Study, names: Sequence[str] | None = None) -> CostMod
             costs[name] = Cost(once, _price(study, (*key, "per_round"), cost.per_round))
             running += _running(study, key, cost, measure)
     health = entry.discount if entry.health_discount is None else entry.health_discount
-    if names is None:
-        with study.document.at("compare", "minimise"):
-            criteria = [_criterion(study, name, health) for name in _criteria_names(study, entry)]
-    else:
-        criteria = [_criterion(study, name, health) for name in names]
+    criteria = [_criterion(study, name, health) for name in names or ()]
+    for name in _criteria_names(study, entry) if names is None else ():
+        criteria.append(Criterion(name, name, "", ZERO))
+        with isolated(study.document, "compare", "minimise"):
+            criteria[-1] = _criterion(study, name, health)
     return build_cost_model(
         study.model,
         criteria,
@@ -118,12 +119,12 @@ def _dalys(study: Study, entry: DalysEntry, discount: float) -> Accrual:
     burden = Accrual()
     for name, amount in entry.years_lost.items():
         key = ("compare", "dalys", "years_lost", name)
-        with study.document.at(*key):
+        with isolated(study.document, *key):
             years = present_years(_price(study, key, amount), discount)
             burden += _passages(study.model, name) * years
     for name, amount in entry.disability.items():
         key = ("compare", "dalys", "disability", name)
-        with study.document.at(*key):
+        with isolated(study.document, *key):
             weight = _price(study, key, amount)
             if weight.number > 1:
                 raise EndemicaError(
@@ -135,8 +136,9 @@ def _dalys(study: Study, entry: DalysEntry, discount: float) -> Accrual:
 
 
 def _price(study: Study, key: Key, amount: Amount | None) -> Expr:
-    with study.document.at(*key):
+    with isolated(study.document, *key):
         return ZERO if amount is None else read_price(study.plain, key, amount)
+    return ZERO
 
 
 def _running(study: Study, key: Key, entry: RunningCostEntry, measure: Measure | None) -> Accrual:
@@ -145,7 +147,7 @@ def _running(study: Study, key: Key, entry: RunningCostEntry, measure: Measure |
     accrual = Accrual(yearly / model.clock.length("year"))
     for name, amount in entry.per_person_year.items():
         where = (*key, "per_person_year", name)
-        with study.document.at(*where):
+        with isolated(study.document, *where):
             accrual += _person_years(model, name) * _price(study, where, amount)
     if entry.flow and UNNAMED not in entry.per_person:
         raise EndemicaError(
@@ -155,7 +157,7 @@ def _running(study: Study, key: Key, entry: RunningCostEntry, measure: Measure |
         )
     for name, amount in entry.per_person.items():
         where = (*key, "per_person", name)
-        with study.document.at(*where):
+        with isolated(study.document, *where):
             counted = _counted(model, [name] if name else entry.flow, measure)
             accrual += counted * _price(study, where, amount)
     return accrual if measure is None else accrual * measure.in_force
@@ -164,7 +166,7 @@ def _running(study: Study, key: Key, entry: RunningCostEntry, measure: Measure |
 def _counted(model: Model, names: Sequence[str], measure: Measure | None) -> Accrual:
     if names:
         return sum((_passages(model, name) for name in dict.fromkeys(names)), Accrual())
-    if measure is None or not measure.moves:
+    if measure is None or not (measure.moves or faulty(("measures", measure.name))):
         raise EndemicaError(
             _("per_person does not say whom it counts."),
             _(

@@ -2,7 +2,7 @@
 
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import warn
 from endemica.model.definition import Model
 from endemica.model.expr import names_in
 from endemica.model.scope import base_name
@@ -23,12 +23,12 @@ def _note_idle(model: Model, name: str, entry: MeasureEntry) -> None:
     """Say which keys of a measure can have no effect."""
     changed = [*entry.multiply, *entry.set, *entry.schedule]
     if entry.half_life is not None and not changed:
-        note(_('The half_life of "{name}" has no effect: a move does not wane.', name=name))
+        warn(_('The half_life of "{name}" has no effect: a move does not wane.', name=name))
     acting = [*model.changes, *(each.value for each in model.outputs)]
     used = set(names_in(acting, "parameter"))
     for key in changed:
         if used.isdisjoint(each.name for each in model.parameters_named(key)):
-            note(
+            warn(
                 _(
                     'No flow uses {key}, so "{name}" has no effect through it. To change who is'
                     " in a compartment, use move.",
@@ -49,7 +49,7 @@ def _note_zeros(model: Model, name: str, entry: MeasureEntry, file: BaseStudyFil
             and "areas" not in file.model_fields_set
             and base_name(key) not in map(base_name, given)
         ):
-            note(_('{key} is 0, so "{name}" cannot multiply it. Use set.', key=key, name=name))
+            warn(_('{key} is 0, so "{name}" cannot multiply it. Use set.', key=key, name=name))
 
 
 def _note_steps(model: Model, name: str, entry: MeasureEntry, period: Period) -> None:
@@ -62,7 +62,7 @@ def _note_steps(model: Model, name: str, entry: MeasureEntry, period: Period) ->
             continue
         steps = duration(typed, model.clock) / step
         if abs(steps - round(steps)) > 1e-9 and (abs(steps) < 1 or not isinstance(typed, str)):
-            note(
+            warn(
                 _(
                     'The {key} of "{name}" is {steps} of the model\'s steps, and goes to a whole'
                     ' one. To count in steps, write it like "8 steps".',

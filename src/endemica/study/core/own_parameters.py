@@ -16,6 +16,7 @@ from endemica.model.extend import with_parameters
 from endemica.model.scope import base_name
 from endemica.model.syntax import NAME
 from endemica.model.units import convert, read_unit
+from endemica.study.core.faults import isolated
 from endemica.study.core.inputs import is_quantity
 from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.parameters import ParameterEntry
@@ -39,7 +40,7 @@ def with_own_parameters(
         key = (
             ("parameters", name) if name in file.parameters else ("estimate", giver, "gives", name)
         )
-        with document.at(*key):
+        with isolated(document, *key):
             if base_name(name) in known or "[" in name or name in model.formulas:
                 _check_redeclared(model, name, entry)
                 continue

@@ -4,15 +4,18 @@ import math
 from dataclasses import dataclass
 from itertools import count
 
+import numpy as np
+
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import ungrouped
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.engine.times import output_times
 from endemica.model.declarations import time_name
 from endemica.model.document import Document
 from endemica.model.units import Clock, duration
+from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.schema.period import PeriodEntry
 
 DEFAULT_LENGTH = "10 years"
@@ -48,7 +51,7 @@ class Period:
     def moment(self, typed: float | str) -> float:
         """A time since the start, or in a dated period a calendar year, as the model's time."""
         if self.year is None and typed in _LIKELY_YEARS and float(typed) < self.length:
-            note(
+            warn(
                 _(
                     "The time {year} is counted from the start, not read as a calendar year."
                     " To write dates, give [period] a start.",
@@ -71,22 +74,25 @@ class Period:
 def read_period(entry: PeriodEntry | None, clock: Clock, document: Document) -> Period:
     entry = entry or PeriodEntry()
     length = DEFAULT_LENGTH if entry.length is None else entry.length
-    with document.at("period", "length"):
+    end = clock.length("year")
+    with isolated(document, "period", "length"):
         end = span(length, clock)
     if entry.start is not None and not isinstance(length, str) and end < clock.length("year") / 4:
-        note(
+        warn(
             _(
                 "The period's length of {length} is read in the model's unit of time ({unit})."
                 ' For years, write it like "8 years".',
                 length=ungrouped(length),
                 unit=time_name(clock.unit),
-            )
+            ),
+            source=document.place("period", "length"),
         )
-    with document.at("period", "every"):
+    times = np.array([0, end])
+    with isolated(document, "period", "every"):
         if entry.every is not None:
             span(entry.every, clock)
         every = entry.every or _usual_gap(end, clock, dated=entry.start is not None)
-        times = output_times(clock, length, every)
+        times = times if faulty("period") else output_times(clock, length, every)
     return Period(clock, times, entry.origin == "equilibrium", entry.start)
 
 

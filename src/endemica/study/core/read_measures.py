@@ -1,17 +1,18 @@
 """`[measures.NAME]` and `[programmes]`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.model.definition import Model, Move, Parameter
 from endemica.model.document import Document
 from endemica.model.expr import Expr
 from endemica.model.measures import Measure, Schedule, make_moves
 from endemica.model.values import check_bounds, note_unit
 from endemica.planning.programmes import BASELINE, Programme
+from endemica.study.core.faults import faulty, isolated, raise_all
 from endemica.study.core.inputs import read_amount
 from endemica.study.core.measure_slips import note_slips
 from endemica.study.core.period import Period, span
@@ -24,10 +25,12 @@ def read_measures(
 ) -> dict[str, Measure]:
     measures = {}
     for name, entry in file.measures.items():
-        with document.at("measures", name):
+        measures[name] = Measure(name)
+        with isolated(document, "measures", name):
             timed = _timing(model, name, entry, period, document)
             measures[name] = _effects(model, timed, entry, period, document)
-        note_slips(model, name, file, period)
+            if not faulty("period", ("measures", name)):
+                note_slips(model, name, file, period)
     return measures
 
 
@@ -43,29 +46,31 @@ def read_programmes(
             note(_("The study lists no programmes, so each measure is run alone."))
     programmes = {}
     for name, entry in ({BASELINE: ProgrammeEntry()} | entries).items():
-        with document.at("programmes", name):
-            chosen = dict.fromkeys([*past, *_named(entry.measures, measures)])
+        programmes[name] = Programme(name, ())
+        with isolated(document, "programmes", name):
+            raise_all(_misnamed(entry.measures, measures))
+            chosen = dict.fromkeys([*past, *(measures[each] for each in entry.measures)])
             programmes[name] = Programme(name, tuple(chosen), entry.label)
             programmes[name].jumps(period.clock, period.length)
+    used = {measure.name for each in programmes.values() for measure in each.measures}
     for name, measure in measures.items():
-        if not any(measure in each.measures for each in programmes.values()):
-            note(_('The measure "{name}" is in no programme.', name=name))
+        if name not in used and not faulty("programmes"):
+            warn(_('The measure "{name}" is in no programme.', name=name), source=measure.place)
     return programmes
 
 
-def _named(names: Sequence[str], measures: Mapping[str, Measure]) -> list[Measure]:
+def _misnamed(names: Sequence[str], measures: Mapping[str, Measure]) -> Iterator[EndemicaError]:
     for name in names:
         if name not in measures:
-            raise EndemicaError(
+            yield EndemicaError(
                 _('There is no measure "{name}".', name=name),
                 suggest(name, measures) or _("Describe it under [measures.{name}].", name=name),
             )
-        if names.count(name) > 1:
-            raise EndemicaError(
+        elif names.count(name) > 1:
+            yield EndemicaError(
                 _('The measure "{name}" is listed twice.', name=name),
                 _("List it once. To repeat it, give it every and rounds."),
             )
-    return [measures[name] for name in names]
 
 
 def _timing(
@@ -75,7 +80,7 @@ def _timing(
         raise EndemicaError(_('"{name}" cannot be a name.', name=name), _("Choose another name."))
     lengths: dict[str, float | None] = {}
     for key, typed in (("duration", entry.duration), ("every", entry.every)):
-        with document.at("measures", name, key):
+        with isolated(document, "measures", name, key):
             lengths[key] = None if typed is None else span(typed, model.clock)
     if (entry.rounds or 1) > 1 and entry.every is None:
         raise EndemicaError(
@@ -83,16 +88,16 @@ def _timing(
             _('Add a line such as every = "1 year".'),
             document.place("measures", name, "rounds"),
         )
-    half_life = None
+    half_life, start = None, 0.0
     if entry.half_life is not None:
-        with document.at("measures", name, "half_life"):
+        with isolated(document, "measures", name, "half_life"):
             half_life = read_amount(model, entry.half_life, model.clock.unit)
             if half_life.op == "constant":
                 span(half_life.number, model.clock)
-    with document.at("measures", name, "start"):
+    with isolated(document, "measures", name, "start"):
         start = 0.0 if entry.start is None else period.moment(entry.start)
-    if start >= period.length:
-        note(
+    if start >= period.length and not faulty("period"):
+        warn(
             _(
                 'The measure "{name}" starts after the period ends, so it has no effect on it.'
                 " To write dates, give [period] a start.",
@@ -102,9 +107,9 @@ def _timing(
     return Measure(
         name,
         start=start,
-        duration=lengths["duration"],
+        duration=lengths.get("duration"),
         half_life=half_life,
-        every=lengths["every"],
+        every=lengths.get("every"),
         rounds=entry.rounds,
         place=document.place("measures", name),
     )
@@ -120,21 +125,22 @@ def _effects(
             _("Add multiply, set, move or schedule."),
         )
     multiply, settings, schedules = {}, {}, {}
+    moves: tuple[Move, ...] = ()
     for key, typed in entry.multiply.items():
-        with document.at("measures", name, "multiply", key):
+        with isolated(document, "measures", name, "multiply", key):
             model.parameters_named(key)
             multiply[key] = _bounded(model, Parameter("multiply", 1, min=0), typed)
     for key, typed in entry.set.items():
-        with document.at("measures", name, "set", key):
+        with isolated(document, "measures", name, "set", key):
             settings[key] = _bounded(model, model.parameters_named(key)[0], typed)
     for key, points in entry.schedule.items():
-        with document.at("measures", name, "schedule", key):
+        with isolated(document, "measures", name, "schedule", key):
             if key in settings:
                 raise EndemicaError(
                     _("{name} is both set and scheduled.", name=key), _("Keep one of them.")
                 )
             schedules[key] = _schedule(model, measure, key, points, entry.linear, period)
-    with document.at("measures", name, "move"):
+    with isolated(document, "measures", name, "move"):
         moves = _moves(model, name, entry)
     return replace(measure, multiply=multiply, set=settings, schedule=schedules, moves=moves)
 

@@ -9,7 +9,7 @@ import numpy as np
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import percent
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import warn
 from endemica.engine.evaluate import evaluate
 from endemica.model.definition import Model, Parameter
 from endemica.model.document import Document
@@ -17,6 +17,7 @@ from endemica.model.expr import Expr
 from endemica.model.units import read_unit
 from endemica.model.values import check_bounds, read_value
 from endemica.study.core import priors
+from endemica.study.core.faults import isolated
 from endemica.study.core.inputs import Inputs, in_order, is_quantity, read_amount
 from endemica.study.core.priors import Beta, Normal, Prior, Uniform
 from endemica.study.core.schema.file import BaseStudyFile
@@ -36,7 +37,7 @@ def read_inputs(
     for survey in surveys:
         known |= survey.known()
     for name, entry in file.parameters.items():
-        with document.at("parameters", name):
+        with isolated(document, "parameters", name):
             if name not in known:
                 known[name.replace(", ", ",")] = _read_entry(model, name, entry)
     fixed = {name: each for name, each in known.items() if isinstance(each, float)}
@@ -50,7 +51,7 @@ def read_inputs(
     inputs = Inputs(model, fixed, laws, in_order(derived))
     central = inputs.values()
     for level, value in {**inputs.derived, **derived}.items():
-        with document.at("parameters", written[level][0]):
+        with isolated(document, "parameters", written[level][0]):
             if level not in inputs.derived:
                 raise EndemicaError(
                     _("The expression for {name} refers back to itself.", name=level),
@@ -102,7 +103,7 @@ def _read_entry(model: Model, name: str, entry: ParameterEntry) -> float | Prior
     if law.central < 1 < law.high and _reverses_a_flow(model, name, 1 + _JUST_PAST):
         law = replace(law, high=1.0)
     if law.kept < 1 - _NOTABLE_CUT and not given & {"low", "high"}:
-        note(
+        warn(
             _(
                 "The bounds of {name} cut off {share} of its law, which moves its mean.",
                 name=name,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import endemica
 from endemica.common.language import language
+from endemica.common.message import Key
 from endemica.model.document import Document
 from endemica.model.load import BUNDLED, bundled_models
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 def input_hashes(study: "Study") -> dict[str, str]:
     """The SHA-256 of the study, its model and each file it names."""
-    files = {name: study.path(name) for name in _files(study.document.data)}
+    files = {name: study.path(name) for _key, name in named_files(study.document.data)}
     model = study.file.model
     model_path = BUNDLED / "models" / f"{model}.toml" if model in bundled_models() else None
     files = {study.source.name: study.source, model: model_path or study.path(model)} | files
@@ -41,7 +42,9 @@ def record(study: "Study", draws: int) -> str:
 
 def record_without_model(path: Path, document: Document) -> str:
     """The same for a study that only watches a file: it has no seed and no draws."""
-    files = {path.name: path} | {name: path.parent / name for name in _files(document.data)}
+    files = {path.name: path} | {
+        name: path.parent / name for _key, name in named_files(document.data)
+    }
     found = {
         "version": endemica.__version__,
         "language": language(),
@@ -50,13 +53,13 @@ def record_without_model(path: Path, document: Document) -> str:
     return json.dumps(found, indent=2) + "\n"
 
 
-def _files(data: Any) -> Iterator[str]:
-    if isinstance(data, list):
-        for each in data:
-            yield from _files(each)
-    elif isinstance(data, dict):
-        for key, each in data.items():
-            yield from [each] if key == "file" and isinstance(each, str) else _files(each)
+def named_files(data: Any, *key: str | int) -> Iterator[tuple[Key, str]]:
+    """Each `file` key of a study, with its value."""
+    if key[-1:] == ("file",) and isinstance(data, str):
+        yield key, data
+    elif isinstance(data, list | dict):
+        for part, each in enumerate(data) if isinstance(data, list) else data.items():
+            yield from named_files(each, *key, part)
 
 
 def _hash(path: Path) -> str:

@@ -1,10 +1,10 @@
 """`[estimate.NAME]`: field data to parameters, with their joint uncertainty."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
@@ -12,23 +12,26 @@ from pydantic import TypeAdapter, ValidationError
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, file_text
-from endemica.common.notes import muted, note
-from endemica.field.fit import KINDS, fit_field, option_names
+from endemica.common.message import Message, Place
+from endemica.common.notes import muted, note, tell, warn
+from endemica.field.fit import fit_field, option_names
 from endemica.field.result import Fit
 from endemica.model.declarations import time_name
 from endemica.model.definition import Model, Parameter
 from endemica.model.document import Document
 from endemica.model.scope import base_name
 from endemica.model.units import kind, read_unit
+from endemica.model.validation import UnknownKey
 from endemica.model.values import check_bounds
+from endemica.options.declaration import declared
+from endemica.options.estimate import EstimateOptions
+from endemica.study.core.faults import isolated, raise_all
 from endemica.study.core.priors import Empirical, Prior
 from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.parameters import EstimateEntry
-from endemica.study.options import respelt
+from endemica.tables.table import taken_for
 
 _LAW_DRAWS = 20_000
-_FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
-_QUOTED = re.compile(r'["«]\s?(\w+)\s?["»]')
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,7 @@ class Survey:
         """The estimator's warnings, less those that only repeat an estimate's own note."""
         notes = tuple(each.note for fit in self.fits for each in fit.estimates if each.note)
         found = (each for fit in self.fits for each in fit.warnings)
-        return [respelt(each) for each in dict.fromkeys(found) if not each.endswith(notes)]
+        return [each for each in dict.fromkeys(found) if not each.endswith(notes)]
 
     def central(self) -> dict[str, float]:
         return {name: self.fits[0][x.estimate].value * x.factor for name, x in self.gives.items()}
@@ -89,8 +92,11 @@ def fit_surveys(
     model: Model, file: BaseStudyFile, document: Document, folder: Path
 ) -> list[Survey]:
     """Each estimate's fit, not yet tied to any parameter."""
-    surveys = (_fit(name, entry, document, folder) for name, entry in file.estimate.items())
-    return [_right_way_round(each, model) for each in surveys]
+    surveys = []
+    for name, entry in file.estimate.items():
+        with isolated(document, "estimate", name):
+            surveys.append(_right_way_round(_fit(name, entry, document, folder), model))
+    return surveys
 
 
 def _right_way_round(survey: Survey, model: Model) -> Survey:
@@ -118,14 +124,9 @@ def _fit(name: str, entry: EstimateEntry, document: Document, folder: Path) -> S
             _("Give its path from the folder of the study."),
             document.place("estimate", name, "file"),
         )
-    try:
-        with muted() as remarks:
-            fits = fit_field(entry.kind, folder / entry.file, **options)
-    except EndemicaError as error:
-        place = error.place or document.place("estimate", name)
-        if place.file.startswith("--"):
-            place = document.place("estimate", name, respelt(place.file))
-        raise EndemicaError(respelt(error.problem), respelt(error.cure), place) from None
+    with muted() as remarks, document.options("estimate", name):
+        fits = fit_field(entry.kind, folder / entry.file, **options)
+        obvious = [taken_for(key, key) for key in option_names(entry.kind)]
     if entry.gives and len(fits) > 1:
         raise EndemicaError(
             _("The data are split into groups, but a parameter takes one value."),
@@ -134,16 +135,12 @@ def _fit(name: str, entry: EstimateEntry, document: Document, folder: Path) -> S
         )
     survey = Survey(name, entry, fits, {})
     warnings = tuple(each for fit in fits for each in fit.warnings)
-    guesses = [x for x in map(str, remarks) if not x.endswith(warnings) and not _is_plain_guess(x)]
-    for remark in (*map(respelt, guesses), *(survey.warnings if survey.feeds else ())):
-        note(_("{place}: {problem}", place=entry.file, problem=remark))
+    for remark in remarks:
+        if not (text := str(remark)).endswith(warnings) and text not in obvious:
+            tell(Message(remark.level, text, "", Place(entry.file), remark.source))
+    for text in survey.warnings if survey.feeds else ():
+        warn(text, place=Place(entry.file))
     return survey
-
-
-def _is_plain_guess(remark: str) -> bool:
-    """Whether it says only that a column was taken for the key of the same name."""
-    keys = [flag.replace("-", "_") for flag in _FLAG.findall(remark)]
-    return len(keys) == 1 and keys == _QUOTED.findall(remark)
 
 
 def given_units(surveys: Iterable[Survey], document: Document) -> dict[str, tuple[str, str]]:
@@ -152,7 +149,7 @@ def given_units(surveys: Iterable[Survey], document: Document) -> dict[str, tupl
     for survey in surveys:
         fit = survey.fits[0]
         for name, estimate in survey.entry.gives.items():
-            with document.at("estimate", survey.name, "gives", name):
+            with isolated(document, "estimate", survey.name, "gives", name):
                 if estimate not in fit.names:
                     raise EndemicaError(
                         _('These data give no estimate "{name}".', name=estimate),
@@ -163,7 +160,7 @@ def given_units(surveys: Iterable[Survey], document: Document) -> dict[str, tupl
                         _("{name} could not be estimated from these data.", name=estimate),
                         fit[estimate].note,
                     )
-            units.setdefault(name, (fit[estimate].unit, fit[estimate].label))
+                units.setdefault(name, (fit[estimate].unit, fit[estimate].label))
     return units
 
 
@@ -176,13 +173,14 @@ def tie_surveys(
     for survey in surveys:
         gives = {}
         for name, estimate in survey.entry.gives.items():
-            with document.at("estimate", survey.name, "gives", name):
+            with isolated(document, "estimate", survey.name, "gives", name):
                 if name in taken and not survey.entry.alternative:
                     raise EndemicaError(
                         _("{name} already has a value in this study.", name=name),
                         _("Keep one, or add alternative = true to see what this one would change."),
                     )
-                gives[name] = _mapping(model, name, survey.fits[0], estimate)
+                if estimate in survey.fits[0].names and survey.fits[0][estimate].known:
+                    gives[name] = _mapping(model, name, survey.fits[0], estimate)
         taken |= set() if survey.entry.alternative else set(gives)
         tied.append(replace(survey, gives=gives))
     return tuple(tied)
@@ -219,26 +217,27 @@ def _options(entry: EstimateEntry, document: Document, name: str) -> dict[str, A
     with document.at("estimate", name, "kind"):
         allowed = option_names(entry.kind)
     options = dict(entry.model_extra or {})
-    for key in options:
-        if key not in allowed:
-            raise EndemicaError(
-                _('The key "{key}" is not known.', key=key),
-                suggest(key, [*EstimateEntry.model_fields, *allowed]),
-                document.place("estimate", name, key),
-            )
-        if not _fits_option(entry.kind, key, options[key]):
-            raise EndemicaError(
-                _("{key} cannot be {value}.", key=key, value=options[key]),
-                _("Give a column's name or a word in quotes, or a number where one is needed."),
-                document.place("estimate", name, key),
-            )
+    raise_all(_unfit(options, allowed, partial(document.place, "estimate", name)))
     return options
 
 
-def _fits_option(kind: str, key: str, value: Any) -> bool:
-    hints = get_type_hints(fit_field) | get_type_hints(KINDS[kind])
+def _unfit(
+    options: dict[str, Any], allowed: Sequence[str], place: Callable[[str], Place]
+) -> Iterator[EndemicaError]:
+    for key, value in options.items():
+        if key not in allowed:
+            yield UnknownKey(key, [*EstimateEntry.model_fields, *allowed], place(key))
+        elif not _fits_option(key, value):
+            yield EndemicaError(
+                _("{key} cannot be {value}.", key=key, value=value),
+                _("Give a column's name or a word in quotes, or a number where one is needed."),
+                place(key),
+            )
+
+
+def _fits_option(key: str, value: Any) -> bool:
     try:
-        TypeAdapter(hints[key]).validate_python(value, strict=True)
+        TypeAdapter(declared(EstimateOptions)[key].type).validate_python(value, strict=True)
     except ValidationError:
         return False
     return True

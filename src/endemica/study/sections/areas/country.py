@@ -9,7 +9,6 @@ import pandas as pd
 
 from endemica.common import limits
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural, ungrouped
 from endemica.common.language import _
 from endemica.common.notes import note
@@ -26,7 +25,7 @@ from endemica.study.core.trajectories import Trajectories, shown, trajectory_of
 from endemica.study.sections.areas.runs import RUNS_AT_ONCE, AreaRunner, ExclusionReason
 from endemica.study.sections.areas.schema import AreasEntry
 from endemica.study.sections.areas.sums import are_counts, size_parameter
-from endemica.study.sections.areas.table import Area, AreaTable, is_share
+from endemica.study.sections.areas.table import Area, AreaTable, is_share, none_ran
 
 # The country's course is kept by draw, so it has few rows unless [period] asks for more.
 _TIMES = 25
@@ -88,8 +87,6 @@ def run_country(context: Context, table: AreaTable) -> Country:
     study, sample, areas = context.study, context.sample, list(table.areas)
     job = _runner(study, sample, table.cost_model, table.entry)
     ready = [area for area in areas if not area.problem]
-    if not ready:
-        raise _none_ran(areas[0])
     groups = _groups(job, ready)
     common = _identity(job, table.entry)
     keys = [fingerprint(common, [(x.values, x.observed) for x in group]) for group in groups]
@@ -111,7 +108,7 @@ def run_country(context: Context, table: AreaTable) -> Country:
     ]
     kept = tuple(area for area in areas if not area.problem)
     if not kept:
-        raise _none_ran(areas[0])
+        raise none_ran(areas[0])
     people = math.fsum(map(job.weight, kept))
     trajectories = found["courses"] / np.where(job.summed_names, 1, people)[:, None, None]
     totals = found["totals"] / np.where(job.summed_totals, 1, people)[:, None, None]
@@ -212,12 +209,4 @@ def _reason(job: AreaRunner, area: Area, exclusion: int) -> str:
         programme=list(job.study.programmes.values())[
             exclusion - ExclusionReason.PROGRAMME
         ].caption,
-    )
-
-
-def _none_ran(first: Area) -> EndemicaError:
-    return EndemicaError(
-        _("No area could be run. The first is {name}. {why}", name=first.name, why=first.problem),
-        _("Check the table, and the columns that [areas] names."),
-        first.place,
     )

@@ -1,6 +1,6 @@
 """`[areas]`: the table read and checked, row by row."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import Message, Place
 from endemica.common.notes import note, warn
 from endemica.model.definition import Model
 from endemica.model.expr import names_in
@@ -18,7 +18,7 @@ from endemica.planning.cost_model import CostModel
 from endemica.study.core.context import ByArea, Context
 from endemica.study.core.costs import read_cost_model
 from endemica.study.core.definition import Study
-from endemica.study.options import as_keys
+from endemica.study.core.faults import foresee, isolated, raise_all
 from endemica.study.sections.areas.schema import AreasEntry, MatchEntry
 from endemica.tables.names import words_of
 from endemica.tables.read import read_table
@@ -47,15 +47,28 @@ class AreaTable(ByArea):
 def read_areas(context: Context, entry: AreasEntry | None) -> AreaTable | None:
     if entry is None:
         return None
-    study, costs = context.study, context.costs
+    study, costs = context.study, None
+    with isolated(study.document, "compare"):
+        costs = context.costs
     if study.has("sensitivity", "surface", "spacing", "goal"):
         warn(
             _(
                 "Sensitivity, the response surface, spacing and the goal use the study's own"
                 " parameters, not those of its areas."
-            )
+            ),
+            source=study.document.place("areas"),
         )
-    areas = _rows(study, entry)
+    with study.document.options("areas"):
+        areas = _rows(study, entry)
+    for area in areas:
+        if area.problem and area.name:
+            left_out = _("{name} would be left out of every figure.", name=area.name)
+            foresee(Message("warning", left_out, area.problem, area.place))
+    if not any(area.name for area in areas):
+        return None
+    if all(area.problem for area in areas):
+        with isolated(study.document, "areas"):
+            raise none_ran(areas[0])
     matched = {entry.match.by: entry.match.column} if entry.match else {}
     return AreaTable(entry.parameters, matched, entry, areas, costs or _cost_model(study))
 
@@ -77,26 +90,32 @@ def _cost_model(study: Study) -> CostModel:
 
 def _rows(study: Study, entry: AreasEntry) -> tuple[Area, ...]:
     document, model = study.document, study.plain
-    with document.at("areas", "file"), as_keys():
+    with document.at("areas", "file"):
         where = {column: str(value) for column, value in entry.where.items()}
         table = read_table(
             study.path(entry.file), sheet=entry.sheet, where=where, decimal=entry.decimal
         )
-    names = _names(table, [_column(study, table, each, "name") for each in entry.name])
-    regions, problems = [""] * len(table), [""] * len(table)
+    names, regions, problems = [""] * len(table), [""] * len(table), [""] * len(table)
+    with isolated(document, "areas", "name"):
+        naming = [_column(study, table, each, "name") for each in entry.name]
+        names = [" / ".join(filter(None, x)) for x in zip(*map(table.texts, naming), strict=True)]
+        raise_all(_misnamed(table, naming, names))
     if entry.region is not None:
-        regions = _regions(table, _column(study, table, entry.region, "region"))
+        with isolated(document, "areas", "region"):
+            regions = _regions(table, _column(study, table, entry.region, "region"))
     columns, observed = {}, np.full(len(table), np.nan)
     for name, typed in entry.parameters.items():
-        with document.at("areas", "parameters", name):
+        with isolated(document, "areas", "parameters", name):
             first = model.parameters_named(name)[0]
-        column = _column(study, table, typed, "parameters", name)
-        columns[name.replace(", ", ",")] = _numbers(table, column, first.min, first.max, problems)
+            column = _column(study, table, typed, "parameters", name)
+            values = _numbers(table, column, first.min, first.max, problems)
+            columns[name.replace(", ", ",")] = values
     if entry.match is not None:
         _check_match(study, entry, entry.match)
-        column = _column(study, table, entry.match.column, "match", "column")
-        share = is_share(model, entry.match.output)
-        observed = _numbers(table, column, 0, 1 if share else np.inf, problems)
+        with isolated(document, "areas", "match", "column"):
+            column = _column(study, table, entry.match.column, "match", "column")
+            share = is_share(model, entry.match.output)
+            observed = _numbers(table, column, 0, 1 if share else np.inf, problems)
         for row in np.flatnonzero(observed == 0):
             problems[row] = _(
                 'The column "{column}" is 0, so there is no transmission to match.', column=column
@@ -136,18 +155,17 @@ def _column(study: Study, table: Table, name: str, *key: str) -> str:
     return column
 
 
-def _names(table: Table, columns: list[str]) -> list[str]:
+def _misnamed(table: Table, columns: list[str], names: list[str]) -> Iterator[EndemicaError]:
     rows: dict[str, int] = {}
-    for row, parts in enumerate(zip(*map(table.texts, columns), strict=True)):
-        name = " / ".join(filter(None, parts))
+    for row, name in enumerate(names):
         if not name:
-            raise EndemicaError(
+            yield EndemicaError(
                 _('This row has no name in the column "{column}".', column=columns[0]),
                 _("Name the area, or remove the row."),
                 table.place(row),
             )
-        if name in rows:
-            raise EndemicaError(
+        elif name in rows:
+            yield EndemicaError(
                 _(
                     'The area "{name}" is already on line {line}.',
                     name=name,
@@ -160,8 +178,7 @@ def _names(table: Table, columns: list[str]) -> list[str]:
                 ),
                 table.place(row),
             )
-        rows[name] = row
-    return list(rows)
+        rows.setdefault(name, row)
 
 
 def _telling_apart(table: Table, columns: list[str]) -> list[str]:
@@ -191,8 +208,7 @@ def _regions(table: Table, column: str) -> list[str]:
 
 def _numbers(table: Table, column: str, low: float, high: float, problems: list[str]) -> Floats:
     """A column's numbers. A row with none, or one out of bounds, gets its problem."""
-    with as_keys():
-        values = table.numbers(column)
+    values = table.numbers(column)
     # In a column of percentages, 0.8 would otherwise pass for 80%.
     if high == 1 and np.sum(values > 1) > max(1, np.sum(values > 0) / 4):
         row = int(np.argmax(values > 1))
@@ -223,14 +239,14 @@ def _numbers(table: Table, column: str, low: float, high: float, problems: list[
 
 def _check_match(study: Study, entry: AreasEntry, match: MatchEntry) -> None:
     model = study.plain
-    with study.document.at("areas", "match", "output"):
+    with isolated(study.document, "areas", "match", "output"):
         used = names_in([model.quantity(match.output)], "state")
         if any(counter.name in used for counter in model.counters):
             raise EndemicaError(
                 _("{name} is a running total, so it never settles.", name=match.output),
                 _("Match an output that has a level, such as prevalence."),
             )
-    with study.document.at("areas", "match", "by"):
+    with isolated(study.document, "areas", "match", "by"):
         model.parameters_named(match.by)
         if match.by in entry.parameters:
             raise EndemicaError(
@@ -242,7 +258,15 @@ def _check_match(study: Study, entry: AreasEntry, match: MatchEntry) -> None:
 def _note_replaced(study: Study, entry: AreasEntry) -> None:
     for name in [*entry.parameters, *([entry.match.by] if entry.match else [])]:
         if name in study.priors:
-            note(_("Each area has its own {name}, so the study's range is not used.", name=name))
+            warn(_("Each area has its own {name}, so the study's range is not used.", name=name))
     typed = study.file.period and "origin" in study.file.period.model_fields_set
     if entry.match and typed and not study.period.from_equilibrium:
-        note(_("A matched area starts from its equilibrium, whatever [period] says."))
+        warn(_("A matched area starts from its equilibrium, whatever [period] says."))
+
+
+def none_ran(first: Area) -> EndemicaError:
+    return EndemicaError(
+        _("No area could be run. The first is {name}. {why}", name=first.name, why=first.problem),
+        _("Check the table, and the columns that [areas] names."),
+        first.place,
+    )

@@ -8,10 +8,11 @@ import numpy as np
 from endemica.common.arrays import Bools
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import warn
 from endemica.model.units import read_quantity
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import faulty, isolated
 from endemica.study.sections.areas.table import Area, AreaTable
 from endemica.study.sections.budget.schema import BudgetEntry
 from endemica.tables.names import fold
@@ -30,7 +31,7 @@ class Rules:
 
 def read_rules(context: Context, entry: BudgetEntry | None) -> Rules | None:
     study, document, table = context.study, context.study.document, context.found(AreaTable)
-    if entry is None:
+    if entry is None or (table is None and study.has("areas")):
         return None
     with document.at("budget"):
         if table is None:
@@ -38,7 +39,7 @@ def read_rules(context: Context, entry: BudgetEntry | None) -> Rules | None:
                 _("A budget is shared among areas, and the study has none."),
                 _("Add [areas], with a table that has one row for each area."),
             )
-        if not any(each.cost for each in study.file.measures.values()):
+        if not any(each.cost for each in study.file.measures.values()) and not faulty("measures"):
             raise EndemicaError(
                 _("No measure has a cost, so there is nothing to spend the budget on."),
                 _("Add a cost to each measure, as in cost = {{ per_person_year = 2.2 }}."),
@@ -55,7 +56,7 @@ def _allowed(study: Study, entry: BudgetEntry, areas: Sequence[Area]) -> dict[st
     allowed = {area.name: np.ones(len(programmes), dtype=np.bool_) for area in areas}
     for key, rules in (("required", entry.required), ("barred", entry.barred)):
         for where, names in rules.items():
-            with study.document.at("budget", key, where):
+            with isolated(study.document, "budget", key, where):
                 for name in names:
                     study.programme_named(name)
                 for area in _areas_named(where, areas, programmes):
@@ -74,7 +75,7 @@ def _areas_named(where: str, areas: Sequence[Area], programmes: Sequence[str]) -
         own = [area for area in areas if spelt(area.name) == spelt(where)]
         region = [area for area in areas if area.region and spelt(area.region) == spelt(where)]
         if len(own) == 1 and region not in ([], own):
-            note(_('"{name}" names an area and a region: the rule is for the area.', name=where))
+            warn(_('"{name}" names an area and a region: the rule is for the area.', name=where))
         if len(own) == 1 or (region and not own):
             return own or region
     known = [*(area.name for area in areas), *(area.region for area in areas if area.region)]

@@ -1,6 +1,6 @@
 """The columns of one `observe` entry, checked, and the likelihood that they make."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +11,7 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import listing
 from endemica.common.language import _
+from endemica.study.core.faults import raise_all
 from endemica.study.sections.calibrate.schema import LikelihoodName, ObserveEntry
 from endemica.tables.table import Table
 
@@ -87,30 +88,31 @@ def read_columns(table: Table, entry: ObserveEntry) -> Columns:
                 _("Name it with estimate, or give the numbers of people."),
                 table.place(),
             )
-    _check(table, names, numbers)
+    raise_all(_faults(table, names, numbers))
     values = numbers.pop(next(iter(numbers)))
     people = None if kind == "estimate" else next(iter(numbers.values()), None)
     return Columns(kind, likelihood, values, people, numbers if kind == "estimate" else {})
 
 
-def _check(table: Table, names: Mapping[str, str], numbers: Mapping[str, Floats]) -> None:
-    def refuse(wrong: Bools, problem: str, cure: str) -> None:
-        if wrong.any():
-            raise EndemicaError(problem, cure, table.place(wrong.argmax()))
+def _faults(
+    table: Table, names: Mapping[str, str], numbers: Mapping[str, Floats]
+) -> Iterator[EndemicaError]:
+    def refuse(wrong: Bools, problem: str, cure: str) -> Iterator[EndemicaError]:
+        return (EndemicaError(problem, cure, table.place(row)) for row in np.flatnonzero(wrong))
 
     correct = _("Correct it, or leave the cell blank if the value is not known.")
     for key, name in names.items():
         if key not in ("estimate", "low", "high"):
-            refuse(numbers[key] < 0, _('"{column}" is below 0.', column=name), correct)
+            yield from refuse(numbers[key] < 0, _('"{column}" is below 0.', column=name), correct)
     for small, large in (("positive", "tested"), ("low", "estimate"), ("estimate", "high")):
         if small in names and large in names:
             problem = _('"{one}" is above "{other}".', one=names[small], other=names[large])
-            refuse(numbers[small] > numbers[large], problem, correct)
+            yield from refuse(numbers[small] > numbers[large], problem, correct)
     if "population" in names:
         problem = _('There are cases, but "{column}" is 0.', column=names["population"])
-        refuse((numbers["population"] == 0) & (numbers["count"] > 0), problem, correct)
+        yield from refuse((numbers["population"] == 0) & (numbers["count"] > 0), problem, correct)
     if spread := [names[key] for key in ("low", "high", "sd") if key in names]:
-        refuse(
+        yield from refuse(
             numbers["sd"] == 0 if "sd" in names else numbers["low"] == numbers["high"],
             _("This estimate has no uncertainty in {columns}.", columns=listing(spread)),
             _("Give it some, leave the row out, or name only estimate to have the error fitted."),

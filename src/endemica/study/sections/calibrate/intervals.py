@@ -4,7 +4,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.study.core.period import Period, span
 from endemica.study.sections.calibrate.observation_times import ObservationTimes
 from endemica.study.sections.calibrate.schema import ObserveEntry
@@ -67,9 +67,9 @@ def _gap_between_missing_rows(at: Floats, entry: ObserveEntry) -> float | None:
         return None
     multiples = gaps / gaps.min()
     if np.allclose(multiples, multiples.round()) and np.mean(multiples < 1.5) >= 2 / 3:
-        note(_("The gaps in the times of {file} were taken for missing rows.", file=entry.file))
+        warn(_("The gaps in the times of {file} were taken for missing rows.", file=entry.file))
         return float(gaps.min())
-    note(
+    warn(
         _(
             "The times in {file} are uneven, so each row was taken to count the whole time between "
             "two rows; interval changes that.",

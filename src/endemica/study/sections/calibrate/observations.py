@@ -9,10 +9,9 @@ from endemica.common.arrays import Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import warn
 from endemica.study.core.definition import Study
 from endemica.study.core.period import Period
-from endemica.study.options import as_keys
 from endemica.study.sections.calibrate.columns import (
     Columns,
     kind_of,
@@ -73,19 +72,18 @@ def read_rows(study: Study, entry: ObserveEntry) -> Rows:
             _('There is no file "{name}".', name=entry.file),
             _("Give its path from the folder of the study."),
         )
-    with as_keys():
-        table = read_table(
-            study.path(entry.file),
-            sheet=entry.sheet,
-            where=entry.where,
-            decimal=entry.decimal,
-            dates=entry.dates,
-        )
-        columns = read_columns(table, entry)
-        summed = observable.running or observable.flowing
-        observation_times = read_observation_times(
-            table, entry, columns.values, study.period, summed=summed
-        )
+    table = read_table(
+        study.path(entry.file),
+        sheet=entry.sheet,
+        where=entry.where,
+        decimal=entry.decimal,
+        dates=entry.dates,
+    )
+    columns = read_columns(table, entry)
+    summed = observable.running or observable.flowing
+    observation_times = read_observation_times(
+        table, entry, columns.values, study.period, summed=summed
+    )
     if not (columns.known & np.isfinite(observation_times.starts)).any():
         raise _nothing_to_fit(table)
     return Rows(entry, table, columns, observation_times, observable)
@@ -135,7 +133,7 @@ def _kept(rows: Rows, times: Floats, placed: Floats) -> Ints:
     if not whole.any():
         raise _nothing_to_fit(rows.table)
     if (left := ~whole & ~opening).any():
-        note(
+        warn(
             plural(
                 "Line {line} of {file} lacks a value, a time or an interval, and was left out.",
                 "{n} lines of {file} lack a value, a time or an interval, and were left out, from "
@@ -143,7 +141,8 @@ def _kept(rows: Rows, times: Floats, placed: Floats) -> Ints:
                 int(left.sum()),
                 file=rows.table.name,
                 line=rows.table.lines[left][0],
-            )
+            ),
+            source=rows.table.place(int(left.argmax())),
         )
     kept = np.flatnonzero(whole)
     return kept[np.argsort(times[kept], kind="stable")]
@@ -163,7 +162,7 @@ def _check_times(rows: Rows, times: Floats, kept: Ints, period: Period) -> None:
         return
     one, other = kept[repeats[0]], kept[repeats[0] + 1]
     if rows.columns.people is not None and not rows.entry.cumulative:
-        note(
+        warn(
             _(
                 "Several rows of {file} have the same time: each was taken as its own sample of "
                 "one population. To keep only some, add where.",

@@ -11,11 +11,12 @@ from endemica.analysis.calibration.problem import Observations, Problem
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, ungrouped
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import note, warn
 from endemica.model.scope import base_name
 from endemica.planning.programmes import BASELINE
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.period import Period
 from endemica.study.core.priors import Empirical
 from endemica.study.sections.calibrate.history import History, history_of, predictor_of
@@ -51,19 +52,22 @@ def read_calibration(context: Context, entry: CalibrateEntry | None) -> FitPlan 
     study, document = context.study, context.study.document
     if entry is None:
         return None
-    with document.at("calibrate", "fit"):
+    with isolated(document, "calibrate", "fit"):
         fitted = _fitted(study, entry.fit)
-    with document.at("calibrate", "from"):
+    with isolated(document, "calibrate", "from"):
         study = _with_origin(study, entry)
-    files = []
+    files = {}
     for i, each in enumerate(entry.observe):
-        with document.at("calibrate", "observe", i):
-            files.append(read_rows(study, each))
-    period = _dated(study.period, entry, files)
+        key = ("calibrate", "observe", i)
+        with isolated(document, *key), document.options(*key, per="time_unit"):
+            files[i] = read_rows(study, each)
+    period = _dated(study.period, entry, list(files.values()))
     series = []
-    for i, rows in enumerate(files):
-        with document.at("calibrate", "observe", i):
+    for i, rows in files.items():
+        with isolated(document, "calibrate", "observe", i):
             series.append(place_in_time(rows, period))
+    if faulty("calibrate", "parameters", "estimate", "measures", "period"):
+        return None
     with document.at("calibrate", "start"):
         lead = _lead(study, entry, series, period)
     with document.at("calibrate", "until"):
@@ -176,7 +180,7 @@ def _prior(study: Study, fitted: Sequence[str], bearing: set[str]) -> Prior:
     matter = {name for name in levels if any(each.name in bearing for each in levels[name])}
     for name in fitted:
         if name not in matter:
-            note(
+            warn(
                 _(
                     "Nothing observed depends on {name}. If a past measure uses it, add "
                     "always = true to that measure.",

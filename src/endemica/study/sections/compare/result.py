@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from pydantic import Field
 
 from endemica.analysis.steady.reproduction import reproduction_number
 from endemica.analysis.thresholds.targets import R0
@@ -15,14 +16,15 @@ from endemica.planning.cost_model import CostModel, Criterion, appraise
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.costs import COST, means_cost, read_cost_model
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import isolated
 from endemica.study.sections.compare.comparison import Comparison
 
 
 class ResultEntry(Entry):
     """What a programme averts of an output; for the baseline, the output itself."""
 
-    output: str | None = None
-    programme: str | None = None
+    output: str | None = Field(default=None, description='An output, "cost" or "R0".')
+    programme: str | None = Field(default=None, description="The programme whose effect is taken.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,8 @@ def read_result(
     study: Study, section: str, entry: ResultEntry, cost_model: CostModel | None
 ) -> Result:
     """`cost_model` is that of `[compare]`, whose first criterion is the default output."""
-    with study.document.at(section, "programme"):
+    programme = None
+    with isolated(study.document, section, "programme"):
         programme = None if entry.programme is None else study.programme_named(entry.programme)
     with study.document.at(section, "output"):
         if entry.output is None:

@@ -26,6 +26,7 @@ from endemica.planning.programmes import Programme
 from endemica.runtime.job import progress
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import isolated
 from endemica.study.core.sample import Interval, Sample, spread
 from endemica.study.core.trajectories import shown
 from endemica.study.sections.elimination.schema import EliminationEntry
@@ -115,7 +116,7 @@ def read_elimination(context: Context, entry: EliminationEntry | None) -> Elimin
         return (
             EliminationPlan(None) if study.follows_programmes and not study.has("areas") else None
         )
-    with study.document.at("elimination"):
+    with isolated(study.document, "elimination"):
         linearised(study.plain)
         if study.has("areas"):
             raise EndemicaError(

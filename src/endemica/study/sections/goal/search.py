@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ import pandas as pd
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.notes import warn
 from endemica.engine.ode.solve import solve
 from endemica.model.definition import Model, Parameter
 from endemica.model.measures import Measure
@@ -23,6 +23,7 @@ from endemica.planning.programmes import BASELINE, Programme
 from endemica.runtime.job import progress
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.period import span
 from endemica.study.core.read_parameters import read_ends
 from endemica.study.core.sample import Sample
@@ -74,25 +75,30 @@ class Reach:
 def read_goal(context: Context, entry: GoalEntry | None) -> Goal | None:
     if entry is None:
         return None
-    study, at = context.study, context.study.document.at
-    with at("goal", "target"):
+    study, at = context.study, partial(isolated, context.study.document, "goal")
+    by, programme, measure = study.period.length, study.programmes[BASELINE], None
+    with at("target"):
         output, above, value = _read_target(study.model, entry.target)
-    with at("goal", "by"):
+    with at("by"):
         by = study.period.length if entry.by is None else study.period.moment(entry.by)
         span(by, study.model.clock)
-    with at("goal", "programme"):
+    with at("programme"):
         programme = study.programme_named(entry.programme or BASELINE)
-    with at("goal", "measure"):
+    with at("measure"):
         measure = None if entry.measure is None else study.measure_named(entry.measure)
         if measure is not None and measure not in programme.measures:
             programme = replace(programme, measures=(*programme.measures, measure))
-        if measure is not None and measure.start >= by:
+        if measure is not None and measure.start >= by and not faulty("period", "goal"):
             raise EndemicaError(
                 _('"{name}" starts too late to have any effect.', name=measure.name),
                 _("Start it earlier."),
             )
-    with at("goal", "vary"):
+    if entry.measure is not None and measure is None:
+        return None
+    with at("vary"):
         lever, ends = _read_lever(study, entry, measure, by)
+    if faulty("goal"):
+        return None
     return Goal(
         output, above, value, by, entry.probability, programme, measure, lever, entry.vary, ends
     )
@@ -134,7 +140,7 @@ def seek_goal(context: Context, goal: Goal) -> Reach:
         )
         idle = np.allclose(shortfall(min(effort.tried)), shortfall(max(effort.tried)), 1e-6, 0)
     if idle:
-        note(
+        warn(
             _(
                 "Under [goal], varying {name} does not change {output}. Check its measure and its"
                 " programme.",
@@ -176,7 +182,7 @@ def _reached(
             study.document.place("goal"),
         )
     if runs.failed.any():
-        note(_("Some runs failed in the search for the least effort. They count as misses."))
+        warn(_("Some runs failed in the search for the least effort. They count as misses."))
     return runs[goal.output][:, 0]
 
 

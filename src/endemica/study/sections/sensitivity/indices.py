@@ -12,6 +12,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.runtime.job import progress
 from endemica.study.core.context import Context
+from endemica.study.core.faults import faulty
 from endemica.study.sections.compare.comparison import Comparison
 from endemica.study.sections.compare.result import Result, read_result
 from endemica.study.sections.sensitivity.schema import SensitivityEntry
@@ -58,7 +59,7 @@ class SensitivityPlan:
 def read_sensitivity(context: Context, entry: SensitivityEntry | None) -> SensitivityPlan | None:
     """A comparison in one place has this section, whether the file names it or not."""
     study = context.study
-    if entry and not study.priors:
+    if entry and not study.priors and not faulty("parameters", "estimate"):
         raise EndemicaError(
             _("No parameter is uncertain, so there is nothing to vary."),
             _("Give some a low and a high under [parameters]."),

@@ -8,8 +8,6 @@ from endemica.study.sections.compare.result import ResultEntry
 class SensitivityEntry(ResultEntry):
     """The tornado and the Sobol indices of a result."""
 
-    output: str | None = Field(default=None, description='An output, "cost" or "R0".')
-    programme: str | None = Field(default=None, description="The programme whose effect is taken.")
     runs: int | None = Field(
         default=None,
         ge=16,

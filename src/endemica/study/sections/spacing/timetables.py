@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 import pandas as pd
@@ -14,6 +15,7 @@ from endemica.planning.cost_model import CostModel
 from endemica.planning.decision import Decision
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.context import Context
+from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.period import span
 from endemica.study.core.sample import mean_interval
 from endemica.study.sections.compare.comparison import frontier_columns, run_all, sound_draws
@@ -67,18 +69,21 @@ def read_spacing(context: Context, entry: SpacingEntry | None) -> Timetables | N
             _("Add a [compare] section, with minimise."),
             study.document.place("spacing"),
         )
-    at, clock = study.document.at, study.model.clock
-    with at("spacing", "measure"):
+    at, clock = partial(isolated, study.document, "spacing"), study.model.clock
+    with at("measure"):
         measure = study.measure_named(entry.measure)
-    with at("spacing", "programme"):
+    with at("programme"):
         programme = study.programme_named(entry.programme or BASELINE)
-    with at("spacing", "every"):
+    with at("every"):
         gaps = sorted(span(typed, clock) for typed in entry.every)
-        if not gaps and measure.every is None:
-            raise EndemicaError(
-                _("There is no spacing to try."),
-                _('Add a line such as every = ["1 year", "2 years"].'),
-            )
+    if faulty("spacing", "measures", "period"):
+        return None
+    if not gaps and measure.every is None:
+        raise EndemicaError(
+            _("There is no spacing to try."),
+            _('Add a line such as every = ["1 year", "2 years"].'),
+            study.document.place("spacing", "every"),
+        )
     gaps = gaps or [multiple * (measure.every or 0) for multiple in _MULTIPLES]
     counts: Sequence[int | None] = sorted(entry.rounds) or [measure.rounds]
     if len(gaps) * len(counts) > TIMETABLES:

@@ -14,6 +14,7 @@ from endemica.common.limits import SURFACE_INPUTS
 from endemica.model.values import Values
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.read_parameters import read_ends
 from endemica.study.sections.compare.comparison import Comparison
 from endemica.study.sections.compare.result import Result, read_result
@@ -62,7 +63,7 @@ def read_design(context: Context, entry: SurfaceEntry | None) -> SurfaceDesign |
     study = context.study
     ranges: dict[str, tuple[float, float] | None] = {}
     for name, ends in (entry.vary or dict.fromkeys(study.priors)).items():
-        with study.document.at("surface", "vary", name):
+        with isolated(study.document, "surface", "vary", name):
             if ends is not None:
                 ranges[name] = read_ends(study.plain, name, ends.low, ends.high)
                 continue
@@ -73,7 +74,7 @@ def read_design(context: Context, entry: SurfaceEntry | None) -> SurfaceDesign |
                     _("Give it one: {example}.", example=f"vary.{name} = {{ low = …, high = … }}"),
                 )
             ranges[name] = None
-    if not 1 <= len(ranges) <= SURFACE_INPUTS:
+    if not 1 <= len(ranges) <= SURFACE_INPUTS and not faulty("surface", "parameters", "estimate"):
         raise EndemicaError(
             _("A response surface needs from 1 to {limit} parameters.", limit=SURFACE_INPUTS),
             _("List them under vary."),

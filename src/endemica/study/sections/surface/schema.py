@@ -24,8 +24,6 @@ class RangeEntry(Entry):
 class SurfaceEntry(ResultEntry):
     """A short formula for a result."""
 
-    output: str | None = Field(default=None, description='An output, "cost" or "R0".')
-    programme: str | None = Field(default=None, description="The programme whose effect is taken.")
     vary: Annotated[
         dict[str, RangeEntry | None],
         BeforeValidator(_ranges, json_schema_input_type=list[str] | dict[str, RangeEntry]),

@@ -17,6 +17,7 @@ from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.model.values import Values, check_bounds, read_value
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import isolated
 from endemica.study.sections.threshold.schema import NomogramEntry
 from endemica.study.sections.threshold.thresholds import Goal, check_acts
 
@@ -39,7 +40,7 @@ class Nomogram:
 def check_nomograms(study: Study, entries: Sequence[NomogramEntry]) -> None:
     model = study.plain
     for index, entry in enumerate(entries):
-        with study.document.at("threshold", "nomograms", index):
+        with isolated(study.document, "threshold", "nomograms", index):
             for name in (entry.of, *([entry.against] if entry.vary else [])):
                 if name != R0:
                     check_steady(model, name)

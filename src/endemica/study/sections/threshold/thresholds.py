@@ -21,6 +21,7 @@ from endemica.model.expr import names_in
 from endemica.model.scope import base_name
 from endemica.runtime.job import progress
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import isolated
 from endemica.study.core.sample import Interval, Sample, spread
 from endemica.study.sections.threshold.schema import ThresholdEntry
 
@@ -123,16 +124,18 @@ class Thresholds:
 
 def read_targets(study: Study, entry: ThresholdEntry) -> tuple[Target, ...]:
     """The section's targets, once its names are checked."""
-    model, at = study.plain, study.document.at
+    model, targets = study.plain, []
     for key, names in (("levers", entry.levers), ("trade_off", entry.trade_off or [])):
-        with at("threshold", key):
-            for name in names:
+        for name in names:
+            with isolated(study.document, "threshold", key):
                 check_acts(model, name)
-    with at("threshold", "target"):
-        targets = tuple(read_target(model, text) for text in entry.target)
+    for text in entry.target:
+        with isolated(study.document, "threshold", "target"):
+            targets.append(read_target(model, text))
+    with isolated(study.document, "threshold", "target"):
         if any(target.name == R0 for target in targets):
             linearised(model)
-    return targets
+    return tuple(targets)
 
 
 def check_acts(model: Model, name: str) -> None:

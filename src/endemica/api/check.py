@@ -1,0 +1,32 @@
+"""`endemica.check`: every fault and doubt of a study, at once."""
+
+import pandas as pd
+
+from endemica.api.public import public
+from endemica.common import folder
+from endemica.options.studies import CheckOptions
+from endemica.report.results_folder import write_folder
+from endemica.study.check import check_study
+from endemica.study.check_page import check_page, to_frame, verdict
+from endemica.study.examples import locate, study_name
+
+
+@public(CheckOptions)
+def check(options: CheckOptions) -> pd.DataFrame:
+    """Read a study and its files, and list all their faults, without running the model.
+
+    A fault of the study is a row of the result, not an exception.
+
+    Returns:
+        `level` (`error`, `warning` or `note`), `file`, `line`, `message`, and the study's `key`
+        where there is one. `attrs["answer"]` says in sentences whether the study can be run.
+    """
+    path = locate(options.study)
+    if options.out is not None:
+        folder.check(options.out)
+    messages = check_study(path)
+    frame = to_frame(messages)
+    if options.out is not None:
+        write_folder(check_page(study_name(path), messages), {"check": frame}, options.out)
+    frame.attrs["answer"] = verdict(messages)
+    return frame
