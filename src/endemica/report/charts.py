@@ -10,7 +10,7 @@ import textwrap
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 Axes: TypeAlias = "matplotlib.axes.Axes"
 Axis: TypeAlias = "matplotlib.axis.Axis"
 Figure: TypeAlias = "matplotlib.figure.Figure"
+_Lines = Literal["x", "y", "both", ""]
 
 # Okabe and Ito's colours, told apart under each kind of colour blindness; their yellow is too pale.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = (
@@ -72,15 +73,15 @@ def style(extra: Mapping[str, Any] | None = None) -> Iterator[None]:
 
     with _styling, mpl.rc_context():
         settings: Any = mpl.rcParams
-        defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
-        for key, value in defaults.items():
-            settings._set(key, value)
+        for key, value in mpl.rcParamsDefault.items():
+            if key != "backend":
+                settings._set(key, value)
         settings.update({**_STYLE, **(extra or {})})
         yield
 
 
 def one_panel(
-    draw: Callable[[Axes], None], height: float = 3.4, *, grid: str = "y"
+    draw: Callable[[Axes], None], height: float = 3.4, *, grid: _Lines = "y"
 ) -> Callable[[], Figure]:
     """As `panels`, for one."""
     return panels(lambda _figure, each: draw(each[0]), 1, height=height, grid=grid)
@@ -92,14 +93,13 @@ def panels(
     columns: int = 2,
     *,
     height: float = 2.5,
-    grid: str = "y",
+    grid: _Lines = "y",
     sharex: bool = False,
     sharey: bool = False,
 ) -> Callable[[], Figure]:
     """What makes a page-wide figure of `count` panels in reading order, for `draw` to fill.
 
-    Each row is `height` inches high. `grid` is "x", "y", "both" or "". Unless `draw` makes a
-    legend, all that has a label goes in one.
+    Each row is `height` inches high. Unless `draw` makes a legend, all that has a label gets one.
     """
     columns = min(columns, count)
     rows = math.ceil(count / columns)
@@ -115,10 +115,9 @@ def panels(
             axes = figure.add_subplot(
                 cells[index], sharex=first if sharex else None, sharey=first if sharey else None
             )
-            axes.tick_params(which="both", color=GREY, labelcolor=INK, labelsize=FONT_SIZE - 0.5)
-            for axis in (axes.xaxis, axes.yaxis):
-                if grid in (axis.axis_name, "both"):
-                    axis.grid(color=PALE, linewidth=0.8)
+            axes.tick_params(which="both", labelsize=FONT_SIZE - 0.5)
+            if grid:
+                axes.grid(axis=grid)
         draw(figure, figure.axes)
         if not figure.legends and (entries := _labelled(figure)):
             legend(figure, entries)

@@ -5,10 +5,9 @@ import re
 import warnings
 from typing import Any
 
-from matplotlib.artist import Artist
 from matplotlib.text import Text
 
-from endemica.report.charts import FONT_SIZE, Axes, Figure, letters, style, wrap
+from endemica.report.charts import Figure, letters, style, wrap
 from endemica.report.page import Chart
 from endemica.report.ticks import localise
 
@@ -35,32 +34,21 @@ def _saved(chart: Chart, kind: str, unsigned: tuple[str, ...], salt: str | None 
 
 
 def finish(figure: Figure) -> None:
-    """Make text literal, localise the ticks left to Matplotlib, fold long titles, and lay out."""
+    """Localise the ticks left to Matplotlib, fold long titles, and lay out."""
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             localise(axis)
-        spec = axes.get_subplotspec()
-        if spec is not None:
+        if spec := axes.get_subplotspec():
             rows, columns = spec.get_gridspec().get_geometry()
-            across = figure.get_figwidth() * len(spec.colspan) / columns - 0.8
-            up = figure.get_figheight() * len(spec.rowspan) / rows - 0.6
-            titles: list[Any] = [each for each in axes.get_children() if _is_title(each, axes)]
-            for title in titles:
-                title.set(fontweight="bold", fontsize=min(title.get_fontsize(), FONT_SIZE))
+            texts = (x for x in axes.get_children() if isinstance(x, Text))
+            titles = (text for text in texts if text not in axes.texts)
             for text in (axes.xaxis.label, *titles):
-                _fold(text, across)
-            _fold(axes.yaxis.label, up)
-    for text in figure.findobj(Text):
-        text.set_parse_math(False)
-        text.set_usetex(False)
+                _fold(text, figure.get_figwidth() / columns - 0.8)
+            _fold(axes.yaxis.label, figure.get_figheight() / rows - 0.6)
     # Laying out here, once, spares the trial drawing that saving would otherwise make.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
-
-
-def _is_title(artist: Artist, axes: Axes) -> bool:
-    return isinstance(artist, Text) and artist not in axes.texts
 
 
 def _fold(text: Any, inches: float) -> None:

@@ -51,11 +51,8 @@ class Ticks(ticker.Formatter):
         return [_("{number}%", number=text) for text in texts] if self._percent else texts
 
 
-class _Dates(ticker.Formatter):
+class _Dates(Ticks):
     """Dates with no more detail than the ticks have."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return self.format_ticks([x])[0]
 
     def format_ticks(self, values: list[float]) -> list[str]:
         moments = num2date(values)  # type: ignore[no-untyped-call]

@@ -75,17 +75,16 @@ def _place(checks: Sequence[Check]) -> Iterator[Block]:
         marked=differing,
         folded=len(checks) > _LONGEST_OPEN and not differing,
     )
-    yield Bullets(
-        _remarks([(c.figure.name, c.note) for c in checks if c.figure.remark or c.problem])
-    )
+    yield _remarks(checks)
 
 
-def _remarks(notes: Sequence[tuple[str, str]]) -> list[str]:
+def _remarks(checks: Sequence[Check]) -> Bullets:
     """Each note once, after the items that it is about."""
     items: dict[str, list[str]] = {}
-    for item, text in notes:
-        items.setdefault(text, []).append(item)
-    return [f"{' / '.join(names)} — {text}" for text, names in items.items()]
+    for check in checks:
+        if check.figure.remark or check.problem:
+            items.setdefault(check.note, []).append(check.figure.name)
+    return Bullets([f"{' / '.join(names)} — {text}" for text, names in items.items()])
 
 
 def _row(check: Check) -> list[str]:

@@ -94,13 +94,8 @@ def _matching(country: Country, match: MatchEntry) -> Iterator[Block]:
     )
     yield matching_chart(country, level, lever)
     rows = [
-        (
-            x.name,
-            level.amount(x.observed),
-            level.amount(found[0, 1]),
-            lever.cell(Interval(*found[:, 0])),
-        )
-        for x, found in zip(country.kept, country.matched, strict=True)
+        (area.name, *map(level.amount, (area.observed, x[0, 1])), lever.cell(Interval(*x[:, 0])))
+        for area, x in zip(country.kept, country.matched, strict=True)
     ]
     header = (_("Area"), *map(Numbers, (_("Observed"), _("In the model"), lever.heading)))
     yield Grid(header, rows, _("{name} at the start", name=capital(level.caption)))

@@ -38,9 +38,6 @@ class _Words:
         effect = self.money.effect
         return f"{effect.number(value)} {'' if effect.criterion.summed else effect.unit}".strip()
 
-    def cell(self, found: Interval) -> str:
-        return cell(found, self.money.effect.number)
-
 
 def budget_part(context: Context, plans: Plans) -> Part:
     job = plans.country.job
@@ -157,7 +154,7 @@ def _totals(plans: Plans, words: _Words) -> Grid:
         (
             number(each.plan.budget.amount),
             with_interval(each.cost, rounded, number),
-            words.cell(each.averted),
+            cell(each.averted, words.money.effect.number),
             f"{number(int(np.count_nonzero(each.plan.choice)))} / {number(len(each.plan.choice))}",
         )
         for each in plans.each
@@ -175,7 +172,7 @@ def _gains(plans: Plans, words: _Words) -> Grid:
     def cells(rule: Rule | None, gain: Interval) -> tuple[str, str]:
         if rule is None:
             return _("not possible"), UNKNOWN
-        return words.programmes[rule.programme], words.cell(gain)
+        return words.programmes[rule.programme], cell(gain, words.money.effect.number)
 
     rows = [
         (

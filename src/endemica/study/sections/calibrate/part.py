@@ -212,13 +212,12 @@ def _method(fitted: Fitted) -> Iterator[str]:
         "r_hat": fixed(convergence.r_hat.max(), 3),
         "draws": fixed(convergence.effective.min()),
     }
-    yield (
-        _(
+    if convergence.reached:
+        yield _(
             "It converged: R-hat is at most {r_hat}, with at least {draws} effective draws.",
             **fields,
         )
-        if convergence.reached
-        else _(
+    else:
+        yield _(
             "It did not converge: R-hat reaches {r_hat}, with {draws} effective draws.", **fields
         )
-    )

@@ -23,9 +23,9 @@ _WORTH_A_SURVEY = 0.002
 def recommendation(study: Study, found: Comparison) -> list[str]:
     decision, money = found.decision, Money.of(found.cost_model)
     if not found.appraisal.cost.any():
-        said = list(_without_costs(study, found, money))
+        said = [*_does_most(study, found, money), _without_costs(study)]
     elif decision.willingness is None:
-        said = list(_without_willingness(study, found, money))
+        said = [*_does_most(study, found, money), *_without_willingness(found, money)]
     else:
         said = [*_at_willingness(study, found, money, decision.willingness)]
         said[-1] = " ".join([said[-1], *_next_survey(study, found, money)])
@@ -125,12 +125,10 @@ def _does_most(study: Study, found: Comparison, money: Money) -> Iterator[str]:
     yield sentences(_does(study, found, money), *_reading(found))
 
 
-def _without_costs(study: Study, found: Comparison, money: Money) -> Iterator[str]:
-    yield from _does_most(study, found, money)
+def _without_costs(study: Study) -> str:
     if any(each.cost for each in study.file.measures.values()):
-        yield _("Nothing is paid within the period, so no programme is best for the money.")
-    else:
-        yield _("The study gives no costs, so it does not say which is best for the money.")
+        return _("Nothing is paid within the period, so no programme is best for the money.")
+    return _("The study gives no costs, so it does not say which is best for the money.")
 
 
 def _ties(found: Comparison) -> Iterator[str]:
@@ -148,9 +146,8 @@ def _ties(found: Comparison) -> Iterator[str]:
         yield f"{said} {shared}" if found.draws > 1 else said
 
 
-def _without_willingness(study: Study, found: Comparison, money: Money) -> Iterator[str]:
+def _without_willingness(found: Comparison, money: Money) -> Iterator[str]:
     decision = found.decision
-    yield from _does_most(study, found, money)
     cheapest, *dearer = decision.frontier.steps
     if not dearer:
         yield _(

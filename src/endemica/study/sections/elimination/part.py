@@ -114,9 +114,8 @@ def _chance(chance: float) -> str:
 
 
 def _time(outlooks: Outlooks, time: float) -> str:
-    return (
-        _("beyond the period") if time == math.inf else time_words(time, outlooks.study.plain.clock)
-    )
+    clock = outlooks.study.plain.clock
+    return _("beyond the period") if time == math.inf else time_words(time, clock)
 
 
 def _last_chance(outlook: Outlook) -> Interval:

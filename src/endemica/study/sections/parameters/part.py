@@ -40,7 +40,7 @@ def basis_part(context: Context, estimates: Estimates) -> Part:
         warnings=list(_undefined(context)),
         chapters=[
             Chapter(_("The field data"), surveys),
-            Chapter(_("The parameters"), _parameters(context, estimates)),
+            Chapter(_("The parameters"), [_parameters(context, estimates)]),
             Chapter(_("The model"), _model(context, estimates.transmission)),
             Chapter(_("Assumptions and limits"), _assumptions(context)),
         ],
@@ -85,7 +85,7 @@ def _estimates(fit: Fit, caption: str) -> Grid:
     return Grid(header, rows, caption).without_blanks(3)
 
 
-def _parameters(context: Context, estimates: Estimates) -> list[Block]:
+def _parameters(context: Context, estimates: Estimates) -> Grid:
     model, file = context.study.plain, context.study.file
     currency = file_text(file.compare.currency) if file.compare else ""
     money = dict.fromkeys(money_parameters(file), currency)
@@ -100,7 +100,7 @@ def _parameters(context: Context, estimates: Estimates) -> list[Block]:
     ]
     # If most values are by area, the column is one of words.
     kind = str if 2 * sum(row[1] == _("by area") for row in rows) > len(rows) else Numbers
-    return [Grid((_("Parameter"), kind(_("Value (95% interval)")), _("Unit"), _("Origin")), rows)]
+    return Grid((_("Parameter"), kind(_("Value (95% interval)")), _("Unit"), _("Origin")), rows)
 
 
 def _value(found: Interval) -> str:

@@ -96,16 +96,10 @@ def _failures(trajectories: Trajectories) -> Iterator[str]:
 
 
 def _outcomes(model: Model, trajectories: Trajectories, names: Sequence[str]) -> Grid:
-    measured = [quantity(model, name) for name in names]
+    measured = {name: quantity(model, name) for name in names}
     rows = [
-        [
-            capital(trajectory.programme.caption),
-            *(
-                each.cell(_at_end(trajectory, name))
-                for name, each in zip(names, measured, strict=True)
-            ),
-        ]
-        for trajectory in trajectories.each
+        [capital(each.programme.caption), *(measured[x].cell(_at_end(each, x)) for x in names)]
+        for each in trajectories.each
     ]
-    header = [_("Programme"), *(Numbers(each.heading) for each in measured)]
+    header = [_("Programme"), *(Numbers(measured[name].heading) for name in names)]
     return Grid(header, rows, _("Outcomes {when}", when=end_words(trajectories.period)))
