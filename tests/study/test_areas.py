@@ -1,7 +1,6 @@
 """Areas and budgets, on a model whose equilibrium and course are known in closed form."""
 
 import socket
-from contextlib import contextmanager
 from itertools import product
 
 import numpy as np
@@ -12,7 +11,7 @@ import endemica
 from endemica.common.errors import EndemicaError
 from endemica.common.notes import collecting
 from endemica.runtime import blocks, cluster
-from endemica.runtime.job import display, using
+from endemica.runtime.job import Job, Progress, running, using
 from endemica.runtime.workers import map_blocks
 from endemica.study.load import load_study
 from endemica.study.pipeline import run_study
@@ -331,17 +330,13 @@ def test_bad_input_gets_its_line_and_cure(study, change, table, message):
         run(study(change, table=table))
 
 
-@contextmanager
 def after_each_block(action):
-    @contextmanager
-    def show(label, total):
-        yield lambda done: action() if label == "Running the areas" else None
+    def emit(event):
+        areas = isinstance(event, Progress) and event.label == "Running the areas"
+        if areas and event.done and not event.ended:
+            action()
 
-    token = display.set(show)
-    try:
-        yield
-    finally:
-        display.reset(token)
+    return running(Job(emit))
 
 
 def same(one, other):

@@ -42,9 +42,7 @@ class _OfStates(Ensemble):
         return [self.known[name] for name in names]
 
 
-def solve_all(
-    model: Model, times: Floats, values: Values, *, tolerance: float, workers: None = None
-) -> Ensemble:
+def solve_all(model: Model, times: Floats, values: Values, *, tolerance: float) -> Ensemble:
     """`solve` for every compartment and output."""
     runs = count_runs(values)
     derived = sum(output.value.op != "state" for output in model.outputs)

@@ -49,10 +49,6 @@ class Job:
 
 _job: ContextVar[Job | None] = ContextVar("job", default=None)
 _stages = itertools.count()
-# An older way to follow progress. New code gives its job an `emit`.
-display: ContextVar[Callable[[str, int], AbstractContextManager[Advance]] | None] = ContextVar(
-    "display", default=None
-)
 
 
 def current() -> Job:
@@ -97,10 +93,6 @@ def stop_if_cancelled() -> None:
 @contextmanager
 def progress(label: str, total: int) -> Iterator[Advance]:
     """Yield a function to call with the number of units just finished, out of `total`."""
-    if show := display.get():
-        with show(label, total) as shown:
-            yield shown
-        return
     emit = current().emit or (lambda event: None)
     reached = Progress(next(_stages), label, 0, total)
 
