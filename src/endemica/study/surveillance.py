@@ -1,14 +1,14 @@
 """A study with no model: the options of `watch` or `bulletin`, kept in a file to run each week."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 from pydantic import BaseModel, create_model
 
+from endemica.common.errors import EndemicaError
 from endemica.common.language import file_text
+from endemica.common.notes import muted
 from endemica.model.document import Document
 from endemica.model.validation import Entry, validate
 from endemica.options.declaration import checked
@@ -49,7 +49,9 @@ def file_schema(document: Document) -> type[BaseModel]:
 
 def check_surveillance(document: Document, beside: Path) -> None:
     """Read the study and its figures, which are in the folder `beside`, and judge nothing."""
-    with _reading(document, beside) as options:
+    section = "watch" if "watch" in document.data else "bulletin"
+    with document.at(section), document.options(section):
+        options = _options(document, beside)
         if isinstance(options, WatchOptions):
             prepare_areas(read_periods(options), options)
         else:
@@ -59,27 +61,25 @@ def check_surveillance(document: Document, beside: Path) -> None:
 def run_surveillance(
     document: Document, beside: Path, notes: list[str]
 ) -> tuple[Page, dict[str, pd.DataFrame]]:
-    """The report and the tables."""
-    with _reading(document, beside) as options:
+    """The command's own report and tables, whose notes name its flags."""
+    try:
+        options = _options(document, beside)
         if isinstance(options, BulletinOptions):
             made = read_bulletin(options)
             return bulletin_page(made, notes, options.title), made.tables
         judged = watch_areas(read_periods(options), options)
-        state_remarks(judged)
-        tables = {name: make(judged) for name, make in TABLES.items()}
-        return watch_page(judged, tables["episodes"], notes, options.title), tables
+    except EndemicaError:
+        # The check raises the same fault at its line, with keys in place of flags.
+        with muted():
+            check_surveillance(document, beside)
+        raise
+    state_remarks(judged)
+    tables = {name: make(judged) for name, make in TABLES.items()}
+    return watch_page(judged, tables["episodes"], notes, options.title), tables
 
 
-@contextmanager
-def _reading(document: Document, beside: Path) -> Iterator[WatchOptions | BulletinOptions]:
-    """The study's options. The block's messages name them as its keys, at their lines."""
-    section = "watch" if "watch" in document.data else "bulletin"
-    with document.at(section), document.options(section):
-        study = dict(validate(document, file_schema(document)))
-        keys = dict(study[section])
-        keys |= {"file": beside / keys["file"], "title": file_text(study["title"])}
-        yield (
-            checked(WatchOptions(**keys))
-            if section == "watch"
-            else checked(BulletinOptions(**keys))
-        )
+def _options(document: Document, beside: Path) -> WatchOptions | BulletinOptions:
+    study = dict(validate(document, file_schema(document)))
+    keys = dict(study.get("watch") or study["bulletin"])
+    keys |= {"file": beside / keys["file"], "title": file_text(study["title"])}
+    return checked(WatchOptions(**keys)) if "watch" in study else checked(BulletinOptions(**keys))
