@@ -11,7 +11,7 @@ from endemica.common.folder import REPORT, check
 from endemica.common.notes import collecting, note
 from endemica.options.studies import RunOptions
 from endemica.report.results_folder import write_folder
-from endemica.study.core.record import record, record_without_model
+from endemica.study.core.record import record
 from endemica.study.examples import locate, read_study, study_name
 
 WORKBOOK, RECORD = "results.xlsx", "run.json"
@@ -54,7 +54,7 @@ def run(options: RunOptions) -> Findings:
             from endemica.study.surveillance import run_surveillance
 
             page, tables = run_surveillance(document, path.parent, notes)
-            write_folder(page, tables, folder, {RECORD: record_without_model(path, document)})
+            write_folder(page, tables, folder, {RECORD: record(path, document)})
         else:
             from endemica.study.load import load_study
             from endemica.study.page import study_page
@@ -65,6 +65,7 @@ def run(options: RunOptions) -> Findings:
             page, tables = study_page(results, notes), results.tables()
             for warning in page.warnings:
                 note(warning)
-            others = {RECORD: record(loaded, results.context.sample.count)}
-            write_folder(page, tables, folder, others, _MOST_SHEET_ROWS)
+            draws = results.context.sample.count
+            made = record(path, document, study=loaded.name, seed=loaded.seed, draws=draws)
+            write_folder(page, tables, folder, {RECORD: made}, _MOST_SHEET_ROWS)
     return Findings(tables, tuple(page.answer), tuple(page.warnings), folder / REPORT)

@@ -12,14 +12,13 @@ from typing import Any
 from pydantic import BaseModel
 
 from endemica.common.errors import EndemicaError
-from endemica.common.language import _
 from endemica.common.message import Key, Message, Place
 from endemica.common.notes import tell
 from endemica.model.document import Document
 from endemica.model.load import model_faults
 from endemica.model.syntax import NAME
 from endemica.model.validation import FORMAT, UnknownKey, faults, validate
-from endemica.study.core.faults import checking, isolated, raise_all
+from endemica.study.core.faults import checking, isolated, no_file, raise_all
 from endemica.study.core.record import named_files
 from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.examples import read_study
@@ -73,20 +72,17 @@ def _check_model_study(file: BaseStudyFile, document: Document, path: Path) -> N
 
 def _respelt(document: Document, schema: type[BaseModel]) -> Document:
     """With each misspelt key told, and then read as the key that was meant."""
-    data, lines = deepcopy(document.data), dict(document.lines)
-    while True:
-        document, before = replace(document, data=data, lines=lines), len(lines)
-        for error in faults(document, schema):
-            if isinstance(error, UnknownKey) and error.place and error.meant:
-                key = error.place.key
-                holder, meant = _value(data, key[:-1]), (*key[:-1], error.meant)
-                if isinstance(holder, dict) and error.key in holder and error.meant not in holder:
-                    tell(error.message)
-                    holder[error.meant] = holder.pop(error.key)
-                    inside = [each for each in lines if each[: len(key)] == key]
-                    lines |= {meant + each[len(key) :]: lines[each] for each in inside}
-        if len(lines) == before:
-            return document
+    data, lines, meant = deepcopy(document.data), dict(document.lines), {}
+    for error in faults(document, schema):
+        if isinstance(error, UnknownKey) and error.place and error.meant:
+            holder = _value(data, error.place.key[:-1])
+            if isinstance(holder, dict) and error.key in holder and error.meant not in holder:
+                tell(error.message)
+                holder[error.meant] = holder.pop(error.key)
+                meant[error.place.key] = error.meant
+    for key, line in document.lines.items():
+        lines[tuple(meant.get(key[: at + 1], part) for at, part in enumerate(key))] = line
+    return _respelt(replace(document, data=data, lines=lines), schema) if meant else document
 
 
 def _well_formed(document: Document, schema: type[BaseModel]) -> tuple[Document | None, list[Key]]:
@@ -153,9 +149,7 @@ def _missing_files(document: Document, folder: Path, said: list[Message]) -> Ite
     """Those of entries that a fault kept from being read."""
     for key, name in named_files(document.data):
         if not (folder / name).exists() and not any(name in str(each) for each in said):
-            problem = _('There is no file "{name}".', name=name)
-            cure = _("Give its path from the folder of the study.")
-            yield Message("error", problem, cure, document.place(*key))
+            yield no_file(name, document.place(*key)).message
 
 
 def _value(data: Any, key: Key) -> Any:

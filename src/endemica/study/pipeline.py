@@ -44,7 +44,8 @@ def check_sections(study: Study) -> tuple[Context, dict[str, Any]]:
     for name, section in SECTIONS.items():
         entry = getattr(study.file, name) if section.schema else None
         with isolated(study.document, name):
-            if (plan := section.check(context, entry)) is not None:
+            plan = section.implied(context) if entry is None else section.check(context, entry)
+            if plan is not None:
                 plans[name] = plan
                 made.append(plan)
     if study.priors and (count := study.file.draws) < _FEW_DRAWS:

@@ -15,8 +15,13 @@ from endemica.planning.costs import Accrual, Cost, accrual_of, present_years
 from endemica.study.core.amounts import read_price
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import faulty, isolated
-from endemica.study.core.schema.compare import CompareEntry, DalysEntry
-from endemica.study.core.schema.cost import UNNAMED, Amount, RunningCostEntry
+from endemica.study.core.schema.cost import (
+    UNNAMED,
+    Amount,
+    CompareEntry,
+    DalysEntry,
+    RunningCostEntry,
+)
 
 COST, DALYS = "cost", "dalys"
 # The formulas that models commonly have for their living people.

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from endemica.analysis.steady.equilibrium import endemic_equilibrium
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, file_text
@@ -99,7 +100,5 @@ class Study:
             return self.lead_in(values)
         if not self.period.from_equilibrium:
             return None
-        from endemica.analysis.steady.equilibrium import endemic_equilibrium
-
         own = {name: value for name, value in values.items() if name in self.plain.defaults}
         return endemic_equilibrium(self.plain, own).states

@@ -7,7 +7,8 @@ from dataclasses import replace
 from itertools import islice
 
 from endemica.common.errors import EndemicaError
-from endemica.common.message import Key, Message
+from endemica.common.language import _
+from endemica.common.message import Key, Message, Place
 from endemica.common.notes import listening, tell
 from endemica.model.document import Document
 
@@ -61,3 +62,8 @@ def raise_all(errors: Iterable[EndemicaError]) -> None:
         tell(error.message)
     if listed:
         raise listed[0]
+
+
+def no_file(name: str, place: Place | None = None) -> EndemicaError:
+    problem = _('There is no file "{name}".', name=name)
+    return EndemicaError(problem, _("Give its path from the folder of the study."), place)

@@ -16,7 +16,7 @@ from endemica.model.declarations import time_name
 from endemica.model.document import Document
 from endemica.model.units import Clock, duration
 from endemica.study.core.faults import faulty, isolated
-from endemica.study.core.schema.period import PeriodEntry
+from endemica.study.core.schema.file import PeriodEntry
 
 DEFAULT_LENGTH = "10 years"
 # In a dated period, a bare number this close to its first year is read as a year.

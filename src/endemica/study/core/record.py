@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import endemica
 from endemica.common.language import language
@@ -13,43 +13,27 @@ from endemica.common.message import Key
 from endemica.model.document import Document
 from endemica.model.load import BUNDLED, bundled_models
 
-if TYPE_CHECKING:
-    from endemica.study.core.definition import Study
+
+def input_hashes(path: Path, document: Document) -> dict[str, str]:
+    """The SHA-256 of the study, its model if it has one, and each file it names."""
+    files = {path.name: path}
+    if model := document.data.get("model"):
+        bundled = model in bundled_models()
+        files[model] = BUNDLED / "models" / f"{model}.toml" if bundled else path.parent / model
+    files |= {name: path.parent / name for _key, name in named_files(document.data)}
+    return {name: _hash(each) for name, each in files.items() if each.is_file()}
 
 
-def input_hashes(study: "Study") -> dict[str, str]:
-    """The SHA-256 of the study, its model and each file it names."""
-    files = {name: study.path(name) for _key, name in named_files(study.document.data)}
-    model = study.file.model
-    model_path = BUNDLED / "models" / f"{model}.toml" if model in bundled_models() else None
-    files = {study.source.name: study.source, model: model_path or study.path(model)} | files
-    return {name: _hash(path) for name, path in files.items() if path.is_file()}
-
-
-def record(study: "Study", draws: int) -> str:
-    """The versions, the seed, and the inputs' hashes."""
+def record(path: Path, document: Document, **settings: object) -> str:
+    """The versions and the inputs' hashes. A study with a model has `settings`, such as a seed."""
     found = {
         "version": endemica.__version__,
-        "study": study.name,
-        "seed": study.seed,
-        "draws": draws,
+        **settings,
         "language": language(),
-        "inputs": input_hashes(study),
-        "libraries": {name: version(name) for name in ("numpy", "scipy", "numba", "pandas")},
+        "inputs": input_hashes(path, document),
     }
-    return json.dumps(found, indent=2) + "\n"
-
-
-def record_without_model(path: Path, document: Document) -> str:
-    """The same for a study that only watches a file: it has no seed and no draws."""
-    files = {path.name: path} | {
-        name: path.parent / name for _key, name in named_files(document.data)
-    }
-    found = {
-        "version": endemica.__version__,
-        "language": language(),
-        "inputs": {name: _hash(each) for name, each in files.items() if each.is_file()},
-    }
+    if settings:
+        found["libraries"] = {name: version(name) for name in ("numpy", "scipy", "numba", "pandas")}
     return json.dumps(found, indent=2) + "\n"
 
 

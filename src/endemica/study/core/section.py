@@ -16,21 +16,22 @@ class Findings(Protocol):
         """Each table, by the name of its file."""
 
 
-Keys = TypeVar("Keys", bound=Entry | None)
+Keys = TypeVar("Keys", bound=Entry)
 Plan = TypeVar("Plan")
 Found = TypeVar("Found", bound=Findings)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Section(Generic[Keys, Plan, Found]):
-    """`schema` is that of the file's table that bears the section's name, if it has one.
+    """`schema` is that of the file's table that bears the section's name.
 
-    `check` gets that table, or None if the file lacks it. It reads files and finds every fault
-    that it can without running the model, and returns a plan, or None if there is nothing to do.
-    `run` does the long work, and `part` words its findings for the report.
+    `check` gets that table, reads its files, finds every fault that it can without running the
+    model, and returns a plan. Where the file lacks the table, `implied` gives the plan, if there
+    is to be one. `run` does the long work, and `part` words its findings for the report.
     """
 
-    schema: type[Keys] | None
-    check: Callable[[Context, Keys | None], Plan | None]
+    schema: type[Keys] | None = None
+    check: Callable[[Context, Keys], Plan | None] = lambda context, entry: None
+    implied: Callable[[Context], Plan | None] = lambda context: None
     run: Callable[[Context, Plan], Found | None]
     part: Callable[[Context, Found], Part]

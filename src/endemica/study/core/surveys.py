@@ -1,10 +1,8 @@
 """`[estimate.NAME]`: field data to parameters, with their joint uncertainty."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
@@ -25,7 +23,7 @@ from endemica.model.validation import UnknownKey
 from endemica.model.values import check_bounds
 from endemica.options.declaration import declared
 from endemica.options.estimate import EstimateOptions
-from endemica.study.core.faults import isolated, raise_all
+from endemica.study.core.faults import isolated, no_file, raise_all
 from endemica.study.core.priors import Empirical, Prior
 from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.parameters import EstimateEntry
@@ -117,15 +115,11 @@ def _right_way_round(survey: Survey, model: Model) -> Survey:
 
 
 def _fit(name: str, entry: EstimateEntry, document: Document, folder: Path) -> Survey:
-    options = _options(entry, document, name)
+    raise_all(_unfit_options(name, entry, document))
     if not (folder / entry.file).exists():
-        raise EndemicaError(
-            _('There is no file "{name}".', name=entry.file),
-            _("Give its path from the folder of the study."),
-            document.place("estimate", name, "file"),
-        )
+        raise no_file(entry.file, document.place("estimate", name, "file"))
     with muted() as remarks, document.options("estimate", name):
-        fits = fit_field(entry.kind, folder / entry.file, **options)
+        fits = fit_field(entry.kind, folder / entry.file, **(entry.model_extra or {}))
         obvious = [taken_for(key, key) for key in option_names(entry.kind)]
     if entry.gives and len(fits) > 1:
         raise EndemicaError(
@@ -213,31 +207,16 @@ def _mapping(model: Model, name: str, fit: Fit, estimate: str) -> ParameterMappi
     return ParameterMapping(estimate, parameter, factor)
 
 
-def _options(entry: EstimateEntry, document: Document, name: str) -> dict[str, Any]:
+def _unfit_options(name: str, entry: EstimateEntry, document: Document) -> Iterator[EndemicaError]:
     with document.at("estimate", name, "kind"):
         allowed = option_names(entry.kind)
-    options = dict(entry.model_extra or {})
-    raise_all(_unfit(options, allowed, partial(document.place, "estimate", name)))
-    return options
-
-
-def _unfit(
-    options: dict[str, Any], allowed: Sequence[str], place: Callable[[str], Place]
-) -> Iterator[EndemicaError]:
-    for key, value in options.items():
+    for key, value in (entry.model_extra or {}).items():
+        place = document.place("estimate", name, key)
         if key not in allowed:
-            yield UnknownKey(key, [*EstimateEntry.model_fields, *allowed], place(key))
-        elif not _fits_option(key, value):
-            yield EndemicaError(
-                _("{key} cannot be {value}.", key=key, value=value),
-                _("Give a column's name or a word in quotes, or a number where one is needed."),
-                place(key),
-            )
-
-
-def _fits_option(key: str, value: Any) -> bool:
-    try:
-        TypeAdapter(declared(EstimateOptions)[key].type).validate_python(value, strict=True)
-    except ValidationError:
-        return False
-    return True
+            yield UnknownKey(key, [*EstimateEntry.model_fields, *allowed], place)
+            continue
+        try:
+            TypeAdapter(declared(EstimateOptions)[key].type).validate_python(value, strict=True)
+        except ValidationError:
+            cure = _("Give a column's name or a word in quotes, or a number where one is needed.")
+            yield EndemicaError(_("{key} cannot be {value}.", key=key, value=value), cure, place)

@@ -4,11 +4,33 @@ from typing import Literal
 
 from pydantic import Field
 
-from endemica.model.validation import Entry, Texts
-from endemica.study.core.schema.compare import CompareEntry
+from endemica.model.validation import Entry, Scalar, Texts
+from endemica.study.core.schema.cost import CompareEntry
 from endemica.study.core.schema.measures import MeasureEntry, ProgrammeEntry
 from endemica.study.core.schema.parameters import EstimateEntry, ParameterEntry
-from endemica.study.core.schema.period import PeriodEntry
+
+
+class PeriodEntry(Entry):
+    """The time over which the programmes are followed."""
+
+    length: Scalar | None = Field(
+        default=None, description="How long it lasts; 10 years by default."
+    )
+    every: Scalar | None = Field(
+        default=None, description="The time between rows. By default, there are at most 400."
+    )
+    origin: Literal["initial", "equilibrium"] = Field(
+        default="initial",
+        alias="from",
+        description="The model's initial state, or each draw's equilibrium.",
+    )
+    start: float | None = Field(
+        default=None, ge=1, le=9999, description="The year in which it starts."
+    )
+    show: Texts = Field(
+        default=[],
+        description="Outputs or compartments to draw. By default, the first five outputs.",
+    )
 
 
 class BaseStudyFile(Entry):

@@ -163,7 +163,7 @@ def _groups(job: AreaRunner, areas: Sequence[Area]) -> list[Sequence[Area]]:
 def _identity(job: AreaRunner, entry: AreasEntry) -> str:
     """A hash of everything that a block depends on, but for its own areas."""
     study = job.study
-    files = input_hashes(study)
+    files = input_hashes(study.source, study.document)
     for name in (study.source.name, entry.file):
         files.pop(name, None)
     return fingerprint(

@@ -44,9 +44,7 @@ class AreaTable(ByArea):
     cost_model: CostModel
 
 
-def read_areas(context: Context, entry: AreasEntry | None) -> AreaTable | None:
-    if entry is None:
-        return None
+def read_areas(context: Context, entry: AreasEntry) -> AreaTable | None:
     study, costs = context.study, None
     with isolated(study.document, "compare"):
         costs = context.costs

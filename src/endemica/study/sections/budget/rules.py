@@ -29,9 +29,9 @@ class Rules:
     minimum_share: float
 
 
-def read_rules(context: Context, entry: BudgetEntry | None) -> Rules | None:
+def read_rules(context: Context, entry: BudgetEntry) -> Rules | None:
     study, document, table = context.study, context.study.document, context.found(AreaTable)
-    if entry is None or (table is None and study.has("areas")):
+    if table is None and study.has("areas"):
         return None
     with document.at("budget"):
         if table is None:

@@ -14,36 +14,32 @@ _EVEN = 0.11
 
 
 def counted_over(
-    observation_times: ObservationTimes, values: Floats, entry: ObserveEntry, period: Period
+    when: ObservationTimes, values: Floats, entry: ObserveEntry, period: Period
 ) -> tuple[Floats, Floats]:
     """The start and end of each row's interval, in the model's time. NaN where it has none."""
-    at = observation_times.timed(observation_times.starts, period)
+    at = when.timed(when.starts, period)
     length = None if entry.interval is None else span(entry.interval, period.clock)
-    if observation_times.ends is not None and length is None and entry.time_marks != "end":
-        return at, observation_times.timed(observation_times.ends, period)
+    if when.ends is not None and length is None and entry.time_marks != "end":
+        return at, when.timed(when.ends, period)
     length = length or _gap_between_missing_rows(at, entry)
-    if (entry.time_marks or _guess_marks(observation_times, at, values, entry)) == "start":
+    if (entry.time_marks or _guess_marks(when, at, values, entry)) == "start":
         return at, at + length if length else _neighbours(at, 1)
     starts = at - length if length else _neighbours(at, -1)
     first = at == np.nanmin(at)
-    if observation_times.scale == "time" or entry.cumulative:
+    if when.scale == "time" or entry.cumulative:
         starts[first & (at > 0) & ~(starts > 0)] = 0
     # A series that opens at time 0 has counted nothing yet.
     starts[first & (at == 0)] = np.nan
     return starts, at
 
 
-def _guess_marks(
-    observation_times: ObservationTimes, at: Floats, values: Floats, entry: ObserveEntry
-) -> str:
+def _guess_marks(when: ObservationTimes, at: Floats, values: Floats, entry: ObserveEntry) -> str:
     """A period is named by its start, and so are times that have a count at time 0."""
-    if observation_times.ends is not None:
+    if when.ends is not None:
         return "start"
     if entry.cumulative:
         return "end"
-    from_zero = (
-        observation_times.scale == "time" and np.nanmin(at) == 0 and (values[at == 0] > 0).any()
-    )
+    from_zero = when.scale == "time" and np.nanmin(at) == 0 and (values[at == 0] > 0).any()
     note(
         _(
             "In {file}, each row counts what is new in the interval that starts at its time; "

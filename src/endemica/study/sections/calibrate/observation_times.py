@@ -43,13 +43,13 @@ class ObservationTimes:
         first = float(np.nanmin(self.starts))
         return {"time": None, "year": first, "day": year_of(first)}[self.scale]
 
-    def timed(self, observation_times: Floats, period: Period) -> Floats:
+    def timed(self, moments: Floats, period: Period) -> Floats:
         """Some of these moments in the model's time. Calendar ones need a dated period."""
         if self.scale == "time" or period.year is None:
-            return observation_times
+            return moments
         if self.scale == "year":
-            return (observation_times - period.year) * period.clock.length("year")
-        return (observation_times - day_of(period.year)) * period.clock.length("day")
+            return (moments - period.year) * period.clock.length("year")
+        return (moments - day_of(period.year)) * period.clock.length("day")
 
 
 def day_of(year: float) -> float:

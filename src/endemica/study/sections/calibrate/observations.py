@@ -11,6 +11,7 @@ from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.notes import warn
 from endemica.study.core.definition import Study
+from endemica.study.core.faults import no_file
 from endemica.study.core.period import Period
 from endemica.study.sections.calibrate.columns import (
     Columns,
@@ -39,7 +40,7 @@ class Rows:
     entry: ObserveEntry
     table: Table
     columns: Columns
-    observation_times: ObservationTimes
+    when: ObservationTimes
     observable: Observable
 
 
@@ -68,10 +69,7 @@ def read_rows(study: Study, entry: ObserveEntry) -> Rows:
     observable = read_observable(study.plain, entry, kind_of(entry)[0])
     _check_suits(entry, observable)
     if not study.path(entry.file).exists():
-        raise EndemicaError(
-            _('There is no file "{name}".', name=entry.file),
-            _("Give its path from the folder of the study."),
-        )
+        raise no_file(entry.file)
     table = read_table(
         study.path(entry.file),
         sheet=entry.sheet,
@@ -81,21 +79,19 @@ def read_rows(study: Study, entry: ObserveEntry) -> Rows:
     )
     columns = read_columns(table, entry)
     summed = observable.running or observable.flowing
-    observation_times = read_observation_times(
-        table, entry, columns.values, study.period, summed=summed
-    )
-    if not (columns.known & np.isfinite(observation_times.starts)).any():
+    when = read_observation_times(table, entry, columns.values, study.period, summed=summed)
+    if not (columns.known & np.isfinite(when.starts)).any():
         raise _nothing_to_fit(table)
-    return Rows(entry, table, columns, observation_times, observable)
+    return Rows(entry, table, columns, when, observable)
 
 
 def place_in_time(rows: Rows, period: Period) -> Observed:
     """The rows that hold an observation, at their times in a period that is dated if they are."""
     entry, columns, observable = rows.entry, rows.columns, rows.observable
-    times = rows.observation_times.timed(rows.observation_times.starts, period)
+    times = rows.when.timed(rows.when.starts, period)
     starts, ends = None, times
     if observable.running or observable.flowing:
-        starts, ends = counted_over(rows.observation_times, columns.values, entry, period)
+        starts, ends = counted_over(rows.when, columns.values, entry, period)
     kept = _kept(rows, times, times if starts is None else starts + ends)
     _check_times(rows, times, kept, period)
     if starts is not None and entry.cumulative:
@@ -105,7 +101,7 @@ def place_in_time(rows: Rows, period: Period) -> Observed:
         observable,
         make_likelihood(columns, kept, entry, observable.base, _estimate_factor(rows)),
         times[kept],
-        [rows.observation_times.labels[row] for row in kept],
+        [rows.when.labels[row] for row in kept],
         None if starts is None else starts[kept],
         ends[kept],
     )
@@ -149,9 +145,9 @@ def _kept(rows: Rows, times: Floats, placed: Floats) -> Ints:
 
 
 def _check_times(rows: Rows, times: Floats, kept: Ints, period: Period) -> None:
-    table, labels = rows.table, rows.observation_times.labels
+    table, labels = rows.table, rows.when.labels
     far = np.abs(times[kept] - np.median(times[kept])) > _FARTHEST * period.clock.length("year")
-    if far.any() and rows.observation_times.scale != "time":
+    if far.any() and rows.when.scale != "time":
         raise EndemicaError(
             _("The time {time} is centuries away from the others.", time=labels[kept[far][0]]),
             _("Correct it, or leave the cell blank if the value is not known."),

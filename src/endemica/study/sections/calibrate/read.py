@@ -47,11 +47,9 @@ class FitPlan:
     past: History | None
 
 
-def read_calibration(context: Context, entry: CalibrateEntry | None) -> FitPlan | None:
+def read_calibration(context: Context, entry: CalibrateEntry) -> FitPlan | None:
     """Read and check the section and its files, with no long work."""
     study, document = context.study, context.study.document
-    if entry is None:
-        return None
     with isolated(document, "calibrate", "fit"):
         fitted = _fitted(study, entry.fit)
     with isolated(document, "calibrate", "from"):
@@ -111,14 +109,12 @@ def _with_origin(study: Study, entry: CalibrateEntry) -> Study:
 
 
 def _dated(period: Period, entry: CalibrateEntry, files: Sequence[Rows]) -> Period:
-    years = [year for rows in files if (year := rows.observation_times.first_year) is not None]
+    years = [year for rows in files if (year := rows.when.first_year) is not None]
     if period.year is not None or not years:
         return period
     if isinstance(entry.start, float) and FIRST_YEAR <= entry.start <= LAST_YEAR:
         return replace(period, year=entry.start)
-    first = min(
-        files, key=lambda rows: rows.observation_times.first_year or math.inf
-    ).observation_times
+    first = min(files, key=lambda rows: rows.when.first_year or math.inf).when
     note(
         _(
             "The period has no date, so the first observation, {time}, was taken as time 0. "

@@ -14,6 +14,7 @@ from endemica.model.validation import Entry
 from endemica.model.values import Values, count_runs
 from endemica.planning.cost_model import CostModel, Criterion, appraise
 from endemica.planning.programmes import BASELINE, Programme
+from endemica.study.core.context import Context
 from endemica.study.core.costs import COST, means_cost, read_cost_model
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import isolated
@@ -71,11 +72,9 @@ class Result:
         return np.asarray((found.averted if self.is_difference else found.criteria)[0, -1])
 
 
-def read_result(
-    study: Study, section: str, entry: ResultEntry, cost_model: CostModel | None
-) -> Result:
-    """`cost_model` is that of `[compare]`, whose first criterion is the default output."""
-    programme = None
+def read_result(context: Context, section: str, entry: ResultEntry) -> Result:
+    """The default output is the first criterion of `[compare]`."""
+    study, cost_model, programme = context.study, context.costs, None
     with isolated(study.document, section, "programme"):
         programme = None if entry.programme is None else study.programme_named(entry.programme)
     with study.document.at(section, "output"):

@@ -110,12 +110,13 @@ class EliminationPlan:
     levels: tuple[Target, ...] = ()
 
 
-def read_elimination(context: Context, entry: EliminationEntry | None) -> EliminationPlan | None:
+def long_run_only(context: Context) -> EliminationPlan | None:
     study = context.study
-    if entry is None:
-        return (
-            EliminationPlan(None) if study.follows_programmes and not study.has("areas") else None
-        )
+    return EliminationPlan(None) if study.follows_programmes and not study.has("areas") else None
+
+
+def read_elimination(context: Context, entry: EliminationEntry) -> EliminationPlan:
+    study = context.study
     with isolated(study.document, "elimination"):
         linearised(study.plain)
         if study.has("areas"):

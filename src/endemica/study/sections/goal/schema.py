@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from endemica.model.validation import Entry, Scalar
-from endemica.study.core.schema.compare import Share
+from endemica.study.core.schema.cost import Share
 
 
 class GoalEntry(Entry):

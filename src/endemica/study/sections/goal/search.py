@@ -72,9 +72,7 @@ class Reach:
         return {"goal": table}
 
 
-def read_goal(context: Context, entry: GoalEntry | None) -> Goal | None:
-    if entry is None:
-        return None
+def read_goal(context: Context, entry: GoalEntry) -> Goal | None:
     study, at = context.study, partial(isolated, context.study.document, "goal")
     by, programme, measure = study.period.length, study.programmes[BASELINE], None
     with at("target"):

@@ -14,7 +14,7 @@ from endemica.runtime.job import progress
 from endemica.study.core.context import Context
 from endemica.study.core.faults import faulty
 from endemica.study.sections.compare.comparison import Comparison
-from endemica.study.sections.compare.result import Result, read_result
+from endemica.study.sections.compare.result import Result, ResultEntry, read_result
 from endemica.study.sections.sensitivity.schema import SensitivityEntry
 
 # By default, the Sobol design has no more points than the study has draws, and about this many
@@ -56,19 +56,20 @@ class SensitivityPlan:
     runs: int | None
 
 
-def read_sensitivity(context: Context, entry: SensitivityEntry | None) -> SensitivityPlan | None:
-    """A comparison in one place has this section, whether the file names it or not."""
-    study = context.study
-    if entry and not study.priors and not faulty("parameters", "estimate"):
+def read_sensitivity(context: Context, entry: SensitivityEntry) -> SensitivityPlan:
+    if not context.study.priors and not faulty("parameters", "estimate"):
         raise EndemicaError(
             _("No parameter is uncertain, so there is nothing to vary."),
             _("Give some a low and a high under [parameters]."),
-            study.document.place("sensitivity"),
         )
-    if entry is None and (context.costs is None or study.has("areas")):
+    return SensitivityPlan(read_result(context, "sensitivity", entry), entry.runs)
+
+
+def of_the_comparison(context: Context) -> SensitivityPlan | None:
+    """A comparison in one place has this section, whether the file names it or not."""
+    if context.costs is None or context.study.has("areas"):
         return None
-    entry = entry or SensitivityEntry()
-    return SensitivityPlan(read_result(study, "sensitivity", entry, context.costs), entry.runs)
+    return SensitivityPlan(read_result(context, "sensitivity", ResultEntry()), None)
 
 
 def find_sensitivity(context: Context, plan: SensitivityPlan) -> Sensitivity | None:

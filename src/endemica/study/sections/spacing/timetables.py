@@ -59,15 +59,12 @@ class Spacing:
         return {"spacing": table.assign(low=low, high=high)}
 
 
-def read_spacing(context: Context, entry: SpacingEntry | None) -> Timetables | None:
-    if entry is None:
-        return None
+def read_spacing(context: Context, entry: SpacingEntry) -> Timetables | None:
     study = context.study
     if context.costs is None:
         raise EndemicaError(
             _("The study does not say what the programmes should reduce."),
             _("Add a [compare] section, with minimise."),
-            study.document.place("spacing"),
         )
     at, clock = partial(isolated, study.document, "spacing"), study.model.clock
     with at("measure"):
@@ -90,7 +87,6 @@ def read_spacing(context: Context, entry: SpacingEntry | None) -> Timetables | N
         raise EndemicaError(
             _("There are more than {limit} timetables to try.", limit=TIMETABLES),
             _("List fewer spacings or numbers of rounds."),
-            study.document.place("spacing"),
         )
     variants: dict[tuple[float, ...], Measure] = {}
     for count, gap in product(counts, gaps):

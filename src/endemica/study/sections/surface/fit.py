@@ -57,9 +57,7 @@ class ResponseSurface:
         }
 
 
-def read_design(context: Context, entry: SurfaceEntry | None) -> SurfaceDesign | None:
-    if entry is None:
-        return None
+def read_design(context: Context, entry: SurfaceEntry) -> SurfaceDesign:
     study = context.study
     ranges: dict[str, tuple[float, float] | None] = {}
     for name, ends in (entry.vary or dict.fromkeys(study.priors)).items():
@@ -80,7 +78,7 @@ def read_design(context: Context, entry: SurfaceEntry | None) -> SurfaceDesign |
             _("List them under vary."),
             study.document.place("surface", "vary"),
         )
-    return SurfaceDesign(entry, read_result(study, "surface", entry, context.costs), ranges)
+    return SurfaceDesign(entry, read_result(context, "surface", entry), ranges)
 
 
 def fit_response_surface(context: Context, design: SurfaceDesign) -> ResponseSurface:

@@ -76,13 +76,10 @@ def _usual(model: Model, goal: Goal) -> list[NomogramEntry]:
         steps = (np.geomspace if now * critical > 0 else np.linspace)(now, critical, 4)
         curves[levers[1].name] = list(dict.fromkeys(steps.tolist()))
     steady = [each.name for each in model.outputs if not each.cumulative]
-    shown = dict.fromkeys([goal.target.name, R0 if _has_r0(model) else "", *steady])
+    has_r0 = any(each.infected for each in model.compartments)
+    shown = dict.fromkeys([goal.target.name, R0 if has_r0 else "", *steady])
     names = [name for name in shown if name][:2]
     return [NomogramEntry(of=name, against=levers[0].name, curves=curves) for name in names]
-
-
-def _has_r0(model: Model) -> bool:
-    return any(each.infected for each in model.compartments)
 
 
 def _nomogram(model: Model, central: Values, entry: NomogramEntry, goal: Goal) -> Nomogram:

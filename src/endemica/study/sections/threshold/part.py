@@ -19,9 +19,8 @@ from endemica.study.core.definition import Study
 from endemica.study.core.sample import TAIL, Interval
 from endemica.study.core.words import cell, interval_words, quantity, with_interval
 from endemica.study.sections.parameters.estimates import Estimates, Transmission
-from endemica.study.sections.threshold.alternatives import Alternative
 from endemica.study.sections.threshold.charts import nomogram_chart, ranking_chart, trade_off_chart
-from endemica.study.sections.threshold.distance import Distance
+from endemica.study.sections.threshold.distance import Alternative, Distance
 from endemica.study.sections.threshold.thresholds import Goal, Lever
 
 _LEVERS_IN_ANSWER = 2

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from endemica.model.validation import Entry
 from endemica.study.core.context import Context
 from endemica.study.core.section import Section
 from endemica.study.core.trajectories import Trajectories, shown
@@ -10,7 +11,7 @@ from endemica.study.sections.trajectories.part import trajectories_part
 from endemica.study.sections.trajectories.simulate import follow_programmes
 
 
-def _check(context: Context, entry: None) -> Sequence[str] | None:
+def _shown(context: Context) -> Sequence[str] | None:
     return shown(context.study) if context.study.follows_programmes else None
 
 
@@ -19,4 +20,6 @@ def _run(context: Context, names: Sequence[str]) -> Trajectories:
     return country.trajectories if country else follow_programmes(context.study, context.sample)
 
 
-SECTION = Section(schema=None, check=_check, run=_run, part=trajectories_part)
+SECTION: Section[Entry, Sequence[str], Trajectories] = Section(
+    implied=_shown, run=_run, part=trajectories_part
+)
