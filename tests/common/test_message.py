@@ -6,6 +6,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.message import Place, Quoted, Setting
 from endemica.common.notes import muted
 from endemica.model.document import parse_document
+from endemica.options.tables import CountOptions
 from endemica.tables.counts.read import read_counts
 
 STUDY = parse_document('format = 1\n[watch]\ntime_unit = "week"\n', "study.toml")
@@ -51,7 +52,7 @@ def test_a_setting_is_placed_at_its_flag_or_its_line():
 
 def said(path, **options):
     with muted() as messages:
-        read_counts(path, **options)
+        read_counts(CountOptions(path, **options))
     return messages
 
 

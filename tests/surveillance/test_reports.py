@@ -57,7 +57,7 @@ def test_names_appear_as_typed_in_the_bulletin(write, tmp_path, browse):
 def test_regions_share_one_distance_from_expected_to_threshold(series):
     data = series(areas=3)
     data["deaths"] *= data["area"].map({"Area 0": 1, "Area 1": 7, "Area 2": 40})
-    areas = watch_areas(read_counts(data), WatchOptions(data)).areas
+    areas = watch_areas(read_counts(WatchOptions(data)), WatchOptions(data)).areas
     shares = []
     for axes in regional_chart(areas, "deaths").draw().axes:
         _reported, expected, threshold = (line.get_ydata() for line in axes.lines[:3])

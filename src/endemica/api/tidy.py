@@ -3,8 +3,7 @@
 import pandas as pd
 
 from endemica.api.public import noted, public
-from endemica.options.declaration import keywords
-from endemica.options.tables import CountOptions, TidyOptions
+from endemica.options.tables import TidyOptions
 from endemica.tables.counts.read import read_counts
 
 
@@ -36,4 +35,4 @@ def tidy(options: TidyOptions, notes: list[str]) -> pd.DataFrame:
     Raises:
         EndemicaError: The file cannot be read, or can be read in two ways.
     """
-    return read_counts(options.file, **keywords(options, CountOptions)).to_frame()
+    return read_counts(options).to_frame()

@@ -3,7 +3,6 @@
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import Place, Setting
-from endemica.options.declaration import keywords
 from endemica.options.tables import CountOptions
 from endemica.tables.counts.read import read_counts
 from endemica.tables.counts.series import Counts
@@ -11,7 +10,7 @@ from endemica.tables.counts.series import Counts
 
 def read_periods(options: CountOptions) -> Counts:
     """The file's series, none of them daily."""
-    counts = read_counts(options.file, **keywords(options, CountOptions))
+    counts = read_counts(options)
     if any(series.frequency == "day" for series in counts.series):
         raise EndemicaError(
             _("These figures are daily, and the methods work on weeks or months."),

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from endemica.common.arrays import Bools, Ints
+from endemica.common.arrays import Bools, Codes, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.tables import vocabulary as known
-from endemica.tables.files.grid import Codes, Grid
+from endemica.tables.files.grid import Grid
 from endemica.tables.numbers import parse_number
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.stamps import parse_stamp

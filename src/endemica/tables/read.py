@@ -19,13 +19,14 @@ from endemica.common.language import _
 from endemica.common.limits import TABLE_BYTES, TABLE_CELLS, UNPACKED_BYTES
 from endemica.common.message import S_, Place
 from endemica.options.declaration import choice
+from endemica.options.tables import TableOptions
 from endemica.tables.body import find_table, no_rows
 from endemica.tables.files.delimited import read_delimited
 from endemica.tables.files.extent import check_unpacked
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size, clean
 from endemica.tables.files.text import decode, read_bytes, too_large
 from endemica.tables.heading import column_names
-from endemica.tables.rows import Where, conditions, keep_where, without_totals
+from endemica.tables.rows import Wanted, Where, conditions, keep_where, without_totals
 from endemica.tables.table import Table
 from endemica.tables.time.dates import ORDERS
 
@@ -46,30 +47,24 @@ def read_table(
     dates: str | None = None,
 ) -> Table:
     """The rows of a file, of standard input ("-") or of a frame, without any rows of totals."""
-    wanted = conditions(where)
-    labels = list(chain(*wanted.values()))
-    table = open_table(source, sheet=sheet, decimal=decimal, dates=dates, labels=labels)
+    options = TableOptions(source, sheet=sheet, where=where, decimal=decimal, dates=dates)
+    table, wanted = open_table(options)
     return without_totals(keep_where(table, wanted))
 
 
-def open_table(
-    source: Source,
-    *,
-    sheet: str | None,
-    decimal: str | None,
-    dates: str | None,
-    labels: Sequence[str] = (),
-) -> Table:
-    """Every row of a source. `labels` are texts by which to know the right sheet of a workbook."""
-    decimal = choice("decimal", _DECIMALS.get(decimal or "", decimal), (".", ","))
-    dates = choice("dates", dates, ORDERS)
+def open_table(options: TableOptions, labels: Sequence[str] = ()) -> tuple[Table, Wanted]:
+    """Every row of a file, and what `where` wants. That and `labels` tell the sheet to read."""
+    source, sheet, wanted = options.file, options.sheet, conditions(options.where)
+    decimal = choice("decimal", _DECIMALS.get(options.decimal or "", options.decimal), (".", ","))
+    dates = choice("dates", options.dates, ORDERS)
     if isinstance(source, pd.Series):
         source = source.to_frame()
     if isinstance(source, pd.DataFrame):
         table = _from_frame(source)
     else:
+        labels = list(chain(labels, *wanted.values()))
         table = find_table(_grid(source, None if sheet is None else str(sheet), labels))
-    return replace(_split_keys(table), decimal=decimal, date_order=dates)
+    return replace(_split_keys(table), decimal=decimal, date_order=dates), wanted
 
 
 def _grid(source: str | os.PathLike[str], sheet: str | None, labels: Sequence[str]) -> Grid:

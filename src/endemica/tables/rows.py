@@ -17,14 +17,15 @@ from endemica.tables.table import Table
 from endemica.tables.vocabulary import is_bare_total, is_code, is_place_heading, is_total
 
 Where = Mapping[str, object] | str | Iterable[str] | None
+# The values wanted in each column.
+Wanted = dict[str, list[str]]
 
 # The key of a value that may be in any column.
 ANYWHERE = ""
 
 
-def conditions(where: Where) -> dict[str, list[str]]:
-    """The values wanted in each column."""
-    wanted: dict[str, list[str]] = {}
+def conditions(where: Where) -> Wanted:
+    wanted: Wanted = {}
     if isinstance(where, Mapping):
         for column, given in where.items():
             values = (
@@ -40,16 +41,13 @@ def conditions(where: Where) -> dict[str, list[str]]:
     return wanted
 
 
-def keep_where(table: Table, wanted: Mapping[str, list[str]]) -> Table:
+def keep_where(table: Table, wanted: Wanted) -> Table:
     """The rows that hold one of the values wanted in each column."""
     if not wanted:
         return table
     kept = np.ones(len(table), dtype=bool)
     for name, values in wanted.items():
-        either = np.zeros(len(table), dtype=bool)
-        for value in values:
-            either |= _holding(table, name, value)
-        kept &= either
+        kept &= np.any([_holding(table, name, value) for value in values], axis=0)
     if not kept.any():
         raise table.error(S_("No row meets all the conditions of {where}."), _("Leave one out."))
     return table.select(kept)

@@ -29,8 +29,7 @@ from endemica.surveillance.watch.areas import ENOUGH_REPORTS
 from endemica.surveillance.watch.words import named
 from endemica.tables.counts.series import Counts, Series
 from endemica.tables.names import as_list
-from endemica.tables.time.periods import Calendar
-from endemica.tables.time.spans import dated_span, listed
+from endemica.tables.time.periods import Calendar, dated_span, listed
 
 BASELINE_YEARS = 5
 Z95 = NormalDist().inv_cdf(0.975)

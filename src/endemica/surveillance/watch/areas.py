@@ -33,8 +33,7 @@ from endemica.surveillance.watch.detection import (
 )
 from endemica.tables.counts.series import Counts, Series
 from endemica.tables.names import as_list
-from endemica.tables.time.periods import Calendar
-from endemica.tables.time.spans import listed
+from endemica.tables.time.periods import Calendar, listed
 
 # A period with under this share of its usual reports cannot clear an area, or serve as history.
 ENOUGH_REPORTS = 0.8

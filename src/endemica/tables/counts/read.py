@@ -1,17 +1,16 @@
 """A file of counts, in any layout, to a regular series for each area."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
-from endemica.common.arrays import Floats
+from endemica.common.arrays import Floats, Texts
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
 from endemica.common.message import S_, Place
 from endemica.common.notes import note, warn
 from endemica.options.declaration import choice
+from endemica.options.tables import CountOptions
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.areas import Areas, find_areas
 from endemica.tables.counts.count_column import CountColumn, count_in_long, count_in_wide
@@ -21,17 +20,9 @@ from endemica.tables.counts.sums import Reports, mark_totals, to_series
 from endemica.tables.counts.totals import counted_twice
 from endemica.tables.counts.values import check_adds_up, read_values
 from endemica.tables.counts.wide import fill_down, periods_across
-from endemica.tables.files.grid import Texts
 from endemica.tables.names import as_list, fold
-from endemica.tables.read import Source, open_table
-from endemica.tables.rows import (
-    ANYWHERE,
-    Where,
-    conditions,
-    keep_where,
-    without_last_total,
-    without_subtotals,
-)
+from endemica.tables.read import open_table
+from endemica.tables.rows import ANYWHERE, Wanted, keep_where, without_last_total, without_subtotals
 from endemica.tables.table import BLANK, Table, combine
 from endemica.tables.time.periods import FREQUENCIES, WEEKS, Calendar
 from endemica.tables.time.time_columns import time_roles, unit_column
@@ -42,29 +33,15 @@ from endemica.tables.time.weeks import assume_iso
 _ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")
 
 
-def read_counts(
-    source: Source,
-    *,
-    time: str | Iterable[str] | None = None,
-    count: str | None = None,
-    by: str | Iterable[str] | None = None,
-    where: Where = None,
-    sheet: str | None = None,
-    calendar: str | None = None,
-    per: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    repeats: str | None = None,
-) -> Counts:
-    """Read counts by area and period, stating each guess. The options are those of `tidy`."""
-    weeks, frequency = choice("calendar", calendar, WEEKS), choice("per", per, FREQUENCIES)
-    rule, wanted = choice("repeats", repeats, REPEATS), conditions(where)
-    time, by = as_list(time), as_list(by)
-    labels = [*as_list(count), *chain(*wanted.values())]
-    table = open_table(source, sheet=sheet, decimal=decimal, dates=dates, labels=labels)
-    measure = _to_long(
-        without_subtotals(fill_down(table)), time, None if count is None else str(count), by, wanted
-    )
+def read_counts(options: CountOptions) -> Counts:
+    """Read counts by area and period, stating each guess."""
+    weeks = choice("calendar", options.calendar, WEEKS)
+    frequency = choice("per", options.per, FREQUENCIES)
+    rule = choice("repeats", options.repeats, REPEATS)
+    time, by = as_list(options.time), as_list(options.by)
+    table, wanted = open_table(options, as_list(options.count))
+    count = None if options.count is None else str(options.count)
+    measure = _to_long(without_subtotals(fill_down(table)), time, count, by, wanted)
     table, line_list = measure.table, measure.line_list
     values = read_values(measure)
     roles = time_roles(table)
@@ -107,7 +84,7 @@ def read_counts(
 
 
 def _to_long(
-    table: Table, time: list[str], count: str | None, by: list[str], wanted: Mapping[str, list[str]]
+    table: Table, time: list[str], count: str | None, by: list[str], wanted: Wanted
 ) -> CountColumn:
     """The table with one count a row, and only the rows wanted."""
     # Some conditions are about columns that a wide table has only once it is long.
@@ -124,7 +101,7 @@ def _to_long(
     return replace(measure, table=keep_where(measure.table, _on_labels(measure.table, late)))
 
 
-def _on_labels(table: Table, wanted: Mapping[str, list[str]]) -> dict[str, list[str]]:
+def _on_labels(table: Table, wanted: Wanted) -> Wanted:
     return {
         ANYWHERE if fold(name) in _ANY_LABEL and not table.named(name) else name: values
         for name, values in wanted.items()
@@ -183,11 +160,8 @@ def _flags(measure: CountColumn) -> Texts:
 def _complete(measure: CountColumn) -> Floats:
     """What Endemica's own output says of each value, and 1 for any other file."""
     table = measure.table
-    if (
-        measure.column == "observed"
-        and "complete" in table.columns
-        and table.is_numeric("complete")
-    ):
+    ours = measure.column == "observed" and "complete" in table.columns
+    if ours and table.is_numeric("complete"):
         return np.nan_to_num(table.numbers("complete"), nan=1.0).clip(0, 1)
     return np.ones(len(table))
 

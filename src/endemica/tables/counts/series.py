@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from endemica.common.arrays import Floats, Ints
+from endemica.common.arrays import Floats, Ints, Texts
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import S_, Setting
-from endemica.tables.files.grid import Texts
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Frequency
 
 

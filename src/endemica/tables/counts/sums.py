@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
-from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.arrays import Bools, Floats, Ints, Texts
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, plural
 from endemica.common.language import _
@@ -14,7 +14,6 @@ from endemica.common.message import S_, Place
 from endemica.common.notes import note, warn
 from endemica.tables.counts.series import Series, gather_flags
 from endemica.tables.counts.totals import sums_of_others
-from endemica.tables.files.grid import Texts
 from endemica.tables.names import quoted
 from endemica.tables.table import BLANK
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks

@@ -13,17 +13,13 @@ from itertools import chain
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from endemica.common.arrays import Ints
+from endemica.common.arrays import Codes, Ints, Texts
 from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.limits import TABLE_CELLS, TABLE_WORDS
 from endemica.common.message import Place
-
-Codes = NDArray[np.int32]
-Texts = NDArray[np.object_]
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff]")
 _KEPT_AS_TEXT = re.compile(r"""'('*\s*[=+\-@].*)|="([^"]*)\"""")

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from endemica.common.arrays import Dates
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import S_, Place, Setting
 from endemica.common.notes import note, warn
 from endemica.tables.numbers import is_missing
-from endemica.tables.time.periods import Dates
 from endemica.tables.time.stamps import Stamp, day_of, is_date, parse_stamp
 
 ORDERS = ("dmy", "mdy")

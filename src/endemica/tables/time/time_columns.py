@@ -1,11 +1,13 @@
-"""Which columns of a table tell the time."""
+"""Which columns of a table tell the time, and which only look as if they did."""
 
 import re
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
+from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import Setting
 from endemica.tables import vocabulary as known
@@ -14,7 +16,7 @@ from endemica.tables.numbers import is_missing
 from endemica.tables.table import Table, combine
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.periods import Frequency
-from endemica.tables.time.stamps import UNKNOWN_WEEK, parse_stamp
+from endemica.tables.time.stamps import UNKNOWN_WEEK, Stamp, parse_stamp
 
 # A part is a week, month, quarter or day without its year.
 Role = Literal["period", "date", "year", "part"]
@@ -28,6 +30,10 @@ UNITS: dict[str, Frequency] = {
     }.items()
     for word in words.split()
 }
+
+
+class UnitError(EndemicaError):
+    """A column whose unit of time is in doubt, which another column may settle."""
 
 
 def time_roles(table: Table) -> dict[str, Role]:
@@ -145,6 +151,51 @@ def _distinct_count(table: Table, columns: list[str]) -> int:
     return int(combine([table.codes(name) for name in columns], len(table)).max())
 
 
+def check_lookalikes(table: Table, column: str, stamps: dict[str, Stamp]) -> None:
+    """Refuse half-years, split years and days with no year. `stamps` are the column's periods."""
+    if not stamps:
+        return
+    texts = table.distinct(column)[1]
+    text, every, unit = next(iter(stamps)), list(stamps.values()), known.time_unit(column)
+    if unit != "week" and _half_years(stamps) and not any(map(known.is_unknown, texts)):
+        problem = _('"{text}" looks like a half-year, which is not read.', text=text)
+        cure = _("Export months or quarters. If these are weeks, write them as 2020-W01.")
+    elif unit not in ("week", "month") and _split_years(every, column):
+        problem = _('"{text}" looks like a season or a financial year.', text=text)
+        cure = _("Give each row its calendar year, or the year in which its period starts.")
+    elif unit != "month" and _days_without_year(every):
+        problem = _('"{text}" could be a month and its year, or a day with no year.', text=text)
+        cure = _("Write the years in full, as in 2024-01 or 2024-01-31.")
+    else:
+        return
+    raise UnitError(problem, cure, table.first_place(column, text))
+
+
+def _half_years(stamps: dict[str, Stamp]) -> bool:
+    """S is for semaine, but also for semester."""
+    return all(
+        stamp.form == "week" and re.search("[sS][12](?![0-9])", text)
+        for text, stamp in stamps.items()
+    )
+
+
+def _split_years(stamps: list[Stamp], column: str) -> bool:
+    """2010-11 is a month, unless it stands beside 2011-12 or under "season"."""
+    named = known.time_unit(column) == "year" or known.has(column, frozenset({"season", "saison"}))
+    return (named or len(stamps) > 1) and all(
+        stamp.form == "month or week" and stamp.number == (stamp.year + 1) % 100 for stamp in stamps
+    )
+
+
+def _days_without_year(stamps: list[Stamp]) -> bool:
+    """Jan 13 is a month when Feb 13 follows it, and a day when Jan 14 does."""
+    if not all(
+        each.form == "month" and each.short_year and 2000 < each.year < 2032 for each in stamps
+    ):
+        return False
+    return 2 * sum(one.number == other.number for one, other in pairwise(stamps)) >= len(stamps)
+
+
 def unit_column(table: Table) -> str | None:
     """A column that says, row by row, whether a period's number is a week's or a month's."""
     for j, column in enumerate(table.columns):
@@ -164,6 +215,12 @@ def year_in(text: str) -> int | None:
 def titled_year(table: Table) -> int | None:
     """The year in a sheet's name, or else in the titles above the table."""
     return year_in(table.name.partition(" [")[2]) or year_in(table.title)
+
+
+def names_another_year(table: Table, year: int) -> bool:
+    """Whether a sub-heading such as "Année 2022" shows that not every row is of `year`."""
+    labels = (text for text in table.distinct(table.columns[0])[1] if " " in text)
+    return any(year_in(text) not in (None, year) for text in labels)
 
 
 def is_undated(text: str) -> bool:

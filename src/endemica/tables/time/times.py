@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.arrays import Bools, Dates, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import S_, Quoted, Setting
@@ -15,14 +15,16 @@ from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted
 from endemica.tables.table import Table
 from endemica.tables.time.dates import is_day, is_serial
-from endemica.tables.time.lookalikes import UnitError, check_lookalikes, names_another_year
-from endemica.tables.time.periods import FREQUENCIES, Calendar, Dates, Frequency, Weeks
+from endemica.tables.time.periods import FREQUENCIES, Calendar, Frequency, Weeks
 from endemica.tables.time.stamps import Stamp, full_year, is_date, parse_stamp
 from endemica.tables.time.time_columns import (
     UNITS,
     Role,
+    UnitError,
+    check_lookalikes,
     guess_time,
     is_undated,
+    names_another_year,
     titled_year,
     unit_column,
 )

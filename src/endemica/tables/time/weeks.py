@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.arrays import Bools, Dates, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import Setting
 from endemica.common.notes import muted, note
 from endemica.tables.names import fold
 from endemica.tables.table import Table
-from endemica.tables.time.periods import WEEKS, Calendar, Dates, Weeks
+from endemica.tables.time.periods import WEEKS, Calendar, Weeks
 from endemica.tables.vocabulary import ENDS, STARTS, has
 
 _SATURDAY, _SUNDAY = 5, 6
