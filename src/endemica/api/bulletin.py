@@ -13,18 +13,7 @@ from endemica.surveillance.bulletin.words import summary
 def bulletin(options: BulletinOptions, notes: list[str]) -> pd.DataFrame:
     """The week's cases, deaths and fatality by disease and area, and the list of infected areas.
 
-    Args:
-        file: A file or a frame with one row for each notification. `disease`, `by` (the area),
-            `time`, `cases`, `deaths`, `mark` and `received` name its columns where they cannot be
-            guessed. `where`, `sheet`, `calendar`, `decimal` and `dates` are as for `tidy`.
-        count: The other commands' name for `cases`.
-        on: The bulletin's week, month or last day. By default, the file's latest.
-        remove_after: The time without a case after which an area leaves the list: 28, "6 weeks",
-            or for each disease, `{"cholera": 10}` or `["cholera=10"]`. A bare number is in days.
-        table: `areas`; or `notifications`, every figure in force and the one it replaced.
-        out: A folder for the bulletin as a page, and the two tables.
-        title: The report's title.
-        lang: The language of the page and the notes, `en` or `fr`.
+    `remove_after` is 28, "6 weeks", or for each disease, `{"cholera": 10}` or `["cholera=10"]`.
 
     Returns:
         For `areas`: `disease`, `area`, `period`, `cases`, `deaths`, `fatality` (a share), `marks`

@@ -17,28 +17,15 @@ from endemica.options.models import EliminateOptions
 def eliminate(options: EliminateOptions, notes: list[str]) -> pd.DataFrame:
     """The chance that no one is infected by each time, from runs with whole people.
 
-    Args:
-        model: A bundled model's name, or a model file.
-        until: When to stop: a number in the model's unit of time, or a text such as "8 years".
-        every: The time between two rows; by default one unit, or one step of a chain.
-        parameters: By name, a number, a text with a unit, or an array of draws. The runs use the
-            draws in turn, so the chance allows for their uncertainty.
-        runs: The number of runs: by default 1,000, and at least one for each draw.
-        seed: The same seed gives the same table.
-        method: "exact", "leap" or "auto": how the runs advance.
-        restart: Also find the chance that one imported case restarts transmission.
-        workers: The number of threads; by default one for each core.
-        lang: "en" or "fr"; by default the system's language.
+    A parameter may be an array of draws. The runs use them in turn, so the chance allows for their
+    uncertainty. By default there are 1,000 runs, and at least one for each draw. It is an error if
+    the model is written in proportions, or if more than one run in a hundred fails.
 
     Returns:
         `time`, `probability`, and its 95% interval `low` to `high`. In `attrs`: `summary`, the
         answer in sentences; `median` and `mean`, of the time to elimination (NaN if too few runs
-        end to tell, or if infection can return); `notes`; and if asked for, `restart`, the chance
-        for a case in each infected compartment.
-
-    Raises:
-        EndemicaError: The model or a value cannot be used, the model is written in proportions, or
-            more than one run in a hundred fails.
+        end to tell, or if infection can return); and if asked for, `restart`, the chance for a
+        case in each infected compartment.
     """
     loaded = load_model(options.model)
     values = read_values(loaded, options.parameters)

@@ -21,18 +21,9 @@ from endemica.options.models import EquilibriumOptions
 def equilibrium(options: EquilibriumOptions, notes: list[str]) -> pd.DataFrame:
     """R0, then the state at which the model settles.
 
-    Args:
-        model: A bundled model's name, or the path of a model file.
-        parameters: Values that replace the model's own: numbers, or texts such as "2 / year".
-        formula: Also work out R0's formula. It is in `attrs["formula"]`, or None if it is long.
-        lang: "en" or "fr", for messages.
-
     Returns:
         `name` and `value`: R0, each compartment, then each output that is not cumulative. A value
-        that does not exist is NaN. What a reader must know is in `attrs["notes"]`.
-
-    Raises:
-        EndemicaError: The model or a parameter is wrong, or neither R0 nor the state exists.
+        that does not exist is NaN. `attrs["formula"]`, if asked for, is None if it is long.
     """
     loaded = load_model(options.model)
     values = one_set(loaded, options.parameters)

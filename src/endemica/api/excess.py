@@ -13,19 +13,8 @@ from endemica.surveillance.reading import read_periods
 def excess(options: ExcessOptions, notes: list[str]) -> pd.DataFrame:
     """The excess of each area over a span of periods, with its 95% interval.
 
-    Args:
-        file: A file or a frame of counts, read as `tidy` reads it: see there for the options
-            from `time` to `repeats`.
-        baseline: The years to learn from, as "2015..2019" or (2015, 2019). By default, the five
-            before the span.
-        from_: The span's first period, such as "2020-03"; by default, the one after the baseline.
-            Python reserves the word `from`, but `**{"from": ...}` is taken too.
-        to: The span's last period; by default, each area's latest.
-        method: `karlinsky-kobak`, or `serfling`, whose baseline leaves out earlier epidemics.
-        exclude: Periods to leave out of the baseline, such as "2018-W01..2018-W12".
-        out: A folder for a report and the table.
-        title: The report's title.
-        lang: The language of the report and the notes, `en` or `fr`.
+    `file` is read as `tidy` reads it. `baseline` may be a pair, (2015, 2019), and the span starts
+    by default just after it. Python reserves the word `from`, but `**{"from": ...}` is taken too.
 
     Returns:
         `area`, `observed`, `expected`, `excess`, `sd`, `low`, `high`; the excess as a percentage

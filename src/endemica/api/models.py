@@ -13,17 +13,10 @@ from endemica.options.models import ModelsOptions
 def models(options: ModelsOptions) -> pd.DataFrame:
     """List the bundled models, or describe one model.
 
-    Args:
-        model: A bundled model's name, or a model file.
-        lang: "en" or "fr"; by default the system's language.
-
     Returns:
         With no model: `name`, `title`, `time_unit` and `source`. With one, a row for each of its
         parts: `kind` (compartment, parameter, formula, flow, equation or output), `name`, `label`
         and `definition`, then a parameter's `value`, `unit`, `min`, `max` and `source`.
-
-    Raises:
-        EndemicaError: The model cannot be read.
     """
     if options.model is not None:
         return pd.DataFrame(describe(load_model(options.model)))

@@ -1,6 +1,5 @@
 """A command's options and its work, joined into the public function."""
 
-import re
 import sys
 from collections.abc import Callable, Iterable
 from functools import wraps
@@ -71,6 +70,8 @@ def noted(
         frame.attrs["notes"] = notes
         return frame
 
+    about = cleandoc(work.__doc__ or "")
+    function.__doc__ = f'{about}\n\nGuesses and warnings are in `attrs["notes"]`.'
     return function
 
 
@@ -80,10 +81,9 @@ def _parameter(field: Declared, annotation: Any) -> Parameter:
 
 
 def _documented(text: str, fields: Iterable[Declared]) -> str:
-    """The docstring, then the help of each keyword that it does not explain."""
-    others = [
-        f"\n    {each.name}: {each.option.description}"
-        for each in fields
-        if not (each.positional or re.search(rf"`{each.name}`|  {each.name}:", text))
-    ]
-    return cleandoc(text) + ("\n\nOther arguments:" + "".join(others) if others else "")
+    """The docstring, which says only what the help does not, then each argument's help."""
+    lines = [cleandoc(text), "", "Args:"]
+    for each in fields:
+        choices = f" One of {each.choices}." if each.choices else ""
+        lines.append(f"    {each.name}: {each.option.description}{choices}")
+    return "\n".join(lines)

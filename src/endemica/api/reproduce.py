@@ -17,10 +17,6 @@ from endemica.sources.page import reproduce_page
 def reproduce(options: ReproduceOptions) -> pd.DataFrame:
     """Recompute the figures of the five source papers, through the public functions.
 
-    Args:
-        out: A folder for the report and the table.
-        lang: "en" or "fr", for the items, the notes and the report.
-
     Returns:
         `source`, `item`, `published`, `computed`, `agrees`, `note` and `tolerance`. `agrees` is
         false for a misprint and for any other difference, and `note` says which it is. Both

@@ -19,27 +19,12 @@ from endemica.options.models import SimulateOptions
 def simulate(options: SimulateOptions) -> Ensemble:
     """Run a model from its initial state, for one set of parameters or for many.
 
-    Args:
-        model: A bundled model's name, or a model file.
-        until: When to stop: a number in the model's unit of time, or a text such as "8 years".
-        every: The time between two records; by default one unit, or one step of a chain.
-        parameters: By name, a number, a text with a unit, or an array with one value a run.
-        outputs: The compartments and outputs to keep; by default all. A formula, a flow or the
-            sum of a compartment's groups can be named too.
-        stochastic: Follow whole people by chance instead of the equations.
-        runs: The number of stochastic runs.
-        seed: The same seed gives the same stochastic runs.
-        method: "exact", "leap" or "auto": how stochastic runs advance.
-        tolerance: The solver's relative error in each step.
-        workers: The number of threads; by default one for each core.
-        lang: "en" or "fr"; by default the system's language.
+    A parameter is a number, a text with a unit, or an array with one value a run. `outputs` may
+    also name a formula, a flow or the sum of a compartment's groups.
 
     Returns:
         An ensemble. `result["I"]` is an array of runs by `result.times`, and `result.to_frame()`
-        a table. A run that fails is NaN, is marked in `result.failed`, and is reported.
-
-    Raises:
-        EndemicaError: The model or a value cannot be used, or every run fails.
+        a table. A run that fails is NaN and marked in `result.failed`. If all do, it is an error.
     """
     model, outputs, tolerance = load_model(options.model), options.outputs, options.tolerance
     values = read_values(model, options.parameters)

@@ -36,14 +36,7 @@ from endemica.options.models import ThresholdOptions
 def threshold(options: ThresholdOptions, notes: list[str]) -> pd.DataFrame:
     """The value at which each parameter, changed alone, meets a target.
 
-    Args:
-        model: A bundled model's name, or the path of a model file.
-        target: A value of R0, or of an output, compartment or flow at equilibrium: "prevalence=5%".
-        parameters: Values that replace the model's own: numbers, or texts such as "2 / year".
-        levers: The parameters to search. By default, all.
-        trade_off: Two parameters to change together instead.
-        campaign: Values to hold from time 0 instead, starting from the endemic state.
-        lang: "en" or "fr", for messages.
+    `target` may also name a compartment or a flow, and give a percentage: "prevalence=5%".
 
     Returns:
         `parameter`, `value`, `critical`, `change` (the signed fraction of `value`) and `note`.
@@ -53,11 +46,6 @@ def threshold(options: ThresholdOptions, notes: list[str]) -> pd.DataFrame:
         each. With `campaign`, `name` and `value` for `R0_before`, `R0` and `safety_margin`; and if
         the target is not R0, for its `start`, the `plateau` where it settles, and the `time` to
         reach it (NaN if it never does).
-
-        What a reader must know is in `attrs["notes"]`.
-
-    Raises:
-        EndemicaError: The model, a parameter or the target is wrong.
     """
     if sum(bool(each) for each in (options.levers, options.trade_off, options.campaign)) > 1:
         raise EndemicaError(
@@ -72,29 +60,26 @@ def threshold(options: ThresholdOptions, notes: list[str]) -> pd.DataFrame:
     loaded = load_model(options.model)
     values, aim = one_set(loaded, options.parameters), read_target(loaded, options.target)
     if options.campaign:
-        frame = _campaign(loaded, values, aim, {**values, **one_set(loaded, options.campaign)})
-    else:
-        _state_the_present(loaded, values, aim)
-        if options.trade_off:
-            frame = _trade_off(loaded, values, aim, options.trade_off)
-        else:
-            frame = _criticals(loaded, values, aim, options.levers)
-    return frame
+        return _campaign(loaded, values, aim, {**values, **one_set(loaded, options.campaign)})
+    _state_the_present(loaded, values, aim)
+    if options.trade_off:
+        return _trade_off(loaded, values, aim, options.trade_off)
+    return _criticals(loaded, values, aim, options.levers)
 
 
 def _state_the_present(model: Model, values: Values, target: Target) -> None:
-    if target.name == R0:
-        now = _r0(model, values)
-        if now < 1 and target.value == 1 and not persists(model, values)[0]:
-            note(
-                _(
-                    "R0 is already below 1, at {value}: these are the values at which transmission"
-                    " would restart.",
-                    value=number(now),
-                )
-            )
-    else:
+    if target.name != R0:
         _level(model, values, target.name)
+        return
+    now = _r0(model, values)
+    if now < 1 and target.value == 1 and not persists(model, values)[0]:
+        note(
+            _(
+                "R0 is already below 1, at {value}: these are the values at which transmission"
+                " would restart.",
+                value=number(now),
+            )
+        )
 
 
 def _r0(model: Model, values: Values) -> float:

@@ -1,6 +1,6 @@
 """`endemica bulletin`."""
 
-from endemica.cli.printing import Frame, say, say_report, show
+from endemica.cli.printing import Frame, say_report, show
 from endemica.common.language import N_
 from endemica.options.surveillance import BulletinOptions
 
@@ -18,7 +18,6 @@ def present(frame: Frame, options: BulletinOptions, format: str) -> None:
 
     # A terminal has no room for every column.
     aside = ["total_fatality", "total_marks", "last_case"] if format == "table" else []
-    show(frame.drop(columns=aside, errors="ignore"), format, most=None)
-    if format == "table":
-        say("\n".join(["", key_to_marks(), "", *frame.attrs["answer"]]))
+    below = [key_to_marks(), "", *frame.attrs["answer"]]
+    show(frame.drop(columns=aside, errors="ignore"), format, below, most=None)
     say_report(options.out)

@@ -1,16 +1,9 @@
 """`endemica check`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING
-
-from endemica.cli.printing import say, show
-from endemica.common.folder import REPORT
+from endemica.cli.printing import Frame, say, say_report, show
 from endemica.common.language import N_, _
 from endemica.common.message import Place
 from endemica.options.studies import CheckOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OPTIONS = CheckOptions
 HELP = N_("List every fault of a study and of its files, without running it.")
@@ -19,7 +12,7 @@ EXAMPLES = ("endemica check study.toml", "endemica check study.toml --format csv
 HAS_ERRORS = 2
 
 
-def present(frame: "pd.DataFrame", options: CheckOptions, format: str) -> int:
+def present(frame: Frame, options: CheckOptions, format: str) -> int:
     if format == "table":
         # The messages are too long for a column.
         levels = {"error": _("Error"), "warning": _("Warning"), "note": _("Note")}
@@ -29,6 +22,5 @@ def present(frame: "pd.DataFrame", options: CheckOptions, format: str) -> int:
     else:
         show(frame, format)
     say("\n".join(frame.attrs["answer"]), err=format != "table")
-    if options.out is not None:
-        say(_("The report is {path}.", path=Path(options.out) / REPORT), err=True)
+    say_report(options.out)
     return HAS_ERRORS if (frame["level"] == "error").any() else 0

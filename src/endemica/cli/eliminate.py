@@ -13,8 +13,6 @@ EXAMPLES = (
 
 
 def present(frame: Frame, options: EliminateOptions, format: str) -> None:
-    show(frame, format)
-    if format == "table":
-        say("\n".join(["", *frame.attrs["summary"]]))
-    elif options.restart:
+    show(frame, format, frame.attrs["summary"])
+    if options.restart and format != "table":
         say(frame.attrs["summary"][-1], err=True)

@@ -1,6 +1,6 @@
 """`endemica excess`."""
 
-from endemica.cli.printing import Frame, say, say_report, show
+from endemica.cli.printing import Frame, say_report, show
 from endemica.common.language import N_, _
 from endemica.options.surveillance import ExcessOptions
 
@@ -11,13 +11,9 @@ AFTER = {"out": "exclude", "title": "out"}
 
 
 def present(frame: Frame, options: ExcessOptions, format: str) -> None:
-    show(frame, format)
-    if format == "table":
-        say()
-        say(
-            _(
-                "The percentages are of what was expected in the span (percent_of_expected), "
-                "and in the whole year that it starts in (percent_of_annual)."
-            )
-        )
+    key = _(
+        "The percentages are of what was expected in the span (percent_of_expected), "
+        "and in the whole year that it starts in (percent_of_annual)."
+    )
+    show(frame, format, [key])
     say_report(options.out)

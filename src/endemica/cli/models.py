@@ -37,9 +37,9 @@ def _explain(name: str, parts: Frame) -> None:
         if step is None
         else _("A chain, with a step of {step} {unit}.", step=number(step, 6), unit=unit)
     )
-    for text in (model.title or model.name, model.description, model.source):
-        _paragraph(file_text(text))
-    _paragraph(clock)
+    about = map(file_text, (model.title or model.name, model.description, model.source))
+    for paragraph in filter(None, [*about, clock]):
+        say(textwrap.fill(paragraph, _WIDTH) + "\n")
     titles = {
         "compartment": _("Compartments, and their sizes at the start"),
         "parameter": _("Parameters"),
@@ -63,8 +63,3 @@ def _explain(name: str, parts: Frame) -> None:
             say(
                 textwrap.fill(file_text(limit), _WIDTH, initial_indent="- ", subsequent_indent="  ")
             )
-
-
-def _paragraph(text: str) -> None:
-    if text:
-        say(textwrap.fill(text, _WIDTH) + "\n")

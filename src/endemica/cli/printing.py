@@ -7,6 +7,7 @@ import re
 import shutil
 import sys
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -30,10 +31,14 @@ NARROWEST_TEXT = 24
 _LABELS = re.compile(r"(.*_)?(year|time|period|week|run|id|code|seed|area|group|name|line)")
 
 
-def show(frame: Frame, format: str = "table", *, most: int | None = MOST_ROWS) -> None:
-    """Print `frame`. A table of more than `most` rows shows its two ends and says so."""
+def show(
+    frame: Frame, format: str = "table", below: Sequence[str] = (), most: int | None = MOST_ROWS
+) -> None:
+    """Print `frame`. Only a table has the lines `below`; one of over `most` rows shows its ends."""
     if format == "table":
         _show_table(frame, most)
+        if below:
+            say("\n".join(["", *below]))
         return
     from endemica.tables.files.write import to_csv_text, to_json_text
 
@@ -46,12 +51,12 @@ def say(text: str = "", *, err: bool = False) -> None:
     (sys.stderr if err else sys.stdout).write(printable(text) + "\n")
 
 
-def say_report(out: str | os.PathLike[str] | None) -> None:
+def say_report(out: str | os.PathLike[str] | None, *, err: bool = True) -> None:
     """Say where the report is, if one was written."""
     from endemica.common.folder import REPORT
 
     if out is not None:
-        say(_("The report is {path}.", path=Path(out, REPORT)), err=True)
+        say(_("The report is {path}.", path=Path(out, REPORT)), err=err)
 
 
 def _show_table(frame: Frame, most: int | None) -> None:

@@ -1,9 +1,7 @@
 """`endemica reproduce`."""
 
-from pathlib import Path
-
-from endemica.cli.printing import Frame, say, show
-from endemica.common.language import N_, _
+from endemica.cli.printing import Frame, say, say_report, show
+from endemica.common.language import N_
 from endemica.options.studies import ReproduceOptions
 
 OPTIONS = ReproduceOptions
@@ -17,19 +15,13 @@ UNEXPLAINED = 1
 
 
 def present(frame: Frame, options: ReproduceOptions, format: str) -> int:
-    from endemica.common.folder import REPORT
-
     if format == "table":
         _show_by_paper(frame)
     else:
         show(frame, format)
-    lines = list(frame.attrs["summary"])
-    if options.out is not None:
-        lines.append(_("The report is {path}.", path=Path(options.out, REPORT)))
-    say("\n".join(lines), err=format != "table")
-    if frame.attrs["unexplained"]:
-        return UNEXPLAINED
-    return 0
+    say("\n".join(frame.attrs["summary"]), err=format != "table")
+    say_report(options.out, err=format != "table")
+    return UNEXPLAINED if frame.attrs["unexplained"] else 0
 
 
 def _show_by_paper(frame: Frame) -> None:

@@ -30,7 +30,7 @@ def overview(commands: dict[str, str]) -> str:
             _('Start with "endemica run djoumouna". "endemica COMMAND --help" explains a command.')
         ),
     ]
-    return "\n\n".join(filter(None, parts))
+    return "\n\n".join(parts)
 
 
 def explain(command: Any, summary: str, examples: Iterable[str]) -> str:
@@ -119,17 +119,11 @@ def _expected(parameter: Any) -> str:
     return text
 
 
-def _width() -> int:
-    return max(60, min(WIDEST, shutil.get_terminal_size().columns - 1))
-
-
 def _wrapped(text: str, indent: int = 0) -> str:
+    width = max(60, min(WIDEST, shutil.get_terminal_size().columns - 1))
     margin = " " * indent
-    return "\n".join(
-        textwrap.fill(
-            line, _width(), initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
-        )
-        for line in text.splitlines()
+    return textwrap.fill(
+        text, width, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
     )
 
 

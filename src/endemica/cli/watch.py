@@ -1,6 +1,6 @@
 """`endemica watch`."""
 
-from endemica.cli.printing import Frame, say, say_report, show
+from endemica.cli.printing import Frame, say_report, show
 from endemica.common.language import N_
 from endemica.options.surveillance import WatchOptions
 
@@ -15,7 +15,5 @@ AFTER = {"out": "method", "title": "out"}
 
 
 def present(frame: Frame, options: WatchOptions, format: str) -> None:
-    show(frame, format)
-    if format == "table":
-        say("\n" + "\n".join(frame.attrs["answer"]))
+    show(frame, format, frame.attrs["answer"])
     say_report(options.out)

@@ -5,7 +5,7 @@ the function's signature (api/public.py), the flags (cli/flags.py) and a study's
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields, replace
 from inspect import Parameter, get_annotations
 from numbers import Real
@@ -22,7 +22,7 @@ class Option:
     """What a field's name, type and default leave unsaid.
 
     Attributes:
-        help: One line, marked with `N_`. It names another option in braces.
+        help: One line, marked with `N_`. It names another option, or one of `words`, in braces.
         metavar: What stands for the value in the help.
         choices: The words offered for a `str` whose reader also takes other spellings, and so
             checks it. A `Literal` needs none, and is checked here.
@@ -45,15 +45,16 @@ class Option:
     flag: str | None = None
     parsed: Any = None
     key: bool = True
+    words: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def shown(self) -> str:
         """The help in the language in force."""
-        return S_(self.help)
+        return S_(self.help, **self.words)
 
     @property
     def description(self) -> str:
         """The help in English, for a docstring or a schema."""
-        return re.sub("[{}]", "`", self.help)
+        return re.sub(r"{(\w+)}", lambda name: self.words.get(name[1], f"`{name[1]}`"), self.help)
 
 
 class Argument(Option):

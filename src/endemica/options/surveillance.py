@@ -49,12 +49,10 @@ class WatchOptions(CountOptions, ReportOptions, Options, ClusterOptions):
     method: Annotated[
         str | None,
         Option(
-            N_(
-                "serfling, who, farrington, ears-c1, ears-c2, mean-2sd, quartile or c-sum. "
-                "By default, one that suits the figures."
-            ),
+            N_("{others} or {last}. By default, one that suits the figures."),
             "M",
             read=_method,
+            words={"others": ", ".join(METHODS[:-1]), "last": METHODS[-1]},
         ),
     ] = None
     table: Annotated[
