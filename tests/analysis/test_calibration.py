@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from endemica.analysis.calibration.convergence import assess
-from endemica.analysis.calibration.coordinates import Coordinates
+from endemica.analysis.calibration.coordinates import Coordinates, fit_transport
 from endemica.analysis.calibration.fit import calibrate
 from endemica.analysis.calibration.identifiability import ConfoundedSet, Identifiability, Limit
 from endemica.analysis.calibration.likelihoods import (
@@ -20,7 +19,7 @@ from endemica.analysis.calibration.likelihoods import (
 )
 from endemica.analysis.calibration.prior import combined, independent, sampled
 from endemica.analysis.calibration.problem import Observations, Problem
-from endemica.analysis.calibration.transport import fit_transport
+from endemica.analysis.calibration.sampler import assess
 from endemica.common.errors import EndemicaError
 
 T = np.arange(1.0, 21.0)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from endemica.planning.allocation import Budget, Options, allocate, chosen
-from endemica.planning.rules_of_thumb import highest_first, one_for_all
+from endemica.planning.plans import highest_first, one_for_all
 
 NO_FLOOR = np.array([-np.inf])
 

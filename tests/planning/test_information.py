@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm, qmc
 
-from endemica.planning.information import partial_information, perfect_information
+from endemica.planning.decision import partial_information, perfect_information
 
 
 def loss(mean, sd):

@@ -1,6 +1,7 @@
 import numpy as np
 
-from endemica.planning.ranking import chance_first, chance_of_order, non_dominated
+from endemica.planning.decision import chance_first, chance_of_order
+from endemica.planning.frontier import non_dominated
 
 
 def test_ties_share_first_place():

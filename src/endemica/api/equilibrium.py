@@ -4,15 +4,16 @@ import numpy as np
 import pandas as pd
 
 from endemica.analysis.steady.equilibrium import endemic_equilibrium
+from endemica.analysis.steady.failures import checked
 from endemica.analysis.steady.formula import r0_formula
 from endemica.analysis.steady.reproduction import reproduction_number
-from endemica.analysis.steady.single import checked, one_set
 from endemica.analysis.thresholds.campaign import persistence_remark, persists
 from endemica.analysis.thresholds.targets import R0
 from endemica.api.public import noted, public
 from endemica.common.language import _
 from endemica.common.notes import note
 from endemica.model.load import load_model
+from endemica.model.values import one_set
 from endemica.options.models import EquilibriumOptions
 
 

@@ -7,8 +7,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import Setting
 from endemica.engine.ensemble import Ensemble
-from endemica.engine.ode.solve import solve
-from endemica.engine.outputs import solve_all
+from endemica.engine.ode.solve import solve, solve_all
 from endemica.engine.times import output_times
 from endemica.model.load import load_model
 from endemica.model.values import read_values

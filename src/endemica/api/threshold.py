@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from endemica.analysis.steady.equilibrium import endemic_equilibrium
+from endemica.analysis.steady.failures import checked
 from endemica.analysis.steady.reproduction import reproduction_number
-from endemica.analysis.steady.single import checked, one_set
 from endemica.analysis.thresholds import critical as thresholds
 from endemica.analysis.thresholds.campaign import (
     YEARS,
@@ -27,7 +27,7 @@ from endemica.common.notes import note
 from endemica.model.declarations import time_name
 from endemica.model.definition import Model
 from endemica.model.load import load_model
-from endemica.model.values import Values
+from endemica.model.values import Values, one_set
 from endemica.options.models import ThresholdOptions
 
 

@@ -101,6 +101,18 @@ def check_bounds(parameter: Parameter, value: float | Floats) -> None:
         )
 
 
+def one_set(model: Model, given: Mapping[str, float | str] | None) -> Values:
+    """What a user gave, checked, with one value for each parameter."""
+    values = read_values(model, given)
+    for name, value in values.items():
+        if np.size(value) > 1:
+            raise EndemicaError(
+                _("{name} has several values, but one is needed here.", name=name),
+                _("Give one number, or use a study for uncertain parameters."),
+            )
+    return {name: float(np.ravel(value)[0]) for name, value in values.items()}
+
+
 def count_runs(values: Values) -> int:
     """The number of parameter sets: the common length of the arrays, or 1 if there is none."""
     lengths = {name: len(x) for name, x in values.items() if isinstance(x, np.ndarray) and x.ndim}

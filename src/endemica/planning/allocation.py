@@ -18,7 +18,6 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint, linprog, milp
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.planning.knapsack import efficient_plans
 from endemica.runtime.job import stop_if_cancelled
 
 # The search stops on a count and never on a clock, so that a plan is the same on any computer.
@@ -97,7 +96,7 @@ def allocate(options: Options, budget: Budget, nodes: int = THOROUGH) -> Allocat
     useful = _undominated(options, budget)
     if len(useful) <= _FEW_AREAS and not np.isfinite(budget.floors).any():
         most = min(_MOST_PLANS, _PLANS_A_NODE * nodes)
-        for choice in efficient_plans(options.cost, options.averted, useful, budget.amount, most):
+        for choice in _efficient_plans(options, useful, budget.amount, most):
             if not budget.overrun(options, choice):
                 return Allocation(choice)
     priced = _dual_bound(options, budget, useful)
@@ -138,6 +137,34 @@ def _undominated(options: Options, budget: Budget) -> Bools:
     np.put_along_axis(useful, order, better, axis=1)
     least = np.bincount(options.region, cost.min(axis=1), len(budget.floors))
     return np.asarray(options.allowed & (useful | (least < budget.floors)[options.region, None]))
+
+
+def _efficient_plans(options: Options, allowed: Bools, amount: float, most: int) -> Iterator[Ints]:
+    """The plans that no other beats and that cost `amount` or less, but for rounding, best first.
+
+    For a few dozen areas the list, built up one area at a time, is made far sooner than a solver
+    starts. There are none if it would grow past `most` plans.
+    """
+    cost, averted = options.cost, options.averted
+    least = np.where(allowed, cost, np.inf).min(axis=1)
+    room = amount - least.sum() + 1e-12 * (abs(amount) + np.abs(least).sum())
+    spent, gained, steps = np.zeros(1), np.zeros(1), []
+    for area, programmes in enumerate(map(np.flatnonzero, allowed)):
+        costs = ((cost[area, programmes] - least[area])[:, None] + spent).ravel()
+        gains = (averted[area, programmes][:, None] + gained).ravel()
+        order = np.lexsort((-gains, costs))
+        order = order[costs[order] <= room]
+        order = order[np.diff(np.maximum.accumulate(gains[order]), prepend=-np.inf) > 0]
+        if not 0 < len(order) <= most:
+            return
+        added, before = np.divmod(order, len(spent))
+        steps.append((programmes[added], before))
+        spent, gained = costs[order], gains[order]
+    for last in reversed(range(len(spent))):
+        choice, plan = np.zeros(len(steps), dtype=np.int64), last
+        for area in reversed(range(len(steps))):
+            choice[area], plan = (each[plan] for each in steps[area])
+        yield choice
 
 
 class _Problem:

@@ -1,5 +1,6 @@
-"""Each programme's discounted cost and criteria, for a batch of parameter values."""
+"""Each programme's cost and criteria, as running totals discounted to the start of the period."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -7,11 +8,11 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Floats
 from endemica.engine.ode.solve import solve
-from endemica.model.definition import Model
-from endemica.model.expr import PARAMETERS, Expr, state
+from endemica.model.algebra import gradients
+from endemica.model.definition import Counter, Flow, Model, Move
+from endemica.model.expr import NOW, ONE, PARAMETERS, ZERO, Expr, apply, names_in, state
 from endemica.model.measures import Measure, round_starts
 from endemica.model.values import Values
-from endemica.planning.costs import Accrual, Cost, discounting
 from endemica.planning.programmes import Programme
 from endemica.runtime.job import Advance
 
@@ -19,6 +20,64 @@ from endemica.runtime.job import Advance
 # than usual. Totals closer than `_NOISE` differ only by where it put its steps.
 _TOLERANCE, _NOISE, _CHAIN_NOISE = 1e-8, 1e-6, 1e-12
 _RUNNING = "cost:running"
+
+
+@dataclass(frozen=True, eq=False)
+class Accrual:
+    """An amount for each unit of time, and one for each person through a flow or a move."""
+
+    per_time: Expr = ZERO
+    per_person: Mapping[str, Expr] = field(default_factory=dict)
+
+    def __add__(self, other: "Accrual") -> "Accrual":
+        names = dict.fromkeys([*self.per_person, *other.per_person])
+        return Accrual(
+            self.per_time + other.per_time,
+            {x: self.per_person.get(x, ZERO) + other.per_person.get(x, ZERO) for x in names},
+        )
+
+    def __mul__(self, factor: Expr) -> "Accrual":
+        weights = {name: amount * factor for name, amount in self.per_person.items()}
+        return Accrual(self.per_time * factor, weights)
+
+    def counter(self, name: str, model: Model, rate: float) -> Counter:
+        """Its total, discounted at a yearly `rate`: by (1 + rate) ^ -years."""
+        present = self * apply("exp", NOW * (-math.log1p(rate) / model.clock.length("year")))
+        return Counter(name, present.per_time, present.per_person)
+
+
+@dataclass(frozen=True, eq=False)
+class Cost:
+    """What falls due when a measure first starts, and when each of its rounds does."""
+
+    once: Expr
+    per_round: Expr
+
+
+def present_years(years: Expr, rate: float) -> Expr:
+    """What so many years to come are worth when they begin."""
+    force = math.log1p(rate)
+    return (1 - apply("exp", years * -force)) / force if rate else years
+
+
+def accrual_of(model: Model, quantity: Expr) -> Accrual | None:
+    """How a quantity grows, if it is a running total; None if it is a level, such as prevalence.
+
+    A running total is a weighted sum of counters, and of compartments that nobody leaves.
+    """
+    names = names_in([quantity], "state")
+    weights = gradients([quantity], [state(name) for name in names])[0]
+    if not weights or any(weight.uses & ~PARAMETERS for weight in weights.values()):
+        return None
+    passages: list[Flow | Move] = [*model.flows, *model.moves]
+    if any(each.source in names for each in passages):
+        return None
+    counters = {each.name: Accrual(each.per_time, each.weights) for each in model.counters}
+    accrual = Accrual()
+    for position, weight in weights.items():
+        arrivals = {each.name: ONE for each in passages if each.target == names[position]}
+        accrual += counters.get(names[position], Accrual(per_person=arrivals)) * weight
+    return accrual
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +94,37 @@ class Criterion:
         return isinstance(self.value, Accrual)
 
 
-@dataclass(frozen=True, eq=False)
 class CostModel:
-    """`model` has a counter for the running costs, and one for each criterion that is a total."""
+    """`costs` are by measure, `running` is all that accrues over time, and the rates are yearly.
 
-    model: Model
-    criteria: tuple[Criterion, ...]
-    costs: Mapping[str, Cost]
-    discount: float
-    health_discount: float
-    recorded: Mapping[str, Expr]
-    currency: str = ""
+    Its `model` has a counter for the running costs, and one for each criterion that is a total.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        criteria: Sequence[Criterion],
+        costs: Mapping[str, Cost],
+        running: Accrual,
+        *,
+        discount: float,
+        health_discount: float,
+        currency: str,
+    ) -> None:
+        self.criteria, self.costs, self.currency = tuple(criteria), costs, currency
+        self.discount, self.health_discount = discount, health_discount
+        counters = [running.counter(_RUNNING, model, discount)]
+        self.recorded = {_RUNNING: state(_RUNNING)}
+        for each in criteria:
+            key = f"criterion:{each.name}"
+            if isinstance(each.value, Accrual):
+                counters.append(each.value.counter(key, model, health_discount))
+                self.recorded[key] = state(key)
+            else:
+                self.recorded[key] = each.value
+        for name, cost in costs.items():
+            self.recorded |= {f"once:{name}": cost.once, f"round:{name}": cost.per_round}
+        self.model = replace(model, counters=(*model.counters, *counters))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,32 +160,6 @@ class Watcher:
     trajectories: list[Floats] = field(default_factory=list)
 
 
-def build_cost_model(
-    model: Model,
-    criteria: Sequence[Criterion],
-    costs: Mapping[str, Cost],
-    running: Accrual,
-    *,
-    discount: float,
-    health_discount: float,
-    currency: str = "",
-) -> CostModel:
-    """`costs` are by measure, `running` is all that accrues over time, and the rates are yearly."""
-    counters = [(running * discounting(model, discount)).counter(_RUNNING)]
-    recorded = {_RUNNING: state(_RUNNING)}
-    for each in criteria:
-        key = f"criterion:{each.name}"
-        if isinstance(each.value, Accrual):
-            counters.append((each.value * discounting(model, health_discount)).counter(key))
-            recorded[key] = state(key)
-        else:
-            recorded[key] = each.value
-    for name, cost in costs.items():
-        recorded |= {f"once:{name}": cost.once, f"round:{name}": cost.per_round}
-    counted = replace(model, counters=(*model.counters, *counters))
-    return CostModel(counted, tuple(criteria), costs, discount, health_discount, recorded, currency)
-
-
 def appraise(
     cost_model: CostModel,
     programmes: Sequence[Sequence[Measure]],
@@ -117,9 +170,6 @@ def appraise(
     watcher: Watcher | None = None,
 ) -> Appraisal:
     """Run each programme to `until`. `start` may lack the cost model's own counters."""
-    if start is not None:
-        missing = len(cost_model.model.states) - len(start)
-        start = np.concatenate([start, np.zeros((missing, *start.shape[1:]))])
     each = []
     for measures in programmes:
         each.append(_totals(cost_model, tuple(measures), until, values, start, watcher))

@@ -1,14 +1,17 @@
-"""The choice among programmes at each willingness to pay, and how sure it is."""
+"""The choice among programmes at each willingness to pay, and how sure it is.
+
+`benefit[programme, draw]` is the net benefit: what is averted, times the willingness to pay for
+each unit, less the cost. Scores are such that less is better.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from endemica.analysis.sensitivity.regression import expected_given
 from endemica.common.arrays import Floats
 from endemica.planning.frontier import Frontier, frontier
-from endemica.planning.information import perfect_information
-from endemica.planning.ranking import chance_first
 
 _PRICES = 80
 
@@ -66,3 +69,37 @@ class Decision:
         if self.willingness is not None:
             return self.willingness
         return max(self.switches, key=lambda x: perfect_information(self.benefit(x)), default=None)
+
+
+def chance_first(scores: Floats) -> Floats:
+    """For scores[programme, draw], each programme's share of first places. Ties share theirs."""
+    first = scores == scores.min(axis=0)
+    chance: Floats = (first / first.sum(axis=0)).mean(axis=1)
+    return chance
+
+
+def chance_of_order(scores: Floats) -> float:
+    """The share of draws in which no two programmes are in the reverse of their mean order."""
+    ordered = scores[scores.mean(axis=1).argsort()]
+    return float((np.diff(ordered, axis=0) >= 0).all(axis=0).mean())
+
+
+def perfect_information(benefit: Floats) -> float:
+    """The expected gain from choosing after each draw is known, not before (EVPI)."""
+    return float(_gains(benefit).max(axis=0).mean())
+
+
+def partial_information(benefit: Floats, known: Floats) -> float:
+    """The same gain if only one parameter, whose draws are `known`, is learnt (EVPPI).
+
+    Each programme's expected benefit given the parameter is a regression on it, so no more runs
+    are needed and the parameters need not be independent.
+    """
+    expected = expected_given(known, _gains(benefit))
+    return min(perfect_information(expected), perfect_information(benefit))
+
+
+def _gains(benefit: Floats) -> Floats:
+    """Against the programme that is best on average."""
+    gains: Floats = benefit - benefit[benefit.mean(axis=1).argmax()]
+    return gains

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endemica.common.arrays import Floats
+from endemica.common.arrays import Bools, Floats
 from endemica.common.language import N_
 
 FRONTIER = N_("frontier")
@@ -60,3 +60,15 @@ def frontier(cost: Floats, averted: Floats) -> Frontier:
         if each in steps[1:]:
             icer[same] = ratio(steps[steps.index(each) - 1], each)
     return Frontier(tuple(status), icer, tuple(steps))
+
+
+def non_dominated(scores: Floats) -> Bools:
+    """For scores[criterion, programme, ...], whether each programme is in the Pareto set.
+
+    A programme is beaten by one that scores no more on any criterion, and less on one.
+    """
+    beaten = np.zeros(scores.shape[1:], dtype=np.bool_)
+    for position in range(scores.shape[1]):
+        rival = scores[:, position : position + 1]
+        beaten |= (rival <= scores).all(axis=0) & (rival < scores).any(axis=0)
+    return ~beaten

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endemica.analysis.calibration.convergence import Convergence
 from endemica.analysis.calibration.goodness import PredictiveCheck, predictive_check
 from endemica.analysis.calibration.identifiability import Identifiability, assess_identifiability
 from endemica.analysis.calibration.optimum import Optimum, best_fit, objective
 from endemica.analysis.calibration.problem import Problem
-from endemica.analysis.calibration.sampler import converge, count_walkers, temper
+from endemica.analysis.calibration.sampler import Convergence, converge, count_walkers, temper
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _

@@ -1,14 +1,13 @@
 """The chance that no one is infected by each time, from runs with whole people."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
-from endemica.analysis.elimination.importation import is_closed, ways_back
 from endemica.analysis.steady.infection import infection_of, short_names
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
@@ -17,21 +16,21 @@ from endemica.common.language import _
 from endemica.common.message import Place
 from endemica.common.notes import warn
 from endemica.common.stats import wilson
+from endemica.engine.evaluate import evaluate
 from endemica.engine.stochastic.program import Wanted
 from endemica.engine.stochastic.run import outcomes, prepare
-from endemica.model.definition import Model
-from endemica.model.expr import state, total
+from endemica.model.algebra import substitute
+from endemica.model.definition import Flow, Model, Move
+from endemica.model.expr import ZERO, Expr, constant, parameter, state, total
 from endemica.model.measures import Jump
 from endemica.model.units import Clock
-from endemica.model.values import Values
-
-if TYPE_CHECKING:
-    import pandas as pd
+from endemica.model.values import Values, count_runs, select_runs
 
 RUNS = 1000
 
 # Runs that fail are no random sample, so more than this share of them leaves no answer.
 _MOST_FAILED = 0.01
+_PROBES = 1009
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +52,7 @@ class Elimination:
         """The first time by which this share of the runs has ended; infinite if it never has."""
         return float(np.quantile(self.ends, chance, method="inverted_cdf"))
 
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
+    def to_frame(self) -> pd.DataFrame:
         columns = {"probability": self.probability, "low": self.low, "high": self.high}
         return pd.DataFrame({"time": self.times, **columns})
 
@@ -94,7 +91,7 @@ def elimination(
     """Draws in `values` or `start` are used in turn, each at least once."""
     values, jumps = values or {}, tuple(jumps)
     infected = total(map(state, _infected(model)))
-    wanted = Wanted((infected,), infected, halts=is_closed(model, values, jumps))
+    wanted = Wanted((infected,), infected, halts=_is_closed(model, values, jumps))
     batch = prepare(_uncounted(model), wanted, times, values, runs, seed, method, start, jumps)
     free, ends, problem = np.zeros(len(batch.times)), np.empty(batch.runs), None
     for place, outcome in outcomes(batch):
@@ -106,7 +103,7 @@ def elimination(
     if problem is not None:
         _excuse(problem, failed, batch.runs)
     switches = {name: value for jump in batch.jumps for name, value in jump.switches.items()}
-    still_open = ways_back(model, {**batch.values, **switches}, batch.times[-1])
+    still_open = _ways_back(model, {**batch.values, **switches}, batch.times[-1])
     if still_open:
         warn(
             _(
@@ -120,6 +117,42 @@ def elimination(
         warn(_("No one is infected at the start, so there is nothing to eliminate."))
     low, high = wilson(free, batch.runs)[0], wilson(free + failed, batch.runs)[1]
     return Elimination(batch.times, free / len(ends), low, high, ends, lasting=not still_open)
+
+
+def _is_closed(model: Model, values: Values, jumps: Sequence[Jump]) -> bool:
+    """True only where algebra proves that a run with no one infected stays so."""
+    moved = {measure for jump in jumps for measure in jump.moves}
+    switched = {name for jump in jumps for name in jump.switches}
+    fixed = {name: x for name, x in {**model.defaults, **values}.items() if name not in switched}
+    flows: list[Flow | Move] = [*model.flows, *(x for x in model.moves if x.measure in moved)]
+    return not _entries(model, flows, fixed)
+
+
+def _ways_back(model: Model, values: Values, time: float) -> list[str]:
+    """The flows that can still infect someone after `time`, with no one infected.
+
+    Algebra cannot see that `min(S, I)` is 0, or that an importation has ended, so the flows that it
+    leaves are tried on small and large populations over a year, or as long again as `time`.
+    """
+    entries = _entries(model, model.flows, {**model.defaults, **values})
+    if not entries:
+        return []
+    times = time + np.linspace(0, max(time, model.clock.length("year")), _PROBES)
+    states = np.ones((len(model.states), 1)) * 100.0 ** (np.arange(_PROBES) % 5)
+    draws = select_runs(values, np.arange(_PROBES) % count_runs(values))
+    sizes = evaluate(model, entries.values(), draws, states, times)
+    return [name for name, size in zip(entries, sizes, strict=True) if (size > 0).any()]
+
+
+def _entries(model: Model, flows: Iterable[Flow | Move], values: Values) -> dict[str, Expr]:
+    """By name, the ways into the infected that do not plainly stop when there are none."""
+    infected = set(infection_of(model).infected)
+    entries = [each for each in flows if each.target in infected and each.source not in infected]
+    known = {state(name): ZERO for name in infected} | {
+        parameter(name): constant(np.min(x)) for name, x in values.items() if np.ptp(x) == 0
+    }
+    sizes = substitute((each.size for each in entries), known)
+    return {x.name: size for x, size in zip(entries, sizes, strict=True) if size is not ZERO}
 
 
 def _infected(model: Model) -> tuple[str, ...]:

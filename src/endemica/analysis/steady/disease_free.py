@@ -1,7 +1,7 @@
 """Where everyone would be if the infection had never come."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from endemica.analysis.steady.blocks import by_period, in_blocks
 from endemica.analysis.steady.dynamics import Dynamics, iterate
 from endemica.analysis.steady.failures import Failure
 from endemica.analysis.steady.infection import infection_of, without
-from endemica.analysis.steady.periodic import shoot, trajectory
 from endemica.analysis.steady.populations import Draws, acting, indicator
 from endemica.analysis.steady.seasons import Seasons, repeating
 from endemica.common.arrays import Floats, Ints
@@ -27,7 +26,6 @@ class DiseaseFree(NamedTuple):
     states: Floats
     failure: Ints
     growth: Floats
-    period: Floats
 
 
 def disease_free_state(model: Model, values: Values) -> DiseaseFree:
@@ -44,49 +42,34 @@ def disease_free_state(model: Model, values: Values) -> DiseaseFree:
     return DiseaseFree(*in_blocks(work, values, len(model.states)))
 
 
-@lru_cache(maxsize=16)
-def without_infection(model: Model) -> "DiseaseFreeModel":
-    infection = infection_of(model)
-    infected = set(infection.infected)
-    moving = repeating(model)
-    flows = [x for x in moving.flows if x.source not in infected and x.target not in infected]
-    sizes = without(infected, (each.size for each in flows))
-    rates = without(infected, (each.per_head or each.size for each in flows))
-    disease_free_model = replace(
-        moving,
-        flows=tuple(
-            replace(each, size=size, per_head=each.per_head and rate)
-            for each, size, rate in zip(flows, sizes, rates, strict=True)
-        ),
-    )
-    index = {None: -1} | {name: i for i, name in enumerate(model.states)}
-    return DiseaseFreeModel(
-        Dynamics(disease_free_model, (name for name in acting(moving) if name not in infected)),
-        Seasons(disease_free_model),
-        indicator(
-            [index[infection.home.get(name, name)] for name in model.states], len(model.states)
-        ),
-    )
-
-
-@dataclass(frozen=True, eq=False)
 class DiseaseFreeModel:
     """A model with no infected compartment. Its methods work on one block of draws."""
 
-    dynamics: Dynamics
-    seasons: Seasons
-    homes: Floats
+    def __init__(self, model: Model) -> None:
+        infection, moving = infection_of(model), repeating(model)
+        infected = set(infection.infected)
+        kept = [x for x in moving.flows if x.source not in infected and x.target not in infected]
+        sizes = without(infected, (each.size for each in kept))
+        rates = without(infected, (each.per_head or each.size for each in kept))
+        flows = tuple(
+            replace(each, size=size, per_head=each.per_head and rate)
+            for each, size, rate in zip(kept, sizes, rates, strict=True)
+        )
+        free = replace(moving, flows=flows)
+        self.dynamics = Dynamics(free, set(acting(moving)) - infected)
+        self.seasons = Seasons(free)
+        index = {None: -1} | {name: i for i, name in enumerate(model.states)}
+        homes = [index[infection.home.get(name, name)] for name in model.states]
+        # Times a state, it puts the infected and the recovered back where they came from.
+        self.homes: Floats = indicator(homes, len(homes))
 
     def initial(self, values: Values, place: slice) -> Floats:
         """The model's own initial state, whether or not it makes sense."""
         states = initial_states(self.dynamics.model, values)
         return np.broadcast_to(states, (len(states), place.stop - place.start)).copy()
 
-    def returned(self, initial: Floats) -> Floats:
-        return self.homes @ initial
-
     def settle(self, values: Values, initial: Floats) -> DiseaseFree:
-        states = self.returned(initial)
+        states = self.homes @ initial
         rows = self.dynamics.rows
         periods = self.seasons.period(values, states)
         failure = np.where(np.isnan(periods), Failure.IRREGULAR, Failure.NONE)
@@ -96,7 +79,7 @@ class DiseaseFreeModel:
             draws = self.draws(select_runs(values, chosen), period, states[cells])
             states[cells], failure[chosen], growth[chosen] = self._settle(draws, states[cells])
         states[:, failure != 0] = np.nan
-        return DiseaseFree(states, failure, growth, periods)
+        return DiseaseFree(states, failure, growth)
 
     def draws(self, values: Values, period: float, states: Floats) -> Draws:
         return self.dynamics.populations.draws(values, period, states, cohorts=True)
@@ -110,7 +93,7 @@ class DiseaseFreeModel:
             start = free[np.ix_(rows, chosen)]
             draws = self.draws(select_runs(values, chosen), period, start)
             cells = np.ix_(rows, np.arange(len(times)), chosen)
-            states[cells] = trajectory(self.dynamics, draws, start, times)
+            states[cells] = self.dynamics.trajectory(draws, start, times)
         return states
 
     def _settle(self, draws: Draws, start: Floats) -> tuple[Floats, Ints, Floats]:
@@ -132,7 +115,7 @@ class DiseaseFreeModel:
                 )
                 growth[:, rest] = dynamics.balance(attempt, states[:, rest])[2]
         if draws.period:
-            states, returns = iterate(partial(shoot, dynamics), draws, states, 40)
+            states, returns = iterate(dynamics.shoot, draws, states, 40)
             settled &= returns
         failure = np.where(settled, Failure.NONE, Failure.UNSETTLED)
         failure[(start < 0).any(axis=0) | (~settled & dynamics.reversed(draws, start))] = (
@@ -140,6 +123,9 @@ class DiseaseFreeModel:
         )
         failure[~np.isfinite(residual).all(axis=0)] = Failure.UNDEFINED
         return states, failure, largest(growth)
+
+
+without_infection = lru_cache(maxsize=16)(DiseaseFreeModel)
 
 
 def largest(rates: Floats) -> Floats:

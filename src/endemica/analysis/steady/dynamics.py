@@ -1,7 +1,8 @@
 """Steps towards a state at which the flows balance, for many draws at once.
 
 The equations are f(x) = g x, where g is a held population's growth and otherwise 0. They serve
-chains too, with f the change over one step. Arrays are [compartments, draws].
+chains too, with f the change over one step. Arrays are [compartments, draws]. With seasons, the
+state to which the model returns after each period is found by shooting.
 """
 
 from collections.abc import Callable, Iterable
@@ -9,21 +10,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from endemica.analysis.steady.failures import Failure
-from endemica.analysis.steady.linear import solve_each
+from endemica.analysis.steady.linear import eigenvalues, solve_each
 from endemica.analysis.steady.populations import Draws, Populations, indicator, restricted
-from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.arrays import Bools, Floats
 from endemica.engine.evaluate import Evaluator
+from endemica.engine.ode.solve import solve
 from endemica.model.algebra import gradients
 from endemica.model.definition import Model
 from endemica.model.expr import state
-from endemica.model.values import Values, select_runs
+from endemica.model.values import select_runs
 
 # A share of its population below which a compartment is empty.
 NOTHING = 1e-15
-_PHASES = 24
 _BALANCE = 1e-12
 _PRECISION = 1e-10
+_TOLERANCE = 1e-9
+_RETURN = 1e-7
 # Past this size, exact derivatives take longer to write down than differences take to compute.
 _EXACT_STATES = 60
 
@@ -50,7 +52,10 @@ class Dynamics:
         inside = (self._source >= 0) & (target >= 0)
         self._transfers = indicator(np.where(inside, target * size + self._source, -1), size**2)
         self._sizes = Evaluator(core, [each.size for each in core.flows])
-        self._exact_jacobian = Jacobian(core) if size <= _EXACT_STATES else None
+        if size <= _EXACT_STATES:
+            rows = gradients(core.changes, [state(name) for name in core.states])
+            self._cells = [i * size + j for i, row in enumerate(rows) for j in row]
+            self._slopes = Evaluator(core, [slope for row in rows for slope in row.values()])
 
     def newton_step(self, draws: Draws, states: Floats) -> tuple[Floats, Bools]:
         """Newton's step where it is safe, or else `patankar_step`; and which draws have settled."""
@@ -153,14 +158,54 @@ class Dynamics:
         """Whether a flow runs backwards."""
         return np.asarray((draws.mean(self._sizes, states) < 0).any(axis=0))
 
+    def trajectory(self, draws: Draws, states: Floats, times: Floats) -> Floats:
+        """The course [compartments, times, draws] from these states, held ones at their size."""
+        model = self.model
+        start = np.zeros((len(model.states), states.shape[1]))
+        start[self.rows] = states
+        names = [model.states[row] for row in self.rows]
+        data = solve(model, times, draws.values, start=start, keep=names, tolerance=_TOLERANCE).data
+        each_time = draws.take(np.tile(np.arange(states.shape[1]), len(times)))
+        flat = data.reshape(len(names), -1)
+        return self.populations.rescaled(each_time, flat).reshape(data.shape)
+
+    def shoot(self, draws: Draws, states: Floats) -> tuple[Floats, Bools]:
+        """Newton's step on the return after one period where it is safe, or else that return."""
+        later, slopes = self._return_map(draws, states)
+        gap = later - states
+        scale = self.populations.scale(draws, states)
+        # A return is known only to the solver's tolerance, so it counts as exact within that.
+        imbalance = np.where(abs(gap) <= _RETURN * states + 1e-13 * scale, 0.0, 1.0)
+        identity = np.eye(self.size)[:, :, None]
+        step, stable = solve_each((1 + 1e-12) * identity - slopes, gap[:, None].copy())
+        after, settled, safe = self.safeguarded(draws, states, step[:, 0], stable, imbalance)
+        return np.where(safe, after, later), settled
+
+    def is_unstable(self, draws: Draws, states: Floats) -> Bools:
+        """Whether runs drift away from the cycle: a Floquet multiplier is above 1."""
+        multipliers = eigenvalues(self._return_map(draws, states)[1])
+        return np.asarray((abs(multipliers) > 1 + 1e-4).any(axis=1))
+
+    def _return_map(self, draws: Draws, states: Floats) -> tuple[Floats, Floats]:
+        """The states one period later, and their derivatives by differences."""
+        size, count = states.shape
+        steps = 1e-4 * np.maximum(states, 1e-8 * self.populations.scale(draws, states))
+        starts = states[:, None] + np.eye(size, size + 1, 1)[:, :, None] * steps[:, None]
+        copies = draws.take(np.tile(np.arange(count), size + 1))
+        ends = self.trajectory(copies, starts.reshape(size, -1), np.array([draws.period]))
+        ends = np.maximum(ends.reshape(starts.shape), 0.0)
+        return ends[:, 0], (ends[:, 1:] - ends[:, :1]) / steps
+
     def _growth(self, draws: Draws, sizes: Floats) -> Floats:
         gain = self._crossing @ sizes
         real = abs(gain) > 1e-13 * (abs(self._crossing) @ abs(sizes))
         return np.where(draws.held & real, gain / draws.totals, 0.0)
 
     def _jacobian(self, draws: Draws, states: Floats) -> Floats:
-        if self._exact_jacobian is not None:
-            return self._exact_jacobian.matrix(draws.mean(self._exact_jacobian.entries, states))
+        if self.size <= _EXACT_STATES:
+            cells = np.zeros((self.size**2, states.shape[1]))
+            cells[self._cells] = draws.mean(self._slopes, states)
+            return cells.reshape(self.size, *states.shape)
         steps = 1e-7 * np.maximum(states, 1e-4 * self.populations.scale(draws, states))
         matrix = np.empty((self.size, *states.shape))
         for draw in range(states.shape[1]):
@@ -169,47 +214,6 @@ class Dynamics:
             changes = self._net @ one.mean(self._sizes, states[:, [draw]] + nudges)
             matrix[:, :, draw] = (changes[:, 1:] - changes[:, :1]) / steps[:, draw]
         return matrix
-
-
-class Jacobian:
-    """The exact Jacobian of a model's changes."""
-
-    def __init__(self, model: Model) -> None:
-        self._size = size = len(model.states)
-        rows = gradients(model.changes, [state(name) for name in model.states])
-        self._cells = [i * size + j for i, row in enumerate(rows) for j in row]
-        self.entries = Evaluator(model, [slope for row in rows for slope in row.values()])
-
-    def matrix(self, entries: Floats) -> Floats:
-        matrix = np.zeros((self._size**2, entries.shape[1]))
-        matrix[self._cells] = entries
-        return matrix.reshape(self._size, self._size, entries.shape[1])
-
-
-class Validity:
-    """Whether a model's rates and probabilities make sense at a state."""
-
-    def __init__(self, model: Model) -> None:
-        flows = [each for each in model.flows if each.per_head is not None]
-        index = {name: i for i, name in enumerate(model.states)}
-        self._rates = Evaluator(model, [each.per_head for each in flows if each.per_head])
-        self._leaving = indicator([index[each.source or ""] for each in flows], len(index))
-        self._chain = model.clock.step is not None
-
-    def failure(self, values: Values, states: Floats, periods: Floats | float) -> Ints:
-        """The states stay as they are while any seasons go by."""
-        periods = np.nan_to_num(periods)
-        shares = np.arange(_PHASES) / _PHASES if np.any(periods) else [0.0]
-        return np.asarray(np.max([self._at(values, states, x * periods) for x in shares], axis=0))
-
-    def _at(self, values: Values, states: Floats, time: Floats | float) -> Ints:
-        rates = self._rates(values, states, time)
-        failure = np.zeros(states.shape[1], dtype=np.int64)
-        if self._chain:
-            failure[(self._leaving @ rates > 1 + 1e-9).any(axis=0)] = Failure.PROBABILITY
-        failure[(rates < -1e-12).any(axis=0) | (states < 0).any(axis=0)] = Failure.NEGATIVE
-        failure[~np.isfinite(rates).all(axis=0) | np.isnan(states).any(axis=0)] = Failure.UNDEFINED
-        return failure
 
 
 def iterate(step: Step, draws: Draws, states: Floats, limit: int) -> tuple[Floats, Bools]:

@@ -1,17 +1,16 @@
 """The search for the endemic state of one block of draws."""
 
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from endemica.analysis.steady.blocks import by_period
 from endemica.analysis.steady.disease_free import largest, without_infection
-from endemica.analysis.steady.dynamics import Dynamics, Validity, iterate
-from endemica.analysis.steady.failures import Failure
+from endemica.analysis.steady.dynamics import Dynamics, iterate
+from endemica.analysis.steady.failures import Failure, Validity
 from endemica.analysis.steady.infection import infection_of
 from endemica.analysis.steady.linear import eigenvalues
-from endemica.analysis.steady.periodic import shoot
 from endemica.analysis.steady.populations import Draws, acting
 from endemica.analysis.steady.seasons import Seasons, repeating
 from endemica.common.arrays import Bools, Floats, Ints
@@ -85,21 +84,17 @@ class EndemicSearch:
     def heavy(self, initial: Floats) -> Floats:
         """The initial state with most of each population infected."""
         groups, rows = self.dynamics.populations, self.dynamics.rows
-        states = self.disease_free_model.returned(initial)
+        states = self.disease_free_model.homes @ initial
         free = states[rows]
         totals = (groups.members @ free)[groups.of_state]
         # Compartments that stand alone, such as bacteria in water, get a little of everything.
         spare = 0.01 * np.maximum(abs(initial).max(axis=0), 1.0)
-        infected = np.where(totals > 0, _HEAVY * totals, spare) * self._portions
-        touched = (groups.members @ self._portions > 0)[groups.of_state]
+        counts = (groups.members @ self.infected.astype(float))[groups.of_state]
+        portions = (self.infected / np.maximum(counts, 1))[:, None]
+        infected = np.where(totals > 0, _HEAVY * totals, spare) * portions
+        touched = (groups.members @ portions > 0)[groups.of_state]
         states[rows] = free * np.where(touched, 1 - _HEAVY, 1.0) + infected
         return states
-
-    @cached_property
-    def _portions(self) -> Floats:
-        groups = self.dynamics.populations
-        counts = (groups.members @ self.infected.astype(float))[groups.of_state]
-        return np.asarray(self.infected / np.maximum(counts, 1))[:, None]
 
     def _find(
         self, draws: Draws, initial: Floats, heavy: Floats, warm: Floats | None, patient: bool
@@ -109,7 +104,7 @@ class EndemicSearch:
         if draws.period and settled.any():
             guess = np.where(self._endemic(draws, states), states, heavy)[:, settled]
             states[:, settled], settled[settled.copy()] = iterate(
-                partial(shoot, dynamics), draws.take(settled), guess, _STEPS // 3
+                dynamics.shoot, draws.take(settled), guess, _STEPS // 3
             )
         endemic = self._endemic(draws, states)
         states[np.ix_(self.infected, ~endemic)] = 0.0
@@ -222,7 +217,7 @@ class EndemicSearch:
             last[np.ix_(self.infected, spent[waiting])] = 0.0
             states[:size, waiting[spent[waiting]]] = data[:, 1, spent[waiting]]
             if (rest := polish[waiting] & ~spent[waiting]).any():
-                step = partial(shoot, dynamics) if draws.period else dynamics.newton_step
+                step = dynamics.shoot if draws.period else dynamics.newton_step
                 some = now.take(rest)
                 start = dynamics.populations.rescaled(some, last[:, rest])
                 last[:, rest], settled = iterate(step, some, start, _WARM_STEPS)

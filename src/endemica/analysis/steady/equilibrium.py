@@ -10,7 +10,6 @@ from endemica.analysis.steady.endemic import Found, search_for
 from endemica.analysis.steady.failures import failure_remarks
 from endemica.analysis.steady.infection import short_names
 from endemica.analysis.steady.linear import eigenvalues
-from endemica.analysis.steady.periodic import is_unstable, trajectory
 from endemica.analysis.steady.populations import Draws
 from endemica.analysis.steady.seasons import freeze, has_trend, phases
 from endemica.common.arrays import Bools, Floats, Ints
@@ -69,7 +68,7 @@ class Equilibrium:
             for period, chosen in by_period(np.where(self.endemic, self.period, np.nan)):
                 draws, states = self._draws(period, chosen)
                 if period:
-                    found[chosen] = is_unstable(dynamics, draws, states)
+                    found[chosen] = dynamics.is_unstable(draws, states)
                     continue
                 growth = dynamics.balance(draws, states)[2]
                 rates = -eigenvalues(dynamics.negative_jacobian(draws, states, growth))
@@ -131,7 +130,7 @@ class Equilibrium:
         dynamics = search_for(self.model).dynamics
         times = phases(self.model.clock, period, _PHASES)
         states = np.repeat(self.states[:, None, chosen], len(times), axis=1)
-        states[dynamics.rows] = trajectory(dynamics, *self._draws(period, chosen), times)
+        states[dynamics.rows] = dynamics.trajectory(*self._draws(period, chosen), times)
         found = evaluator(
             select_runs(self.values, np.tile(chosen, len(times))),
             states.reshape(len(states), -1),

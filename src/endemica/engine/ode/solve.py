@@ -6,7 +6,7 @@ tried again with an implicit one. What is still left goes to SciPy, one run at a
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -17,7 +17,7 @@ from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.engine.compile.frames import BLOCK, aligned, memory_for
 from endemica.engine.ensemble import Ensemble, check_size
-from endemica.engine.evaluate import runs_of
+from endemica.engine.evaluate import evaluate, runs_of
 from endemica.engine.ode import control
 from endemica.engine.ode.dopri import dormand_prince
 from endemica.engine.ode.driver import drive
@@ -28,7 +28,7 @@ from endemica.engine.times import timetable
 from endemica.model.definition import Model
 from endemica.model.expr import Expr, names_in, state
 from endemica.model.measures import Jump
-from endemica.model.values import Values
+from endemica.model.values import Values, count_runs
 from endemica.runtime.job import stop_if_cancelled
 from endemica.runtime.workers import map_blocks, thread_count
 
@@ -42,6 +42,9 @@ _BEFORE_IMPLICIT, _BEFORE_SCIPY = (500, 10_000), (3_000, 200_000)
 _USUAL_STEPS = 40
 # Runs × steps × instructions: worth a thread, and short enough to wait for after a cancel.
 _LEAST_WORK, _MOST_WORK = 1e7, 1e9
+# Outputs are worked out one time after another, which pays only with many runs, and with at least
+# this many outputs for each state.
+_MANY_RUNS, _MANY_OUTPUTS = 1000, 0.25
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,46 @@ def solve(
         data[:, :, again], failed[again] = _solve_batch(ivp, rodas, _BEFORE_SCIPY, *own, len(again))
     problem = _solve_by_lsoda(ivp, values, start, data, failed) if failed.any() else None
     return Ensemble(times, tuple(kept), data, failed, problem)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _OfStates(Ensemble):
+    """Its `data` holds the model's states, and an output is worked out when it is asked for.
+
+    Most callers read one or two columns, and recording the others would double the memory.
+    """
+
+    model: Model
+    values: Values
+    known: dict[str, Floats] = field(default_factory=dict)
+
+    def columns(self, names: tuple[str, ...]) -> list[Floats]:
+        rows = {state(name): row for name, row in zip(self.model.states, self.data, strict=True)}
+        wanted = {name: self.model.quantity(name) for name in names if name not in self.known}
+        self.known.update({name: rows[x] for name, x in wanted.items() if x in rows})
+        if wanted := {name: x for name, x in wanted.items() if x not in rows}:
+            found = np.empty((len(wanted), *self.data.shape[1:]))
+            for at, time in enumerate(self.times):
+                states = self.data[:, at]
+                found[:, at] = evaluate(self.model, wanted.values(), self.values, states, time)
+            found[:, :, self.failed] = np.nan
+            self.known.update(zip(wanted, found, strict=True))
+        return [self.known[name] for name in names]
+
+
+def solve_all(model: Model, times: Floats, values: Values, *, tolerance: float) -> Ensemble:
+    """`solve` for every compartment and output."""
+    runs = count_runs(values)
+    derived = sum(output.value.op != "state" for output in model.outputs)
+    if runs < _MANY_RUNS or derived < _MANY_OUTPUTS * len(model.states):
+        return solve(model, times, values, tolerance=tolerance)
+    check_size(len(model.columns), len(times), runs)
+    keep = {name: state(name) for name in model.states}
+    found = solve(model, times, values, keep=keep, tolerance=tolerance)
+    # The caller may change its arrays before it asks for an output.
+    copies = {name: np.copy(value) if np.ndim(value) else value for name, value in values.items()}
+    parts = (found.times, model.columns, found.data, found.failed, found.problem)
+    return _OfStates(*parts, model=model, values=copies)
 
 
 def kept_expressions(model: Model, keep: Keep) -> Mapping[str, Expr]:

@@ -11,7 +11,7 @@ from endemica.engine.compile.frames import Filler
 from endemica.engine.compile.kernels import kernel_for
 from endemica.engine.compile.lanes import SLOT
 from endemica.engine.compile.tape import Layout, Tape
-from endemica.engine.stochastic.bounds import over_window
+from endemica.engine.stochastic.bounds import over_window, stiffness_of
 from endemica.engine.stochastic.slots import (
     ELAPSED,
     FIRST_STATE,
@@ -25,7 +25,6 @@ from endemica.engine.stochastic.slots import (
     Routine,
     Table,
 )
-from endemica.engine.stochastic.stiffness import stiffness_of
 from endemica.model.algebra import substitute
 from endemica.model.definition import Flow, Model, Move
 from endemica.model.expr import (

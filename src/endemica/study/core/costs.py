@@ -10,8 +10,14 @@ from endemica.model.definition import Model
 from endemica.model.expr import ONE, ZERO, Expr, state, total
 from endemica.model.measures import Measure
 from endemica.model.scope import base_name
-from endemica.planning.cost_model import CostModel, Criterion, build_cost_model
-from endemica.planning.costs import Accrual, Cost, accrual_of, present_years
+from endemica.planning.cost_model import (
+    Accrual,
+    Cost,
+    CostModel,
+    Criterion,
+    accrual_of,
+    present_years,
+)
 from endemica.study.core.amounts import read_price
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import faulty, isolated
@@ -70,7 +76,7 @@ def read_cost_model(study: Study, names: Sequence[str] | None = None) -> CostMod
         criteria.append(Criterion(name, name, "", ZERO))
         with isolated(study.document, "compare", "minimise"):
             criteria[-1] = _criterion(study, name, health)
-    return build_cost_model(
+    return CostModel(
         study.model,
         criteria,
         costs,

@@ -7,7 +7,7 @@ import numpy as np
 
 from endemica.common.formats import UNKNOWN, listing, number, percent, plural
 from endemica.common.language import _
-from endemica.planning.rules_of_thumb import Rule
+from endemica.planning.plans import Rule
 from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Numbers, Text
 from endemica.report.part import Part
 from endemica.report.words import capital, chance, quoted, rounded

@@ -12,10 +12,9 @@ from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.model.measures import Measure
 from endemica.planning.cost_model import Appraisal, CostModel, appraise
-from endemica.planning.decision import Decision
-from endemica.planning.information import partial_information
+from endemica.planning.decision import Decision, chance_first, partial_information
+from endemica.planning.frontier import non_dominated
 from endemica.planning.programmes import Programme
-from endemica.planning.ranking import chance_first, non_dominated
 from endemica.runtime.job import progress
 from endemica.study.core.costs import COST, means_cost
 from endemica.study.core.definition import Study

@@ -5,9 +5,8 @@ from itertools import pairwise
 
 from endemica.common.formats import listing, number, percent
 from endemica.common.language import _
+from endemica.planning.decision import chance_first, chance_of_order, perfect_information
 from endemica.planning.frontier import DOMINATED, EXTENDEDLY_DOMINATED
-from endemica.planning.information import perfect_information
-from endemica.planning.ranking import chance_first, chance_of_order
 from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Text
 from endemica.report.part import Part
 from endemica.report.words import capital, chance, quoted, rounded

@@ -6,7 +6,7 @@ import numpy as np
 
 from endemica.common.formats import listing, number
 from endemica.common.language import _
-from endemica.planning.ranking import chance_first
+from endemica.planning.decision import chance_first
 from endemica.report.page import Headline
 from endemica.report.words import capital, chance, quoted, sentences
 from endemica.study.core.cost_words import Money

@@ -6,7 +6,7 @@ from itertools import groupby
 from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.model.measures import Measure
-from endemica.planning.ranking import chance_first
+from endemica.planning.decision import chance_first
 from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers, Text
 from endemica.report.part import Part
 from endemica.report.words import chance
