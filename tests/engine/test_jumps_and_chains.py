@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from endemica.engine.ode.lsoda import LsodaSolver
+from endemica.engine.ode.program import Integration
 from endemica.engine.ode.solve import solve
 from endemica.model.expr import constant, flow, parameter, state
 from endemica.model.extend import with_totals
@@ -60,7 +61,8 @@ def test_measures_give_the_closed_form(measures, area, leaving):
     wanted = pytest.approx(1000 * math.exp(-area), rel=1e-6)
     assert under(leaving, measures)["X"][0, -1] == wanted
     jumps = jumps_of(measures, leaving.clock, 1000)
-    one_run = LsodaSolver(with_measures(leaving, measures), ENDS, jumps, (state("X"),), 1e-6)
+    ivp = Integration(with_measures(leaving, measures), ENDS, jumps, (state("X"),), 1e-6)
+    one_run = LsodaSolver(ivp)
     assert one_run({}, None)[0, -1] == wanted
 
 

@@ -14,7 +14,7 @@ from endemica.engine.ode import program
 from endemica.engine.ode.dopri import dormand_prince
 from endemica.engine.ode.lsoda import LsodaSolver
 from endemica.engine.ode.rosenbrock import rodas
-from endemica.engine.ode.solve import _Integration, _solve_batch, solve
+from endemica.engine.ode.solve import _solve_batch, solve
 from endemica.model.expr import state
 from endemica.model.load import load_model
 from endemica.runtime.job import using
@@ -63,7 +63,7 @@ def test_the_order_of_convergence(method, order, make_model):
     model = decay(make_model, "X / 1000 * (1 + t + t^2)")
     errors = []
     for steps in (40, 80):
-        ivp = _Integration(model, np.linspace(0, 1, steps + 1), [], (state("X"),), 0.1)
+        ivp = program.Integration(model, np.linspace(0, 1, steps + 1), [], (state("X"),), 0.1)
         data, failed = _solve_batch(ivp, method, (100, 100), {}, None, 1)
         assert not failed.any()
         errors.append(abs(data[0, -1, 0] - 1000 / (2 + 1 / 2 + 1 / 3)))
@@ -137,7 +137,7 @@ def test_a_pulse_in_time_is_never_stepped_over(rate, area, make_model):
     model, times = decay(make_model, rate), np.array([0, 1000.0])
     assert solve(model, times)["X"][0, -1] == pytest.approx(1000 * math.exp(-area), rel=2e-4)
     if "> 0.99" not in rate:
-        by_scipy = LsodaSolver(model, times, [], (state("X"),), 1e-6)({}, None)
+        by_scipy = LsodaSolver(program.Integration(model, times, [], (state("X"),), 1e-6))({}, None)
         assert by_scipy[0, -1] == pytest.approx(1000 * math.exp(-area), rel=2e-5)
 
 

@@ -32,7 +32,7 @@ def equilibrium(options: EquilibriumOptions, notes: list[str]) -> pd.DataFrame:
     settled = endemic_equilibrium(loaded, values)
     if settled.failure[0]:
         checked(loaded, reproduction.failure)
-    remarks = reproduction.remarks() + settled.remarks()
+    remarks = [*reproduction.remarks(), *settled.remarks()]
     if persists(loaded, values)[0]:
         remarks.append(persistence_remark())
     elif not (settled.endemic[0] or settled.spent[0] or settled.failure[0]):

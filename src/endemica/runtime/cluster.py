@@ -149,9 +149,7 @@ def _remote(source: str, lang: str, function: bytes, item: bytes) -> bytes:
 
 
 # The engine keeps what it compiles for as long as the same model object comes back.
-@lru_cache(maxsize=4)
-def _function(pickled: bytes) -> Any:
-    return pickle.loads(pickled)
+_function = lru_cache(maxsize=4)(pickle.loads)
 
 
 def _pickled(value: Any) -> bytes:

@@ -41,7 +41,7 @@ def test_seir_has_its_closed_form(textbook, beta, sigma, gamma, mu):
 def test_neither_a_warm_start_nor_other_draws_change_a_result(textbook, name):
     model = textbook(name)
     rng = np.random.default_rng(1)
-    near = endemic_equilibrium(model, {}).states[:, 0]
+    near = np.repeat(endemic_equilibrium(model, {}).states, 30, axis=1)
     for each in model.parameters:
         values = {each.name: np.minimum(each.value * rng.lognormal(0, 0.7, 30), each.max)}
         cold = endemic_equilibrium(model, values).states
@@ -62,7 +62,7 @@ def test_a_closed_epidemic_ends_at_its_final_size(textbook, name):
     left = brentq(lambda s: s - 999 * np.exp(-3 * (1000 - s) / 1000), 1, 300)
     assert found.table(("S", "I", "R"))[:, 0] == pytest.approx([left, 0, 1000 - left], rel=1e-6)
     assert not found.endemic[0]
-    assert "no endemic state" in found.remarks()[0]
+    assert "no endemic state" in next(found.remarks())
 
 
 def test_a_growing_population_settles_in_its_shares(textbook):
@@ -90,7 +90,7 @@ def test_a_lasting_oscillation_is_reported(textbook):
     late = solve(model, np.linspace(20000, 21000, 200), keep=["I"])["I"]
     assert late.max() > 3 * late.min()
     assert found.value("S")[0] == pytest.approx(1000 / 1.2)
-    assert "unstable" in found.remarks()[0]
+    assert "unstable" in next(found.remarks())
 
 
 def test_seasons_give_the_cycle_and_its_mean(textbook):

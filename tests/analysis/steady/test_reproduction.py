@@ -55,7 +55,7 @@ KNOWN = [
 def test_r0_is_the_textbook_one(textbook, name, values, r0, remark):
     found = reproduction_number(textbook(name), values)
     assert found.r0[0] == pytest.approx(r0, rel=1e-9)
-    assert remark in " ".join(found.remarks()) if remark else found.remarks() == []
+    assert remark in " ".join(found.remarks()) if remark else list(found.remarks()) == []
 
 
 def test_the_disease_free_state_returns_people_and_settles_vaccination(textbook):
@@ -95,7 +95,7 @@ def test_unmarked_flows_count_every_infection_and_say_so(textbook):
     )
     found = reproduction_number(model, {})
     assert found.r0[0] == pytest.approx(math.sqrt(10))
-    assert "flow0 and flow2" in found.remarks()[0]
+    assert "flow0 and flow2" in next(found.remarks())
 
 
 def test_an_unmarked_latent_stage_is_found(textbook):
@@ -112,14 +112,14 @@ def test_a_bad_draw_has_a_reason_and_spoils_no_other(textbook):
     found = reproduction_number(textbook("chain"), {"gamma": np.array([0.25, 1.5, -1, 0.5])})
     assert found.failure.tolist() == [0, Failure.PROBABILITY, Failure.NEGATIVE, 0]
     assert found.r0 == pytest.approx([2.4, np.nan, np.nan, 1.2], nan_ok=True)
-    assert "1 of 4 draws" in found.remarks()[0]
+    assert "1 of 4 draws" in next(found.remarks())
 
 
 def test_a_waning_measure_is_taken_at_full_strength(textbook):
     nets = Measure("nets", multiply={"transmissibility": constant(0.1)}, half_life=constant(100))
     model = with_measures(textbook("sis"), [nets])
     found = reproduction_number(model, at_full_strength([nets]))
-    assert (found.r0[0], found.remarks()) == (pytest.approx(0.5), [])
+    assert (found.r0[0], list(found.remarks())) == (pytest.approx(0.5), [])
     assert reproduction_number(model, {}).r0[0] == pytest.approx(5)
 
 

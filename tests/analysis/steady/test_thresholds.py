@@ -5,12 +5,7 @@ from hypothesis import strategies as st
 
 from endemica.analysis.steady.equilibrium import endemic_equilibrium
 from endemica.analysis.thresholds.campaign import safety_margin, time_to_level
-from endemica.analysis.thresholds.critical import (
-    Verdict,
-    critical_value,
-    critical_values,
-    trade_off,
-)
+from endemica.analysis.thresholds.critical import Verdict, critical_values, trade_off
 from endemica.analysis.thresholds.targets import Target, measure
 from endemica.engine.ode.solve import solve
 from endemica.model.expr import constant
@@ -23,6 +18,10 @@ H1, H2 = 0.00118, 0.00143
 
 def criticals(model, target=ONE, **values):
     return {each.name: each for each in critical_values(model, values, target)}
+
+
+def critical_value(model, values, target, name):
+    return critical_values(model, values, target, [name])[0]
 
 
 def inoculation(textbook, name, rates, **values):

@@ -57,12 +57,11 @@ class Identifiability:
 def assess_identifiability(problem: Problem, points: Floats, best: Floats) -> Identifiability:
     """The doubts about a fit, given the posterior's points in random order and the best one."""
     confounded_sets, uninformed = _undecided(problem, points[:_POINTS])
+    columns = list(zip(problem.prior.marginals, points.T, best, strict=False))
     # The information is local: it may be nil where the draws are, although data ruled out the rest.
-    marginals = zip(problem.prior.marginals, points.T, strict=False)
-    wide = {m.name for m, x in marginals if ndtr(m.score(x)).std() * np.sqrt(12) > _NARROWED}
+    wide = {m.name for m, x, _top in columns if ndtr(m.score(x)).std() * np.sqrt(12) > _NARROWED}
     uninformed = tuple(name for name in uninformed if name in wide)
     loose = {*uninformed, *(name for confounded in confounded_sets for name in confounded.names)}
-    columns = list(zip(problem.prior.marginals, points.T, best, strict=False))
     limits = (_limit(marginal, x, top) for marginal, x, top in columns)
     return Identifiability(
         confounded_sets,

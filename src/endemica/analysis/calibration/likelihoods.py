@@ -56,58 +56,58 @@ class Binomial:
 
 
 @dataclass(frozen=True, eq=False)
-class Poisson:
+class _Counts:
     """Counts, whose mean is the model's value times `exposure`."""
 
     count: Floats
     exposure: Floats
-    fits_scatter = False
 
     @property
     def observed(self) -> Floats:
         return self.count / self.exposure
 
+    def _mean(self, expected: Floats) -> Floats:
+        return np.clip(expected * self.exposure, _TINY, _HUGE)
+
+
+class Poisson(_Counts):
+    fits_scatter = False
+
     def log_density(self, expected: Floats, scatter: Floats) -> Floats:
-        mean = _mean(expected, self.exposure)
+        mean = self._mean(expected)
         return np.asarray(self.count * np.log(mean) - mean - gammaln(self.count + 1))
 
     def residuals(self, observed: Floats, expected: Floats, scatter: Floats) -> Floats:
-        mean = _mean(expected, self.exposure)
+        mean = self._mean(expected)
         return np.asarray((observed * self.exposure - mean) / np.sqrt(mean))
 
     def simulate(self, expected: Floats, scatter: Floats, rng: np.random.Generator) -> Floats:
-        return np.asarray(rng.poisson(_mean(expected, self.exposure)) / self.exposure)
+        return np.asarray(rng.poisson(self._mean(expected)) / self.exposure)
 
 
 @dataclass(frozen=True, eq=False)
-class NegativeBinomial:
+class NegativeBinomial(_Counts):
     """Counts of mean μ and variance μ + μ²/k. With no `dispersion` k, the scatter is 1/√k."""
 
-    count: Floats
-    exposure: Floats
     dispersion: float | None = None
 
     @property
     def fits_scatter(self) -> bool:
         return self.dispersion is None
 
-    @property
-    def observed(self) -> Floats:
-        return self.count / self.exposure
-
     def log_density(self, expected: Floats, scatter: Floats) -> Floats:
-        mean, k, count = _mean(expected, self.exposure), self._size(scatter), self.count
+        mean, k, count = self._mean(expected), self._size(scatter), self.count
         ways = -np.log(count + k) - betaln(count + 1, k)
         return np.asarray(ways - k * np.log1p(mean / k) - count * np.log1p(k / mean))
 
     def residuals(self, observed: Floats, expected: Floats, scatter: Floats) -> Floats:
-        mean = _mean(expected, self.exposure)
+        mean = self._mean(expected)
         variance = mean + mean**2 / self._size(scatter)
         return np.asarray((observed * self.exposure - mean) / np.sqrt(variance))
 
     def simulate(self, expected: Floats, scatter: Floats, rng: np.random.Generator) -> Floats:
         k = self._size(scatter)
-        means = rng.gamma(k, _mean(expected, self.exposure) / k)
+        means = rng.gamma(k, self._mean(expected) / k)
         return np.asarray(rng.poisson(np.minimum(means, _HUGE)) / self.exposure)
 
     def _size(self, scatter: Floats) -> Floats | float:
@@ -165,7 +165,3 @@ def with_unknown_error(estimate: Floats) -> Normal:
     if estimate.min() > 0:
         return Normal(estimate, np.ones_like(estimate), "log", fits_scatter=True)
     return Normal(estimate, np.full_like(estimate, np.abs(estimate).mean() or 1), fits_scatter=True)
-
-
-def _mean(expected: Floats, exposure: Floats) -> Floats:
-    return np.clip(expected * exposure, _TINY, _HUGE)

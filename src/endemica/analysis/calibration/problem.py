@@ -66,7 +66,6 @@ class Problem:
         parts = zip(self.series, self.expected(points), self.scatters(points), strict=True)
         with np.errstate(all="ignore"):
             for series, expected, scatter in parts:
-                total += series.likelihood.log_density(expected, scatter)[:, series.used].sum(
-                    axis=1
-                )
+                densities = series.likelihood.log_density(expected, scatter)
+                total += densities[:, series.used].sum(axis=1)
         return np.where(np.isfinite(total), total, -np.inf)

@@ -18,7 +18,8 @@ from endemica.common.notes import warn
 from endemica.common.stats import wilson
 from endemica.engine.evaluate import evaluate
 from endemica.engine.stochastic.program import Wanted
-from endemica.engine.stochastic.run import outcomes, prepare
+from endemica.engine.stochastic.run import outcomes
+from endemica.engine.stochastic.simulation import Simulation
 from endemica.model.algebra import substitute
 from endemica.model.definition import Flow, Model, Move
 from endemica.model.expr import ZERO, Expr, constant, parameter, state, total
@@ -92,7 +93,7 @@ def elimination(
     values, jumps = values or {}, tuple(jumps)
     infected = total(map(state, _infected(model)))
     wanted = Wanted((infected,), infected, halts=_is_closed(model, values, jumps))
-    batch = prepare(_uncounted(model), wanted, times, values, runs, seed, method, start, jumps)
+    batch = Simulation(_uncounted(model), wanted, times, values, runs, seed, method, start, jumps)
     free, ends, problem = np.zeros(len(batch.times)), np.empty(batch.runs), None
     for place, outcome in outcomes(batch):
         free += (outcome.record[0] == 0).sum(axis=1)

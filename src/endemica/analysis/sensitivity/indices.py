@@ -102,12 +102,10 @@ def sobol(
 def _ends(group: Group, name: str) -> list[dict[str, float]]:
     """The group's values with this input at the low end of its interval, then at the high end."""
     draws, order = np.array(list(group.values())), np.argsort(group[name])
-    low, middle, high = np.quantile(group[name], [0.025, 0.5, 0.975])
+    marks = np.quantile(group[name], [0.025, 0.5, 0.975])
     ends: list[dict[str, float]] = [{}, {}]
     for other, along, trend in zip(group, draws, expected_given(group[name], draws), strict=True):
-        at_low, at_middle, at_high = np.interp(
-            [low, middle, high], group[name][order], trend[order]
-        )
+        at_low, at_middle, at_high = np.interp(marks, group[name][order], trend[order])
         moved = np.median(along) + np.array([at_low, at_high]) - at_middle
         ends[0][other], ends[1][other] = moved.clip(along.min(), along.max())
     return ends

@@ -18,11 +18,9 @@ _DRAWS = 4096
 _NUMBERS = 500_000
 
 
-def in_blocks(
-    work: Callable[[Values, slice], Arrays], values: Values, states: int, runs: int = 1
-) -> Arrays:
+def in_blocks(work: Callable[[Values, slice], Arrays], values: Values, states: int) -> Arrays:
     """`work(values, their place)` for each block. It returns arrays with the draws last."""
-    runs = max(runs, count_runs(values))
+    runs = count_runs(values)
     size = min(_DRAWS, max(1, _NUMBERS // max(1, states) ** 2))
     places = [slice(first, min(first + size, runs)) for first in range(0, runs, size)]
 

@@ -1,5 +1,6 @@
 """The state at which a model settles, for many draws."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -78,43 +79,34 @@ class Equilibrium:
                 found[chosen] = (rates.real > 1e-9 * fastest).any(axis=1)
         return found
 
-    def remarks(self) -> list[str]:
+    def remarks(self) -> Iterator[str]:
         """What a reader must be told about these numbers."""
-        found = failure_remarks(self.failure)
+        yield from failure_remarks(self.failure)
         solved = self.failure == 0
         if self.spent.any():
-            found.append(
-                _(
-                    "There is no endemic state, because nothing renews the susceptible. The values"
-                    " are those that the epidemic leaves behind."
-                )
+            yield _(
+                "There is no endemic state, because nothing renews the susceptible. The values"
+                " are those that the epidemic leaves behind."
             )
         if (growth := self.growth[solved & (self.growth != 0)]).size:
-            found.append(
-                _(
-                    "At equilibrium the population changes by {change} a year, so only its shares"
-                    " settle. The numbers are for its size at the start.",
-                    change=yearly_change(self.model, growth),
-                )
+            yield _(
+                "At equilibrium the population changes by {change} a year, so only its shares"
+                " settle. The numbers are for its size at the start.",
+                change=yearly_change(self.model, growth),
             )
         if self._cycles.any():
-            found.append(
-                _("The model has seasons: values at equilibrium are means over its cycle.")
-            )
+            yield _("The model has seasons: values at equilibrium are means over its cycle.")
         if has_trend(self.model):
-            found.append(trend_remark())
+            yield trend_remark()
         if self.oscillates.any():
-            found.append(
-                _("This equilibrium is unstable: runs keep swinging around it and never reach it.")
+            yield _(
+                "This equilibrium is unstable: runs keep swinging around it and never reach it."
             )
         if (filling := _filling(self.model)) and (solved & ~self.spent).any():
-            found.append(
-                _(
-                    "These compartments only fill, so they have no value at equilibrium: {names}.",
-                    names=short_names(filling),
-                )
+            yield _(
+                "These compartments only fill, so they have no value at equilibrium: {names}.",
+                names=short_names(filling),
             )
-        return found
 
     @property
     def _cycles(self) -> Floats:
@@ -143,18 +135,14 @@ class Equilibrium:
 def endemic_equilibrium(model: Model, values: Values, start: Floats | None = None) -> Equilibrium:
     """The stable state with most infection, or else the state with none.
 
-    `start`, as [states] or [states, draws], is a guess that saves time when it is close.
+    `start`, as [states, draws], is a guess that saves time when it is close.
     """
     search = search_for(model)
-    guess = None if start is None else start.reshape(len(start), -1)
 
     def work(block: Values, place: slice) -> Found:
-        if guess is None or guess.shape[1] > 1:
-            return search.block(block, place, None if guess is None else guess[:, place])
-        return search.block(block, place, np.repeat(guess, place.stop - place.start, axis=1))
+        return search.block(block, place, None if start is None else start[:, place])
 
-    runs = 1 if guess is None else guess.shape[1]
-    return Equilibrium(model, values, *in_blocks(work, values, len(model.states), runs))
+    return Equilibrium(model, values, *in_blocks(work, values, len(model.states)))
 
 
 def yearly_change(model: Model, growth: Floats) -> str:

@@ -187,12 +187,10 @@ class _Algebra:
                 sign, base = sign * (-1) ** int(power % 2), -base
             if power.could_extract_minus_sign() and not factor.is_Function:
                 below.append(self.raised(base, -power))
+            elif factor.is_Function and power != 1:
+                above.append(self.raised(factor, 1))
             else:
-                above.append(
-                    self.raised(
-                        *((factor, 1) if factor.is_Function and power != 1 else (base, power))
-                    )
-                )
+                above.append(self.raised(base, power))
         top, bottom = ([x for x in side if x != "1"] for side in (above, below))
         text = ("-" if sign < 0 else "") + (" * ".join(top) or "1")
         if len(bottom) > 1:

@@ -1,7 +1,7 @@
 """Which compartments carry the infection, which flows pass it on, and who came from where."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -28,26 +28,20 @@ class Infection:
     guessed: bool
     home: Mapping[str, str | None]
 
-    def remarks(self) -> list[str]:
-        found = []
+    def remarks(self) -> Iterator[str]:
         if self.hidden:
-            found.append(
-                _(
-                    "Counted as infected, because its people become infectious with no new"
-                    " contact: {names}. Mark it with infected = true.",
-                    names=short_names(self.hidden),
-                )
+            yield _(
+                "Counted as infected, because its people become infectious with no new"
+                " contact: {names}. Mark it with infected = true.",
+                names=short_names(self.hidden),
             )
         if self.guessed and self.flows:
-            found.append(
-                _(
-                    "No flow is marked infects = true, so R0 counts a generation at each of these:"
-                    " {names}. With a vector, mark only the infection of people to count from"
-                    " person to person.",
-                    names=short_names(each.name for each in self.flows),
-                )
+            yield _(
+                "No flow is marked infects = true, so R0 counts a generation at each of these:"
+                " {names}. With a vector, mark only the infection of people to count from"
+                " person to person.",
+                names=short_names(each.name for each in self.flows),
             )
-        return found
 
 
 def short_names(names: Iterable[str]) -> str:

@@ -5,6 +5,7 @@ minus those of every other change to the infected. In a chain V is 1 - T, with T
 one step, so one formula serves both.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -52,53 +53,41 @@ class Reproduction:
     growth: Floats
     returned: Bools
 
-    def remarks(self) -> list[str]:
+    def remarks(self) -> Iterator[str]:
         """What a reader must be told about these numbers."""
-        found = failure_remarks(self.failure) + infection_of(self.model).remarks()
+        yield from failure_remarks(self.failure)
+        yield from infection_of(self.model).remarks()
         if self.imported.any():
-            found.append(
-                _(
-                    "Infection keeps arriving from a reservoir or from elsewhere. R0 is that of the"
-                    " local cycle alone, and elimination is impossible while it arrives."
-                )
+            yield _(
+                "Infection keeps arriving from a reservoir or from elsewhere. R0 is that of the"
+                " local cycle alone, and elimination is impossible while it arrives."
             )
         if self.seasonal.any():
-            found.append(
-                _(
-                    "The model has seasons: R0 is that of the whole cycle, and transmission can"
-                    " grow for a season even if it is below 1."
-                )
+            yield _(
+                "The model has seasons: R0 is that of the whole cycle, and transmission can"
+                " grow for a season even if it is below 1."
             )
         if has_trend(self.model):
-            found.append(trend_remark())
+            yield trend_remark()
         if (growth := self.growth[(self.failure == 0) & (self.growth != 0)]).size:
-            found.append(
-                _(
-                    "Without infection the population would change by {change} a year. R0 is for"
-                    " its size at the start.",
-                    change=yearly_change(self.model, growth),
-                )
+            yield _(
+                "Without infection the population would change by {change} a year. R0 is for"
+                " its size at the start.",
+                change=yearly_change(self.model, growth),
             )
         if self.returned.any():
-            found.append(
-                _(
-                    "R0 is for people who have never met the infection, so it counts as"
-                    " susceptible those who start in {names}.",
-                    names=short_names(_recovered(self.model)),
-                )
+            yield _(
+                "R0 is for people who have never met the infection, so it counts as"
+                " susceptible those who start in {names}.",
+                names=short_names(_recovered(self.model)),
             )
         if ((self.r0 == 0) & ~self.imported).any():
-            found.append(
-                _("R0 is 0: nothing transmits, or nobody is left susceptible without infection.")
-            )
+            yield _("R0 is 0: nothing transmits, or nobody is left susceptible without infection.")
         if np.isinf(self.r0).any():
-            found.append(
-                _(
-                    "R0 is infinite: the infection never ends, or it keeps going without the flows"
-                    " marked infects = true."
-                )
+            yield _(
+                "R0 is infinite: the infection never ends, or it keeps going without the flows"
+                " marked infects = true."
             )
-        return found
 
 
 def reproduction_number(model: Model, values: Values) -> Reproduction:

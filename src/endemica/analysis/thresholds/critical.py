@@ -99,10 +99,6 @@ def critical_values(
     return found
 
 
-def critical_value(model: Model, values: Values, target: Target, name: str) -> Critical:
-    return critical_values(model, values, target, [name])[0]
-
-
 def trade_off(
     model: Model, values: Values, target: Target, first: str, second: str, points: int = 41
 ) -> TradeOff:
@@ -124,7 +120,7 @@ def trade_off(
     along = np.linspace(start, end, points)
     draws = np.tile(np.arange(goal.runs), points)
     moved = select_runs(goal.values, draws) | one.at(np.repeat(along, goal.runs), draws)
-    other = critical_value(model, moved, Target(target.name, goal.aim[draws]), second)
+    (other,) = critical_values(model, moved, Target(target.name, goal.aim[draws]), [second])
     return TradeOff(
         along if not np.isnan(one.shown(one.start)).any() else np.full(points, np.nan),
         other.critical.reshape(points, -1),
@@ -182,23 +178,14 @@ class _Search:
 
     def criticals(self) -> list[Critical]:
         found, aim = self.crossing(), np.tile(self.goal.aim, len(self.levers))
-        verdict = np.select(
-            [
-                np.isnan(self.at_start) | found.broken,
-                found.flat & (aim != 0),
-                np.isnan(found.root),
-                (abs(found.gap) > 1e-4) & (aim != 0),
-                self.persisting(found.root),
-            ],
-            [
-                Verdict.FAILED,
-                Verdict.NO_EFFECT,
-                Verdict.OUT_OF_REACH,
-                Verdict.JUMPS,
-                Verdict.PERSISTS,
-            ],
-            Verdict.REACHED,
-        )
+        reasons = {
+            Verdict.FAILED: np.isnan(self.at_start) | found.broken,
+            Verdict.NO_EFFECT: found.flat & (aim != 0),
+            Verdict.OUT_OF_REACH: np.isnan(found.root),
+            Verdict.JUMPS: (abs(found.gap) > 1e-4) & (aim != 0),
+            Verdict.PERSISTS: self.persisting(found.root),
+        }
+        verdict = np.select(list(reasons.values()), list(reasons), Verdict.REACHED)
         nearest = np.full(len(aim), np.nan)
         if len(missed := np.flatnonzero(verdict == Verdict.OUT_OF_REACH)):
             nearest[missed] = self.measure(found.best[missed], missed)

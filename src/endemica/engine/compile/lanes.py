@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from endemica.engine.compile.vectors import DOUBLES, WIDTH, Vector
+from endemica.engine.compile.vectors import DOUBLES, INSTRUCTIONS, WIDTH, Vector
 
 SLOT = 8 * WIDTH
 WORD = ir.IntType(64)
@@ -55,16 +55,20 @@ def _vector(builder: Any, value: Any) -> Vector:
     return Vector(builder, value)
 
 
+def _on_vectors(build: Callable[..., Vector]) -> Callable[..., Any]:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return build(*(_vector(builder, each) for each in values)).value
+
+    return lower
+
+
 def _operator(function: Any, result: Any, build: Callable[..., Vector]) -> None:
     def typer(a: Any, b: Any) -> Any:
         return result if isinstance(a, _LanesType) or isinstance(b, _LanesType) else None
 
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return build(*(_vector(builder, each) for each in arguments)).value
-
     type_callable(function)(lambda context: typer)
     for pair in ((_LanesType, _LanesType), (_LanesType, types.Float), (types.Float, _LanesType)):
-        lower_builtin(function, *pair)(lower)
+        lower_builtin(function, *pair)(_on_vectors(build))
 
 
 _operator(operator.add, _NUMBERS, Vector.__add__)
@@ -79,13 +83,6 @@ _operator(operator.and_, _MASK, lambda a, b: a.do("and_", b))
 _operator(operator.or_, _MASK, lambda a, b: a.do("or_", b))
 
 
-def _function(result: Any, arguments: tuple[Any, ...], build: Callable[..., Vector]) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return build(*(_vector(builder, each) for each in values)).value
-
-    return result(*arguments), lower
-
-
 def _built(signature: Any, build: Callable[..., Any]) -> Any:
     return signature, lambda context, builder, signature, values: build(builder, *values)
 
@@ -95,29 +92,29 @@ _typed: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
 
 @_typed
 def where(context: Any, mask: Any, yes: Any, no: Any) -> Any:
-    return _function(_NUMBERS, (mask, yes, no), Vector.select)
+    return _NUMBERS(mask, yes, no), _on_vectors(Vector.select)
 
 
 @_typed
 def broadcast(context: Any, number: Any) -> Any:
-    return _function(_NUMBERS, (types.float64,), lambda a: a)
+    return _NUMBERS(types.float64), _on_vectors(lambda a: a)
 
 
 @_typed
 def size(context: Any, a: Any) -> Any:
-    return _function(_NUMBERS, (a,), lambda a: a.call("fabs"))
+    return _NUMBERS(a), _on_vectors(lambda a: a.call("fabs"))
 
 
 @_typed
 def least(context: Any, a: Any, b: Any) -> Any:
     """The smaller, or `b` if either is NaN."""
-    return _function(_NUMBERS, (a, b), lambda a, b: a.compare("<", b).select(a, b))
+    return _NUMBERS(a, b), _on_vectors(INSTRUCTIONS["least"][1])
 
 
 @_typed
 def most(context: Any, a: Any, b: Any) -> Any:
     """The larger, or `b` if either is NaN."""
-    return _function(_NUMBERS, (a, b), lambda a, b: a.compare(">", b).select(a, b))
+    return _NUMBERS(a, b), _on_vectors(INSTRUCTIONS["most"][1])
 
 
 @_typed

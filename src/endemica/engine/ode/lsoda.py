@@ -5,7 +5,7 @@ A stiff run is solved here by SciPy's LSODA. A run that cannot be solved raises 
 
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -19,9 +19,7 @@ from endemica.engine import checks
 from endemica.engine.evaluate import evaluate, evaluator, initial_states
 from endemica.engine.ode.control import INSIDE
 from endemica.engine.ode.discontinuities import discontinuity_times, longest_step
-from endemica.engine.ode.program import after, after_moves
-from endemica.model.definition import Model
-from endemica.model.expr import Expr
+from endemica.engine.ode.program import Integration, after, after_moves
 from endemica.model.measures import Jump
 from endemica.model.values import Values
 
@@ -39,16 +37,10 @@ _alone = threading.Lock()
 class LsodaSolver:
     """Solves runs of one model over the same times and jumps."""
 
-    def __init__(
-        self,
-        model: Model,
-        times: Floats,
-        jumps: Sequence[Jump],
-        kept: tuple[Expr, ...],
-        tolerance: float,
-    ) -> None:
-        self.model, self.times, self.kept, self.tolerance = model, times, kept, tolerance
-        self.jumps = [Jump(0.0), *jumps]
+    def __init__(self, ivp: Integration) -> None:
+        model = self.model = ivp.model
+        self.times, self.kept, self.tolerance = ivp.times, ivp.kept, ivp.tolerance
+        self.jumps = [Jump(0.0), *ivp.jumps]
         self.limits = (longest_step(model.changes), *discontinuity_times(model.changes))
         self.at_start, self.bounds = checks.at_start(model), checks.of_measures(model)
         self.of_step = checks.of_step(model) if model.clock.step else []

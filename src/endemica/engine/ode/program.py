@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -28,6 +28,17 @@ _BEFORE_ALL = -1.0
 # answer comes before a compiler would have finished.
 _WORTH_COMPILING = 200_000
 _SETTINGS = (control.TOLERANCE, control.EARNING, control.RESERVE)
+
+
+@dataclass(frozen=True)
+class Integration:
+    """What all the runs of a batch share."""
+
+    model: Model
+    times: Floats
+    jumps: Sequence[Jump]
+    kept: tuple[Expr, ...]
+    tolerance: float
 
 
 class Dynamics:

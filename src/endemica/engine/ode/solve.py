@@ -7,7 +7,7 @@ tried again with an implicit one. What is still left goes to SciPy, one run at a
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from endemica.engine.ode import control
 from endemica.engine.ode.dopri import dormand_prince
 from endemica.engine.ode.driver import drive
 from endemica.engine.ode.lsoda import LsodaSolver
-from endemica.engine.ode.program import program_for
+from endemica.engine.ode.program import Integration, program_for
 from endemica.engine.ode.rosenbrock import MOST_COMPARTMENTS, rodas
 from endemica.engine.times import timetable
 from endemica.model.definition import Model
@@ -47,15 +47,6 @@ _LEAST_WORK, _MOST_WORK = 1e7, 1e9
 _MANY_RUNS, _MANY_OUTPUTS = 1000, 0.25
 
 
-@dataclass(frozen=True)
-class _Integration:
-    model: Model
-    times: Floats
-    jumps: Sequence[Jump]
-    kept: tuple[Expr, ...]
-    tolerance: float
-
-
 def solve(
     model: Model,
     times: Floats,
@@ -71,7 +62,12 @@ def solve(
     `start` replaces the initial state: one state, or states by runs. The value recorded at a jump
     is the one just before it. A run that fails holds NaN and spoils no other.
     """
-    _check_tolerance(tolerance)
+    low, high = TOLERANCES
+    if not low <= tolerance <= high:
+        raise EndemicaError(
+            _("The tolerance is {value}.", value=f"{tolerance:g}"),
+            _("Give one between {low} and {high}.", low=f"{low:g}", high=f"{high:g}"),
+        )
     values = values or {}
     start = None if start is None else np.asarray(start, dtype=np.float64)
     times, jumps = timetable(model.clock, times, jumps)
@@ -79,7 +75,7 @@ def solve(
     check_size(len(kept), len(times), runs)
     model, rows = _needed(model, tuple(kept.values()))
     start = None if start is None else start[[row for row in rows if row < len(start)]]
-    ivp = _Integration(model, times, jumps, tuple(kept.values()), tolerance)
+    ivp = Integration(model, times, jumps, tuple(kept.values()), tolerance)
     implicit = model.clock.step is None and len(model.compartments) <= MOST_COMPARTMENTS
     step_limits = _BEFORE_IMPLICIT if implicit else _BEFORE_SCIPY
     data, failed = _solve_batch(ivp, dormand_prince, step_limits, values, start, runs)
@@ -153,7 +149,7 @@ def _without(model: Model, counters: frozenset[str]) -> Model:
 
 
 def _solve_batch(
-    ivp: _Integration,
+    ivp: Integration,
     method: control.Method,
     step_limits: tuple[int, int],
     values: Values,
@@ -188,10 +184,10 @@ def _solve_batch(
 
 
 def _solve_by_lsoda(
-    ivp: _Integration, values: Values, start: Floats | None, data: Floats, failed: Bools
+    ivp: Integration, values: Values, start: Floats | None, data: Floats, failed: Bools
 ) -> EndemicaError | None:
     """Mend the runs that SciPy can solve, blank the rest, and say why the first one failed."""
-    one_run, problem = LsodaSolver(ivp.model, ivp.times, ivp.jumps, ivp.kept, ivp.tolerance), None
+    one_run, problem = LsodaSolver(ivp), None
     for run in np.flatnonzero(failed):
         data[:, :, run] = np.nan
         # A chain is never stiff, so only its first failure is worth a second look.
@@ -205,22 +201,9 @@ def _solve_by_lsoda(
 
 def _chosen(values: Values, start: Floats | None, runs: Any) -> tuple[Values, Floats | None]:
     """The inputs of one run or of several. What is given once serves them all."""
-
-    def of(array: Floats) -> Floats:
-        taken: Floats = np.take(array, runs, axis=-1, mode="clip")
-        return taken
-
-    own = {name: of(np.asarray(x)) if np.ndim(x) else x for name, x in values.items()}
+    of = partial(np.take, indices=runs, axis=-1, mode="clip")
+    own = {name: of(x) if np.ndim(x) else x for name, x in values.items()}
     return own, of(start) if start is not None and start.ndim == 2 else start
-
-
-def _check_tolerance(tolerance: float) -> None:
-    low, high = TOLERANCES
-    if not low <= tolerance <= high:
-        raise EndemicaError(
-            _("The tolerance is {value}.", value=f"{tolerance:g}"),
-            _("Give one between {low} and {high}.", low=f"{low:g}", high=f"{high:g}"),
-        )
 
 
 def _pieces(runs: int, work_a_run: int) -> list[range]:

@@ -1,8 +1,6 @@
 """A block of runs from start to finish: short spells of compiled code, and the jumps between."""
 
 import ctypes
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,35 +17,16 @@ from endemica.engine.compile.vectors import WIDTH
 from endemica.engine.stochastic import slots
 from endemica.engine.stochastic.chain import draw_steps
 from endemica.engine.stochastic.gillespie import fire_events
-from endemica.engine.stochastic.people import whole
-from endemica.engine.stochastic.program import Program, Results
+from endemica.engine.stochastic.program import Results
+from endemica.engine.stochastic.simulation import Simulation, whole
 from endemica.engine.stochastic.slots import DONE, EXACT, FAILED, LEAPING, STATUS, Stretch
 from endemica.engine.stochastic.tau_leaping import take_leaps
 from endemica.engine.stochastic.variates import make_streams
 from endemica.model.definition import Model
 from endemica.model.expr import apply, state
 from endemica.model.measures import Jump
-from endemica.model.values import Values, select_runs
+from endemica.model.values import select_runs
 from endemica.runtime.job import stop_if_cancelled
-
-
-class Method(NamedTuple):
-    """A run of more than `people` tries to leap after each `spell` of exact steps.
-
-    It goes on leaping while a leap holds at least `events`.
-    """
-
-    people: float
-    events: float
-    spell: int
-
-
-# A leap costs about as much as 100 exact events.
-METHODS = {
-    "auto": Method(10_000, 100.0, 2048),
-    "exact": Method(np.inf, np.inf, 8192),
-    "leap": Method(0, 5.0, 256),
-}
 
 # Instructions in one spell of one run, so that Ctrl-C is felt in the largest model.
 _LONGEST_SPELL = 10_000_000
@@ -77,28 +56,13 @@ class Outcome(NamedTuple):
     problem: EndemicaError | None
 
 
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    """`values` and `start` have `sets` runs each, or one, and are used in turn."""
-
-    program: Program
-    method: Method
-    times: Floats
-    jumps: Sequence[Jump]
-    values: Values
-    start: Floats
-    sets: int
-    runs: int
-    seed: int
-    kept: int
-
-    def __call__(self, runs: range) -> Outcome:
-        block = _Block(self, runs)
-        for jump in self.jumps:
-            block.go_to(jump.time)
-            block.jump(jump)
-        block.go_to(self.times[-1])
-        return block.outcome()
+def run_block(batch: Simulation, runs: range) -> Outcome:
+    block = _Block(batch, runs)
+    for jump in batch.jumps:
+        block.go_to(jump.time)
+        block.jump(jump)
+    block.go_to(batch.times[-1])
+    return block.outcome()
 
 
 class _Block:
