@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 from endemica import EndemicaError
 from endemica.field.age_prevalence.ages import close_bands, parse_band
 from endemica.field.fit import fit_field
+from endemica.options.estimate import EstimateOptions
 
 KIND = "age-prevalence"
 AGES = np.array([0.5, 1, 2, 3, 5, 8, 12, 20])
@@ -49,7 +50,7 @@ def test_the_comparison_keeps_the_true_curve_and_shows_the_others(rates, curve):
 
 def test_a_recovery_too_faint_to_see_widens_the_interval(rates):
     data = survey("ross", h=0.1, r=0.01, tested=100)
-    (fit,) = fit_field(KIND, data)
+    (fit,) = fit_field(EstimateOptions(KIND, data))
     assert fit.names == ("incidence",)
     muench, ross = (rates(KIND, data, curve=c).loc["incidence"] for c in ("muench", "ross"))
     assert (fit["incidence"].value, fit["incidence"].high) == (muench.estimate, ross.high)

@@ -9,6 +9,7 @@ from endemica.cli import estimate, flags
 from endemica.common.errors import speaking
 from endemica.field.charts import fit_charts
 from endemica.field.fit import KINDS, fit_field, option_names
+from endemica.options.estimate import EstimateOptions
 from endemica.report.page import Chapter, Page
 from endemica.report.results_folder import write_page
 
@@ -54,17 +55,19 @@ def test_a_wrong_kind_or_option(cli, doctors, arguments, message):
 def test_every_kind_of_fit_has_its_chart(djoumouna, doctors, tmp_path, browse):
     ages = pd.DataFrame({"age": [1, 3, 9], "tested": 200, "positive": [20, 50, 90]})
     gaps = pd.DataFrame({"days": [10, 60], "alpha": ["5/90", "20/90"], "beta": ["9/70", "30/70"]})
+    catches = pd.DataFrame({"caught": [30, 9, 0, 22, 14]})
+    surveys = [
+        EstimateOptions("transitions", djoumouna / "transitions.csv"),
+        EstimateOptions("transitions", djoumouna / "transitions.csv", method="monthly"),
+        EstimateOptions("transitions", gaps),
+        EstimateOptions("age-prevalence", djoumouna / "prevalence.csv", limit=0.4),
+        EstimateOptions("age-prevalence", ages),
+        EstimateOptions("age-prevalence", ages.assign(positive=[150, 100, 20])),
+        EstimateOptions("entomology", catches, person_nights=2),
+        EstimateOptions("pathway", doctors, failure=0.7, better_failure=0.35),
+    ]
     with speaking("fr"):
-        fits = [
-            *fit_field("transitions", djoumouna / "transitions.csv"),
-            *fit_field("transitions", djoumouna / "transitions.csv", method="monthly"),
-            *fit_field("transitions", gaps),
-            *fit_field("age-prevalence", djoumouna / "prevalence.csv", limit=0.4),
-            *fit_field("age-prevalence", ages),
-            *fit_field("age-prevalence", ages.assign(positive=[150, 100, 20])),
-            *fit_field("entomology", pd.DataFrame({"caught": [30, 9, 0, 22, 14]}), person_nights=2),
-            *fit_field("pathway", doctors, failure=0.7, better_failure=0.35),
-        ]
+        fits = [fit for options in surveys for fit in fit_field(options)]
         charts = [chart for fit in fits for chart in fit_charts(fit, "fit")]
         report = write_page(Page("Ajustements", ["Essai."], [Chapter("Figures", charts)]), tmp_path)
     assert len(charts) == 9

@@ -11,6 +11,7 @@ from scipy import stats
 import endemica
 from endemica import EndemicaError
 from endemica.field.fit import fit_field
+from endemica.options.estimate import EstimateOptions
 
 KIND = "entomology"
 HEADER = "person_nights,caught,dissected,parous,tested,positive,meals,human_meals\n"
@@ -71,7 +72,7 @@ def test_every_estimate_lies_within_its_interval(rows):
 
 
 def test_draws_keep_the_formulas(write):
-    (fit,) = fit_field(KIND, write("a.csv", CATCHES), cycle=3, sporogony=12)
+    (fit,) = fit_field(EstimateOptions(KIND, write("a.csv", CATCHES), cycle=3, sporogony=12))
     drawn = fit.draws(4000, np.random.default_rng(3))
     assert drawn["inoculation_rate"] == approx(drawn["biting_rate"] * drawn["sporozoite_rate"])
     limits = fit["survival"].low, fit["survival"].high

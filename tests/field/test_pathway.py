@@ -5,6 +5,7 @@ from pytest import approx
 
 from endemica import EndemicaError
 from endemica.field.fit import fit_field
+from endemica.options.estimate import EstimateOptions
 
 KIND = "pathway"
 
@@ -63,7 +64,7 @@ def test_patients_listed_or_in_several_columns(rates, doctors):
 
 
 def test_draws_are_joint(doctors):
-    (fit,) = fit_field(KIND, doctors, failure=0.7, better_failure=0.35)
+    (fit,) = fit_field(EstimateOptions(KIND, doctors, failure=0.7, better_failure=0.35))
     drawn = fit.draws(2000, np.random.default_rng(1))
     assert drawn["delay_cut"] == approx(1 - drawn["better_contacts"] / drawn["contacts"])
     assert np.corrcoef(drawn["cohort"], drawn["share_reached"])[0, 1] < -0.3

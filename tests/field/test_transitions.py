@@ -12,6 +12,7 @@ from scipy.optimize import minimize, minimize_scalar
 import endemica
 from endemica import EndemicaError
 from endemica.field.fit import fit_field
+from endemica.options.estimate import EstimateOptions
 
 KIND = "transitions"
 COUNTS = "negative,turned_positive,positive,turned_negative\n"
@@ -67,7 +68,7 @@ def test_table_iii_as_one_likelihood(rates, djoumouna):
 
 
 def test_navrongo(public_data):
-    (fit,) = fit_field(KIND, public_data / "surveys" / "navrongo_cohort.csv")
+    (fit,) = fit_field(EstimateOptions(KIND, public_data / "surveys" / "navrongo_cohort.csv"))
     assert [each.value for each in fit.estimates] == approx([0.00820, 0.01054], abs=5e-6)
     assert "1,945 pairs" in fit.method
 
@@ -102,7 +103,7 @@ def test_uneven_gaps_agree_with_the_matrix_exponential(rates):
 @pytest.mark.parametrize("method", ["pooled", "monthly"])
 def test_draws_are_joint_and_match_the_intervals(write, method):
     file = write("a.csv", COUNTS + "400,100,300,150\n")
-    (fit,) = fit_field(KIND, file, days=30, method=method)
+    (fit,) = fit_field(EstimateOptions(KIND, file, days=30, method=method))
     drawn = fit.draws(40_000, np.random.default_rng(1))
     for name, values in drawn.items():
         assert np.quantile(values, [0.025, 0.975]) == approx([fit[name].low, fit[name].high], 0.02)
@@ -110,7 +111,7 @@ def test_draws_are_joint_and_match_the_intervals(write, method):
 
 
 def test_draws_on_an_endless_ridge_keep_the_prevalence(djoumouna):
-    (fit,) = fit_field(KIND, djoumouna / "transitions.csv")
+    (fit,) = fit_field(EstimateOptions(KIND, djoumouna / "transitions.csv"))
     h, r = fit.draws(5000, np.random.default_rng(1)).values()
     assert np.isfinite(h + r).all()
     assert np.quantile(h / (h + r), [0.025, 0.975]) == approx([0.23, 0.33], abs=0.015)

@@ -1,10 +1,12 @@
 """One declaration gives a command its flag, its keyword, its study key and its check."""
 
 import inspect
+import re
 import subprocess
 import sys
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Annotated, get_type_hints
 
@@ -112,7 +114,7 @@ def test_the_methods_offered_are_those_registered():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_an_estimator_takes_its_options_as_declared(kind):
-    types = {name: each.type for name, each in declared(EstimateOptions).items()}
-    parameters = inspect.signature(KINDS[kind]).parameters.values()
-    taken = {x.name: x.annotation for x in parameters if x.kind is x.KEYWORD_ONLY}
-    assert taken == {name: types[name] for name in taken}
+    files = Path(KINDS[kind].__file__).parent.glob("*.py")
+    read = {name for file in files for name in re.findall(r"\boptions\.(\w+)", file.read_text())}
+    read -= {"declaration", "estimate"}  # the modules imported
+    assert read <= set(KINDS[kind].OPTIONS) <= set(declared(EstimateOptions))

@@ -4,7 +4,6 @@ import pandas as pd
 
 from endemica.api.public import noted, public
 from endemica.field.fit import fit_field, to_frame
-from endemica.options.declaration import keywords
 from endemica.options.estimate import EstimateOptions
 
 
@@ -26,6 +25,4 @@ def estimate(options: EstimateOptions, notes: list[str]) -> pd.DataFrame:
         `group`, `name`, `estimate`, `low`, `high`, `unit` and `note`. What cannot be estimated is
         NaN, with the reason in `note`; `high` is infinite where the data set no upper limit.
     """
-    given = keywords(options, EstimateOptions)
-    del given["lang"]
-    return to_frame(fit_field(options.kind, options.file, **given))
+    return to_frame(fit_field(options))

@@ -110,6 +110,11 @@ def added_counts(table: Table, columns: Iterable[str]) -> Floats:
     return np.asarray(sum(counts(table, table.column(name, "count")) for name in columns))
 
 
+def totals(classes: Ints, *columns: Floats) -> list[Floats]:
+    """Each column added up within each of the numbered classes."""
+    return [np.bincount(classes, column).astype(float) for column in columns]
+
+
 def check_within(table: Table, part: Floats, whole: Floats, column: str, other: str) -> None:
     cure = _('It is more than "{column}", of which it is a part: correct one.', column=other)
     refuse(table, part > whole, column, cure)

@@ -1,9 +1,7 @@
 """The one way in to the field estimators, for the `estimate` command and for studies."""
 
-import inspect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,60 +15,48 @@ from endemica.field.entomology import read as read_catches
 from endemica.field.pathway import read as read_pathway
 from endemica.field.result import Fit
 from endemica.field.transitions import read as read_transitions
+from endemica.options.declaration import keywords
+from endemica.options.estimate import EstimateOptions
+from endemica.options.tables import TableOptions
 from endemica.runtime.job import progress
-from endemica.tables.read import Source, Where, read_table
+from endemica.tables.read import read_table
 
-KINDS: dict[str, Callable[..., Iterator[Fit]]] = {
-    "transitions": read_transitions.fits,
-    "age-prevalence": read_ages.fits,
-    "entomology": read_catches.fits,
-    "pathway": read_pathway.fits,
+# Each reader names its own `OPTIONS`, and its `fits` gives one fit for each group.
+KINDS = {
+    "transitions": read_transitions,
+    "age-prevalence": read_ages,
+    "entomology": read_catches,
+    "pathway": read_pathway,
 }
 # The group of a table that is not split.
 EVERYONE = "all"
 
 
 def option_names(kind: str) -> tuple[str, ...]:
-    """The keywords that `fit_field` takes for this kind of data."""
+    """The options that go with this kind of data."""
     if kind not in KINDS:
         raise EndemicaError(_('There is no estimator "{kind}".', kind=kind), suggest(kind, KINDS))
-    return tuple(
-        name
-        for function in (KINDS[kind], fit_field)
-        for name, parameter in inspect.signature(function).parameters.items()
-        if parameter.kind is parameter.KEYWORD_ONLY
-    )
+    return (*KINDS[kind].OPTIONS, "by", "where", "sheet", "decimal", "dates")
 
 
-def fit_field(
-    kind: str,
-    source: Source,
-    *,
-    by: str | Sequence[str] | None = None,
-    where: Where = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    **options: Any,
-) -> tuple[Fit, ...]:
-    """One fit for each group, with the options of `endemica.estimate`. Warnings are also noted."""
-    kind = str(kind).lower().replace("_", "-")
+def fit_field(options: EstimateOptions) -> tuple[Fit, ...]:
+    """One fit for each group. Warnings are also noted."""
+    kind = str(options.kind).lower().replace("_", "-")
     allowed = option_names(kind)
-    options = {name: value for name, value in options.items() if value is not None}
-    for name in options:
-        if name not in allowed:
+    for name, value in keywords(options, EstimateOptions).items():
+        if value is not None and name not in (*allowed, "lang"):
             raise EndemicaError(
                 _('"{kind}" has no option {option}.', kind=kind, option=Setting(name)),
                 suggest(str(Setting(name)), (str(Setting(each)) for each in allowed)),
             )
-    table = read_table(source, sheet=sheet, where=where, decimal=decimal, dates=dates)
+    table = read_table(options.file, **keywords(options, TableOptions))
     groups = {
         label or EVERYONE: np.searchsorted(table.lines, rows.lines)
-        for label, rows in table.groups(by).items()
+        for label, rows in table.groups(options.by).items()
     }
     found = []
     with progress(_("Fitting"), len(groups)) as advance:
-        for label, fit in zip(groups, KINDS[kind](table, groups, **options), strict=True):
+        for label, fit in zip(groups, KINDS[kind].fits(table, groups, options), strict=True):
             found.append(replace(fit, group=label))
             advance(1)
     _warn_once(found)

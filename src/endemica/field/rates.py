@@ -28,9 +28,9 @@ class Rates:
     recovery: Profile | None
 
     @property
-    def best(self) -> tuple[float, float]:
+    def best(self) -> tuple[Floats, Floats]:
         log_h, log_r, _top = self.incidence.peak
-        return math.exp(log_h), math.exp(log_r)
+        return np.array([math.exp(log_h)]), np.array([math.exp(log_r)])
 
     @property
     def loglik(self) -> float:
@@ -61,7 +61,7 @@ class Rates:
         """`curve(h, r)`, which runs along `x`, at the best rates and with its 95% band."""
         h, r = self.draws(1000, np.random.default_rng(0)).values()
         low, high = np.quantile(curve(h[:, None], r[:, None]), [0.025, 0.975], axis=0)
-        return PlotSeries(label, x, curve(*(np.array([rate]) for rate in self.best)), low, high)
+        return PlotSeries(label, x, curve(*self.best), low, high)
 
 
 def fit_rates(

@@ -15,7 +15,7 @@ Number = float | str | None
 
 @dataclass(frozen=True, kw_only=True)
 class _Estimators:
-    """Each kind takes those that its function `fits` names."""
+    """Each kind takes those that its reader lists as `OPTIONS`."""
 
     kind: Annotated[
         str, Argument(N_("One of: transitions, age-prevalence, entomology, pathway."), "KIND")

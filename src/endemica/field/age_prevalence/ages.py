@@ -12,13 +12,15 @@ from endemica.common.message import S_, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.result import DAYS_A_YEAR
+from endemica.options.declaration import choice
+from endemica.options.estimate import EstimateOptions
 from endemica.tables.names import fold, plain, words_of
 from endemica.tables.numbers import is_missing
 from endemica.tables.table import Table
 
 OLDEST = 125
-READINGS = ("exact", "completed", "upper", "lower")
-UNITS = {"years": 1.0, "months": 1 / 12, "weeks": 7 / DAYS_A_YEAR, "days": 1 / DAYS_A_YEAR}
+_READINGS = ("exact", "completed", "upper", "lower")
+_UNITS = {"years": 1.0, "months": 1 / 12, "weeks": 7 / DAYS_A_YEAR, "days": 1 / DAYS_A_YEAR}
 
 _SPELLINGS = {
     "years": "years|year|yrs|yr|y|annees|annee|ans|an",
@@ -26,7 +28,7 @@ _SPELLINGS = {
     "weeks": "weeks|week|wks|wk|w|semaines|semaine|sem",
     "days": "days|day|d|jours|jour|j",
 }
-_YEARS_IN = {word: UNITS[unit] for unit, words in _SPELLINGS.items() for word in words.split("|")}
+_YEARS_IN = {word: _UNITS[unit] for unit, words in _SPELLINGS.items() for word in words.split("|")}
 _AGE = rf"([0-9]{{1,5}}(?:[.,][0-9]{{1,20}})?) ?({'|'.join(_YEARS_IN)})?(?: old)?"
 _SINGLE = re.compile(_AGE)
 _RANGE = re.compile(
@@ -89,12 +91,14 @@ def close_bands(bands: list[Band]) -> list[tuple[float, float]]:
 
 
 def read_ages(
-    table: Table, columns: list[str], reading: str | None, unit: str | None, positive: Floats
+    table: Table, columns: list[str], options: EstimateOptions, positive: Floats
 ) -> tuple[Floats, Floats]:
     """Each row's youngest and oldest age, from one column or from the two that bound a band."""
+    reading = choice("ages", options.ages, _READINGS)
+    unit = choice("age_unit", options.age_unit, tuple(_UNITS))
     column = columns[0]
     named = [word for word in words_of(column) if word in _YEARS_IN and len(word) > 1]
-    scale = UNITS[unit] if unit else _YEARS_IN[named[-1]] if named else 1.0
+    scale = _UNITS[unit] if unit else _YEARS_IN[named[-1]] if named else 1.0
     if scale != 1 and not unit:
         note(_('The ages in "{column}" were turned into years, going by its name.', column=column))
     texts = table.texts(column).tolist()

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import chdtrc
@@ -11,6 +12,7 @@ from endemica.common.formats import number, percent
 from endemica.common.language import _
 from endemica.common.message import S_, Setting
 from endemica.field.age_prevalence.curves import CURVES, curve_name, prevalence, prevalence_panel
+from endemica.field.cells import totals
 from endemica.field.likelihood import binomial
 from endemica.field.rates import Rates, fit_rates, rate_rows
 from endemica.field.result import NO_UNIT, PER_YEAR, Estimate, Fit, Panel, failed, observed_shares
@@ -51,8 +53,7 @@ class AgeSurvey:
             steps = np.exp(np.round(np.log(np.maximum(bands, 1e-300)) * 50) / 50)
             ages, index = np.unique(steps, axis=0, return_inverse=True)
         index = index.ravel()
-        counts = (np.bincount(index, x).astype(float) for x in (self.positive, self.tested))
-        return AgeSurvey(ages[:, 0], ages[:, 1], *counts), index
+        return AgeSurvey(ages[:, 0], ages[:, 1], *totals(index, self.positive, self.tested)), index
 
     def expected(self, curve: str, h: Floats, r: Floats) -> Floats:
         """The curve's mean over each band, whose people are taken as evenly spread."""
@@ -163,12 +164,10 @@ def _fit_curve(survey: AgeSurvey, curve: str, dispersion: float) -> _CurveFit:
         return total
 
     rates = fit_rates(loglik, survey.oldest, recovery=curve != "muench")
-    expected = survey.tested * survey.expected(curve, *(np.array([x]) for x in rates.best))
+    expected = survey.tested * survey.expected(curve, *rates.best)
     # Ages are pooled until each class expects enough of both results for χ² to hold.
     classes = _classes(np.minimum(expected, survey.tested - expected), 3)
-    tested, seen, due = (
-        np.bincount(classes, x) for x in (survey.tested, survey.positive, expected)
-    )
+    tested, seen, due = totals(classes, survey.tested, survey.positive, expected)
     freedom = len(tested) - (1 if curve == "muench" else 2)
     if freedom < 1:
         return _CurveFit(curve, rates, dispersion, math.nan, math.nan)
@@ -249,7 +248,7 @@ def _age_classes(survey: AgeSurvey) -> Ints:
 def _decline(survey: AgeSurvey, dispersion: float) -> str:
     """The sentence that says prevalence falls with age, if it clearly does."""
     classes = _age_classes(survey)
-    positive, tested = (np.bincount(classes, x) for x in (survey.positive, survey.tested))
+    positive, tested = totals(classes, survey.positive, survey.tested)
     clearest, said = _DECLINE, ""
     for cut in range(1, len(tested)):
         for start in range(cut):
@@ -274,18 +273,11 @@ def _decline(survey: AgeSurvey, dispersion: float) -> str:
 
 def _panel(survey: AgeSurvey, fitted: _CurveFit | None) -> Panel:
     classes = _age_classes(survey)
-    middle = (survey.youngest + survey.oldest) / 2
-    positive, tested, years = (
-        np.bincount(classes, x).astype(float)
-        for x in (survey.positive, survey.tested, middle * survey.tested)
-    )
+    lived = (survey.youngest + survey.oldest) / 2 * survey.tested
+    positive, tested, years = totals(classes, survey.positive, survey.tested, lived)
     observed = observed_shares(_("observed"), years / tested, positive, tested)
     if fitted is None:
         return prevalence_panel(observed)
     ages = np.linspace(0, survey.oldest.max(), 120)
-    return prevalence_panel(
-        observed,
-        fitted.rates.band(
-            curve_name(fitted.curve), ages, lambda h, r: prevalence(fitted.curve, h, r, ages)
-        ),
-    )
+    curve = partial(prevalence, fitted.curve, age=ages)
+    return prevalence_panel(observed, fitted.rates.band(curve_name(fitted.curve), ages, curve))

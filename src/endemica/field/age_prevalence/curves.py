@@ -59,16 +59,14 @@ def fit_linearised(ages: Floats, shares: Floats, curve: str, limit: float) -> Fi
         limit=percent(limit),
     )
     observed = PlotSeries(_("observed"), ages, shares)
-    reason = ""
     if len(np.unique(ages)) < 3:
-        reason = _("No estimate: the straight line needs three ages or more.")
-    elif shares.max() >= limit:
+        return failed(method, rows, _("No estimate: the straight line needs three ages or more."))
+    if shares.max() >= limit:
         reason = S_(
             "No estimate: a prevalence of {share} is not below the limit. Raise {limit}, or leave "
             "out the older ages with {max_age}.",
             share=percent(shares.max(), 3),
         )
-    if reason:
         return failed(method, rows, reason)
 
     ceiling = -math.log1p(-limit) if curve == "dietz" else limit

@@ -1,6 +1,6 @@
 """Tables of prevalence by age: counts, one row for each person, or prevalences alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,15 +10,20 @@ from endemica.common.language import _
 from endemica.common.message import S_, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
-from endemica.field.age_prevalence.ages import OLDEST, READINGS, UNITS, read_ages
+from endemica.field.age_prevalence.ages import OLDEST, read_ages
 from endemica.field.age_prevalence.catalytic import AgeSurvey, fit_ages
 from endemica.field.age_prevalence.curves import CURVES, fit_linearised
 from endemica.field.cells import Groups, count_names, names, share_names
 from endemica.field.result import Fit
 from endemica.options.declaration import choice
+from endemica.options.estimate import EstimateOptions
 from endemica.tables.names import as_list, fold
 from endemica.tables.table import Table
 
+OPTIONS = names(
+    "curve, age, positive, tested, negative, result, count, prevalence, ages, age_unit, max_age,"
+    "oldest, limit"
+)
 _AGE = names(
     "age, ages, age years, age in years, age yrs, âge ans, âge années, âge en années, âge en ans,"
     "age group, age band, age class, age range, age bin, age category, tranche d'âge, tranche âge,"
@@ -46,47 +51,25 @@ _PREVALENCE = (
 _COUNT = names("n, count, nombre, frequency, freq")
 
 
-def fits(
-    table: Table,
-    groups: Groups,
-    *,
-    curve: str | None = None,
-    age: str | Sequence[str] | None = None,
-    positive: str | None = None,
-    tested: str | None = None,
-    negative: str | None = None,
-    result: str | None = None,
-    count: str | Sequence[str] | None = None,
-    prevalence: str | None = None,
-    ages: str | None = None,
-    age_unit: str | None = None,
-    max_age: float | str | None = None,
-    oldest: float | str | None = None,
-    limit: float | str | None = None,
-) -> Iterator[Fit]:
-    """One fit for each group."""
-    curve = choice("curve", curve, (*CURVES, "reversible"))
+def fits(table: Table, groups: Groups, options: EstimateOptions) -> Iterator[Fit]:
+    curve = choice("curve", options.curve, (*CURVES, "reversible"))
     curve = "ross" if curve == "reversible" else curve
-    level = cells.amount("limit", limit, 1)
+    level = cells.amount("limit", options.limit, 1)
     if level and (curve == "muench" or (level == 1 and curve == "dietz")):
         raise EndemicaError(
             S_("This curve does not go with that {limit}."),
             S_("Choose {curve} ross, macdonald or dietz, with a limit below 1."),
         )
-    columns = _age_columns(table, as_list(age))
-    if result or count or (not (positive or tested or negative or prevalence) and _listed(table)):
-        ill, seen = _results(table, result, as_list(count))
-    else:
-        ill, seen = _counts(table, positive, tested, negative, prevalence, level is not None)
-    reading, unit = choice("ages", ages, READINGS), choice("age_unit", age_unit, tuple(UNITS))
-    start, end = read_ages(table, columns, reading, unit, ill)
+    columns = _age_columns(table, as_list(options.age))
+    ill, seen = _results(table, options) if _listed(table, options) else _counts(table, options)
+    start, end = read_ages(table, columns, options, ill)
     kept = cells.complete(table, start, ill, seen) & (seen > 0)
 
-    if (last := cells.amount("oldest", oldest, OLDEST)) is not None:
+    if (last := cells.amount("oldest", options.oldest, OLDEST)) is not None:
         cure = S_("This band starts at or after {oldest}: raise that age.")
         cells.refuse(table, np.isinf(end) & (start >= last), columns[0], cure)
         end = np.where(np.isinf(end), last, end)
-    if (most := cells.amount("max_age", max_age, OLDEST)) is not None:
+    if (most := cells.amount("max_age", options.max_age, OLDEST)) is not None:
         kept &= end <= most + 1e-9
     if np.isinf(end[kept]).any():
         warn(
@@ -101,7 +84,7 @@ def fits(
         note(S_("Ross's curve was taken for the straight line; {curve} changes that."))
     for group in groups.values():
         rows = survey.select(group[kept[group]])
-        if count:  # rows split by result are not samples to compare with one another
+        if options.count:  # rows split by result are not samples to compare with one another
             rows = rows.merged()[0]
         yield _linearised(rows, curve or "ross", level) if level else fit_ages(rows, curve)
 
@@ -126,8 +109,12 @@ def _age_columns(table: Table, given: list[str]) -> list[str]:
     return [table.require("age", None, _AGE)]
 
 
-def _listed(table: Table) -> bool:
+def _listed(table: Table, options: EstimateOptions) -> bool:
     """Whether the table gives results, as a list of people does, and not numbers positive."""
+    if options.result or options.count:
+        return True
+    if options.positive or options.tested or options.negative or options.prevalence:
+        return False
     counts = set(map(fold, cells.POSITIVE))
     results = [name for name in cells.RESULT if fold(name) not in counts]
     totals = cells.present(table, (*_TESTED[:-1], *_NEGATIVE, *_PREVALENCE))
@@ -135,13 +122,13 @@ def _listed(table: Table) -> bool:
     return cells.present(table, results) and not totals
 
 
-def _results(table: Table, result: str | None, count: list[str]) -> tuple[Floats, Floats]:
+def _results(table: Table, options: EstimateOptions) -> tuple[Floats, Floats]:
     """The positive and the tested in rows that each have one result."""
-    state = cells.results(table, table.require("result", result, cells.RESULT))
-    if count:
+    state = cells.results(table, table.require("result", options.result, cells.RESULT))
+    if count := as_list(options.count):
         return state * (people := cells.added_counts(table, count)), people
     if cells.present(table, (*_COUNT, *_TESTED)):
-        if not result:
+        if not options.result:
             raise _no_total(table)
         warn(
             _("Each row was read as one person."),
@@ -150,23 +137,17 @@ def _results(table: Table, result: str | None, count: list[str]) -> tuple[Floats
     return state, np.ones(len(table))
 
 
-def _counts(
-    table: Table,
-    positive: str | None,
-    tested: str | None,
-    negative: str | None,
-    prevalence: str | None,
-    linearised: bool,
-) -> tuple[Floats, Floats]:
+def _counts(table: Table, options: EstimateOptions) -> tuple[Floats, Floats]:
     """The positive and the tested in each row. A prevalence without a count is out of 1."""
+    positive, negative, prevalence = options.positive, options.negative, options.prevalence
     ones = np.ones(len(table))
     has_counts = positive or (not prevalence and cells.present(table, cells.POSITIVE))
-    total = None if negative else table.find("tested", tested, _TESTED, required=False)
+    total = None if negative else table.find("tested", options.tested, _TESTED, required=False)
     if not has_counts and (prevalence or cells.present(table, _PREVALENCE)):
         shares = cells.shares(table, table.require("prevalence", prevalence, _PREVALENCE))
         if total:
             return shares * (seen := cells.counts(table, total)), seen
-        if not linearised:
+        if options.limit is None:
             raise table.error(
                 _("There are prevalences but no numbers tested, so no likelihood can be fitted."),
                 S_(

@@ -1,6 +1,7 @@
 """The columns of a table of catches, read as tallies: counts, or else published rates."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -37,10 +38,10 @@ _ROUNDING = 0.011
 
 @dataclass(frozen=True)
 class Columns:
-    """A table, and the columns that the user named in it."""
+    """A table, and the options that may name its columns."""
 
     table: Table
-    given: dict[str, str | None]
+    given: dict[str, Any]
     # The columns of counts and rates found so far.
     read: set[str] = field(default_factory=set)
 
@@ -53,11 +54,11 @@ class Columns:
         return cells.counts(self.table, column) if column else np.full(len(self.table), np.nan)
 
 
-def read_tallies(columns: Columns, person_nights: object, *, meals: bool) -> dict[str, Tally]:
+def read_tallies(columns: Columns, *, meals: bool) -> dict[str, Tally]:
     """What the table measures, by the name of the rate. What it does not is stated."""
     table = columns.table
     found = {
-        "biting_rate": _bites(columns, person_nights),
+        "biting_rate": _bites(columns),
         "parous_rate": _share(columns, "parous", "dissected", "parous_rate"),
         "sporozoite_rate": _share(columns, "positive", "tested", "sporozoite_rate"),
     }
@@ -87,8 +88,8 @@ def read_tallies(columns: Columns, person_nights: object, *, meals: bool) -> dic
     return {name: tally for name, tally in found.items() if tally}
 
 
-def _bites(columns: Columns, person_nights: object) -> Tally | None:
-    table = columns.table
+def _bites(columns: Columns) -> Tally | None:
+    table, person_nights = columns.table, columns.given["person_nights"]
     caught = None if columns.given["biting_rate"] else columns.find("caught")
     effort = _effort(table, person_nights) if caught else None
     if caught and effort is not None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -41,25 +41,13 @@ _FORMULAS: dict[str, tuple[tuple[str, ...], Callable[..., Floats]]] = {
     "vectorial_capacity": (("biting_rate", "feeding_rate", "survival", "sporogony"), _capacity),
 }
 
-
-@dataclass(frozen=True)
-class VectorBiology:
-    """What catches do not tell, and is taken as exact: the days of the gonotrophic cycle and of
-    sporogony (n), an assumed share of meals on people, and the bites that the people studied get
-    for each bite on a collector."""
-
-    cycle: float | None = None
-    sporogony: float | None = None
-    human_blood_index: float | None = None
-    exposure: float = 1.0
-
-    @property
-    def given(self) -> dict[str, float]:
-        names = ("cycle", "sporogony", "human_blood_index")
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
+# What catches do not tell, and is taken as exact: the days of the gonotrophic `cycle` and of
+# `sporogony` (n), a `human_blood_index`, and the bites that the people studied get for each bite
+# on a collector (`exposure`).
+Assumed = Mapping[str, float]
 
 
-def fit_entomology(tallies: Mapping[str, Tally], vector: VectorBiology) -> Fit:
+def fit_entomology(tallies: Mapping[str, Tally], assumed: Assumed) -> Fit:
     """Every rate that the tallies allow. Their keys are the names of the rates they measure."""
     method = _(
         "Totals over the rows of catches, with intervals widened where the rows differ by more "
@@ -70,27 +58,27 @@ def fit_entomology(tallies: Mapping[str, Tally], vector: VectorBiology) -> Fit:
         for name, tally in tallies.items()
         if (found := pooled_rate(tally, share=name != "biting_rate"))
     }
-    if "parous_rate" in measured and vector.cycle:
+    if "parous_rate" in measured and "cycle" in assumed:
         measured.pop("survival", None)
-    rows = {name: row for name, row in _rows().items() if _allowed(name, {*tallies, *vector.given})}
+    rows = {name: row for name, row in _rows().items() if _allowed(name, {*tallies, *assumed})}
     if not measured:
         return failed(method, rows, _("No estimate: the rows hold no usable count."))
-    estimates = tuple(_estimates(rows, measured, vector))
+    estimates = tuple(_estimates(rows, measured, assumed))
     warnings = tuple(
         _("{quantity}: {remark}", quantity=e.label[0].upper() + e.label[1:], remark=e.note)
         for e in estimates
         if e.note and e.name in measured
     )
-    sampler = partial(_draws, measured, vector)
+    sampler = partial(_draws, measured, assumed)
     return Fit(method, estimates, sampler, warnings, partial(_panels, tallies, measured))
 
 
-def _derived(values: dict[str, Floats], vector: VectorBiology) -> dict[str, Floats]:
+def _derived(values: dict[str, Floats], assumed: Assumed) -> dict[str, Floats]:
     """The measured `values`, and all that follows from them."""
     shape = next(iter(values.values())).shape
-    values = values | {name: np.full(shape, value) for name, value in vector.given.items()}
+    values = values | {name: np.full(shape, value) for name, value in assumed.items()}
     if "biting_rate" in values:
-        values["biting_rate"] = values["biting_rate"] * vector.exposure
+        values["biting_rate"] = values["biting_rate"] * assumed.get("exposure", 1.0)
     for name, (parts, formula) in _FORMULAS.items():
         if name not in values and all(part in values for part in parts):
             values[name] = formula(*(values[part] for part in parts))
@@ -98,7 +86,7 @@ def _derived(values: dict[str, Floats], vector: VectorBiology) -> dict[str, Floa
 
 
 def _draws(
-    measured: Mapping[str, PooledRate], vector: VectorBiology, n: int, rng: np.random.Generator
+    measured: Mapping[str, PooledRate], assumed: Assumed, n: int, rng: np.random.Generator
 ) -> dict[str, Floats]:
     def draw(found: PooledRate) -> Floats:
         if found.quantile is None:
@@ -106,16 +94,16 @@ def _draws(
         # One draw in each of n equal slices: steadier limits for the same work.
         return found.quantile((rng.permutation(n) + rng.uniform(1e-9, 1, n)) / n)
 
-    return _derived({name: draw(found) for name, found in measured.items()}, vector)
+    return _derived({name: draw(found) for name, found in measured.items()}, assumed)
 
 
 def _estimates(
-    rows: Mapping[str, tuple[str, str]], measured: Mapping[str, PooledRate], vector: VectorBiology
+    rows: Mapping[str, tuple[str, str]], measured: Mapping[str, PooledRate], assumed: Assumed
 ) -> Iterator[Estimate]:
-    best = _derived({n: np.array([m.value, *m.interval]) for n, m in measured.items()}, vector)
+    best = _derived({n: np.array([m.value, *m.interval]) for n, m in measured.items()}, assumed)
     # Only the products of the biting rate have several sources of error.
     rng = np.random.default_rng(0)
-    drawn = _draws(measured, vector, _DRAWS, rng) if "biting_rate" in measured else {}
+    drawn = _draws(measured, assumed, _DRAWS, rng) if "biting_rate" in measured else {}
     for name, row in rows.items():
         blank, sources = Estimate(name, *row), _sources(name, {*measured})
         if name not in best:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betaincinv, gammaincinv, ndtri, stdtrit
@@ -15,8 +15,7 @@ from endemica.common.stats import Z95
 _FEW_ROWS = 5
 
 
-@dataclass(frozen=True)
-class Tally:
+class Tally(NamedTuple):
     """For each row, `events` out of `effort`, and their `ratio`. A row may have only the ratio."""
 
     events: Floats
@@ -24,8 +23,7 @@ class Tally:
     ratio: Floats
 
 
-@dataclass(frozen=True)
-class PooledRate:
+class PooledRate(NamedTuple):
     """A value, and the quantile function of its uncertainty if that is known."""
 
     value: float

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,53 +12,37 @@ from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups
 from endemica.field.entomology.columns import Columns, read_tallies
-from endemica.field.entomology.indices import VectorBiology, fit_entomology
-from endemica.field.entomology.names import CYCLE, SPECIES, SYNONYMS
+from endemica.field.entomology.indices import fit_entomology
+from endemica.field.entomology.names import CYCLE, SPECIES
 from endemica.field.entomology.pooling import Tally
 from endemica.field.result import Fit
+from endemica.options.estimate import EstimateOptions
 from endemica.tables.table import Table, combine
 
+OPTIONS = cells.names(
+    "caught, person_nights, biting_rate, parous, dissected, parous_rate, survival, positive,"
+    "tested, sporozoite_rate, human_meals, meals, human_blood_index, cycle, sporogony, exposure"
+)
 
-def fits(
-    table: Table,
-    groups: Groups,
-    *,
-    caught: str | None = None,
-    person_nights: float | str | None = None,
-    biting_rate: str | None = None,
-    parous: str | None = None,
-    dissected: str | None = None,
-    parous_rate: str | None = None,
-    survival: str | None = None,
-    positive: str | None = None,
-    tested: str | None = None,
-    sporozoite_rate: str | None = None,
-    human_meals: str | None = None,
-    meals: str | None = None,
-    human_blood_index: float | str | None = None,
-    cycle: float | str | None = None,
-    sporogony: float | str | None = None,
-    exposure: float | str | None = None,
-) -> Iterator[Fit]:
-    """One fit for each group."""
-    given = dict(locals())
-    assumed = None
-    if not math.isnan(cells.as_number(human_blood_index)):
-        assumed = cells.amount("human_blood_index", given.pop("human_blood_index"), 1)
-    columns = Columns(table, {option: given.get(option) for option in SYNONYMS})
-    vector = VectorBiology(
-        sporogony=cells.amount("sporogony", sporogony, 100),
-        human_blood_index=assumed,
-        exposure=cells.amount("exposure", exposure, 100) or 1.0,
-    )
-    tallies = read_tallies(columns, person_nights, meals=assumed is None)
-    cycles = cells.number_or_column(table, "cycle", cycle, CYCLE)
+
+def fits(table: Table, groups: Groups, options: EstimateOptions) -> Iterator[Fit]:
+    index = None
+    if not math.isnan(cells.as_number(options.human_blood_index)):
+        index = cells.amount("human_blood_index", options.human_blood_index, 1)
+    assumed = {
+        "human_blood_index": index,
+        "sporogony": cells.amount("sporogony", options.sporogony, 100),
+        "exposure": cells.amount("exposure", options.exposure, 100),
+    }
+    columns = Columns(table, vars(options))
+    tallies = read_tallies(columns, meals=index is None)
+    cycles = cells.number_or_column(table, "cycle", options.cycle, CYCLE)
     for rows in groups.values():
-        own = {n: Tally(t.events[rows], t.effort[rows], t.ratio[rows]) for n, t in tallies.items()}
+        own = {name: Tally(*(column[rows] for column in tally)) for name, tally in tallies.items()}
         if "biting_rate" in own:
             own["biting_rate"] = _over_species(columns, rows, own["biting_rate"])
-        days = None if cycles is None else _cycle(cycles[rows])
-        yield fit_entomology(own, replace(vector, cycle=days))
+        assumed["cycle"] = None if cycles is None else _cycle(cycles[rows])
+        yield fit_entomology(own, {name: value for name, value in assumed.items() if value})
 
 
 def _over_species(columns: Columns, rows: Ints, bites: Tally) -> Tally:
@@ -84,10 +67,7 @@ def _over_species(columns: Columns, rows: Ints, bites: Tally) -> Tally:
         _("The species of each catch were added up."),
         _("{by} keeps them apart.", by=Setting("by", Quoted(column))),
     )
-    events, effort, ratio = (
-        np.bincount(catch, x[known]).astype(float)
-        for x in (bites.events, bites.effort, bites.ratio)
-    )
+    events, effort, ratio = cells.totals(catch, *(column[known] for column in bites))
     return Tally(events, effort / size, ratio)
 
 

@@ -1,7 +1,7 @@
 """Tables of the doctors that patients saw: counts of patients, or one row for each."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -16,9 +16,11 @@ from endemica.field import cells
 from endemica.field.cells import Groups, count_names, names
 from endemica.field.pathway.delays import Assumptions, fit_pathway
 from endemica.field.result import Fit
+from endemica.options.estimate import EstimateOptions
 from endemica.tables.names import as_list
 from endemica.tables.table import Table
 
+OPTIONS = names("failure, better_failure, days, doctors, count")
 _DOCTORS = count_names(
     "doctors, doctors seen, contacts, contact, providers, providers seen, consultations, visits,"
     "médecins, médecins consultés, médecins vus, prestataires"
@@ -31,18 +33,8 @@ _OR_MORE = re.compile(r"(?:>=|≥) ?([0-9]+)|([0-9]+) ?(?:\+|(?:or|and|ou|et) (?
 _MOST_FAILURE = 0.95
 
 
-def fits(
-    table: Table,
-    groups: Groups,
-    *,
-    failure: float | str | None = None,
-    better_failure: float | str | None = None,
-    days: float | str | None = None,
-    doctors: str | None = None,
-    count: str | Sequence[str] | None = None,
-) -> Iterator[Fit]:
-    """One fit for each group."""
-    share = cells.amount("failure", failure, _MOST_FAILURE)
+def fits(table: Table, groups: Groups, options: EstimateOptions) -> Iterator[Fit]:
+    share = cells.amount("failure", options.failure, _MOST_FAILURE)
     if share is None:
         raise EndemicaError(
             _("The share of contacts that fail cannot be estimated from these counts."),
@@ -51,12 +43,12 @@ def fits(
                 example=Setting("failure", 0.7),
             ),
         )
-    better = cells.amount("better_failure", better_failure, share, least=-1e-12)
-    assumed = Assumptions(share, better, cells.amount("days", days, 1000))
-    seen, or_more = _doctors(table, table.require("doctors", doctors, _DOCTORS))
+    better = cells.amount("better_failure", options.better_failure, share, least=-1e-12)
+    assumed = Assumptions(share, better, cells.amount("days", options.days, 1000))
+    seen, or_more = _doctors(table, table.require("doctors", options.doctors, _DOCTORS))
     # Without repeats, the rows are surely not patients.
     tallied = all(len(np.unique(seen[rows])) == len(rows) for rows in groups.values())
-    totals = as_list(count) or as_list(table.find("count", None, _PATIENTS, required=tallied))
+    totals = as_list(options.count) or as_list(table.find("count", None, _PATIENTS, tallied))
     if totals:
         patients = cells.added_counts(table, totals)
         cure = _("Write the number of patients, or 0 if there were none.")

@@ -9,6 +9,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.formats import number
 from endemica.common.language import _
+from endemica.field.cells import totals
 from endemica.field.likelihood import binomial
 from endemica.field.rates import Rates, fit_rates, rate_rows
 from endemica.field.result import PER_DAY, Fit, Panel, PlotSeries, failed, observed_shares
@@ -35,11 +36,8 @@ class Transitions:
         """The rows that share a key added up, in the keys' order, at their mean gap."""
         index = np.unique(keys, return_inverse=True)[1]
         pairs = self.negative + self.positive
-
-        def total(values: Floats) -> Floats:
-            return np.bincount(index, values).astype(float)
-
-        return Transitions(total(self.days * pairs) / total(pairs), *map(total, self.counts))
+        days, pairs, *counts = totals(index, self.days * pairs, pairs, *self.counts)
+        return Transitions(days / pairs, *counts)
 
 
 def changed(leaving: Floats, returning: Floats, days: Floats) -> Floats:

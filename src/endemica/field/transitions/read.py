@@ -1,7 +1,7 @@
 """Tables of repeated visits: one row for each person and visit, or counts for each period."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +17,12 @@ from endemica.field.transitions.monthly import fit_monthly
 from endemica.field.transitions.pooled import Transitions, fit_pooled
 from endemica.field.transitions.visits import read_visits
 from endemica.options.declaration import choice
-from endemica.tables.names import as_list
+from endemica.options.estimate import EstimateOptions
 from endemica.tables.table import Table
 
+OPTIONS = names(
+    "method, id, date, result, negative, turned_positive, positive, turned_negative, days"
+)
 _GAP = names("days, jours, interval, intervalle, gap, interval days, days between, durée, t")
 _PERIOD = names("period, période, month, mois, date, survey, enquête, round, passage")
 _FRACTION = re.compile(r"([0-9]{1,9}) ?/ ?([0-9]{1,9})")
@@ -63,34 +66,14 @@ _POSITIVE = _State(
 )
 
 
-def fits(
-    table: Table,
-    groups: Groups,
-    *,
-    method: str | None = None,
-    id: str | Sequence[str] | None = None,
-    date: str | None = None,
-    result: str | None = None,
-    negative: str | None = None,
-    turned_positive: str | None = None,
-    positive: str | None = None,
-    turned_negative: str | None = None,
-    days: float | str | None = None,
-) -> Iterator[Fit]:
-    """One fit for each group."""
-    monthly = choice("method", method, ("pooled", "monthly")) == "monthly"
-    counted = bool(negative or turned_positive or turned_negative)
-    if not counted and not (id or result):
-        counted = bool(
-            cells.present(table, _NEGATIVE.changed) or _signed(table, _NEGATIVE.signs[1])
-        )
-    if counted:
-        first = _state(table, _NEGATIVE, negative, turned_positive)
-        second = _state(table, _POSITIVE, positive, turned_negative)
-        each = _periods(table, groups, (*first, *second), days, date)
+def fits(table: Table, groups: Groups, options: EstimateOptions) -> Iterator[Fit]:
+    monthly = choice("method", options.method, ("pooled", "monthly")) == "monthly"
+    named = options.negative or options.turned_positive or options.turned_negative
+    guessed = cells.present(table, _NEGATIVE.changed) or _signed(table, _NEGATIVE.signs[1])
+    if named or (guessed and not (options.id or options.result)):
+        each = _periods(table, groups, options)
     else:
-        step = cells.amount("days", days, 10_000)
-        each = read_visits(table, groups, as_list(id), date, result or positive, step, monthly)
+        each = read_visits(table, groups, options, monthly)
     return (fit_monthly(data) if monthly else fit_pooled(data) for data in each)
 
 
@@ -102,10 +85,9 @@ def _signed(table: Table, name: str) -> str | None:
     return None
 
 
-def _state(
-    table: Table, state: _State, began: str | None, changed: str | None
-) -> tuple[Floats, Floats]:
+def _state(table: Table, state: _State, options: EstimateOptions) -> tuple[Floats, Floats]:
     """How many began in one state, and how many of them changed."""
+    began, changed = getattr(options, state.began_option), getattr(options, state.changed_option)
     signed_began, signed_changed, signed_stayed = (_signed(table, sign) for sign in state.signs)
     column = table.require(state.changed_option, changed or signed_changed, state.changed)
     if any(_FRACTION.fullmatch(text) for text in table.distinct(column)[1]):
@@ -126,10 +108,9 @@ def _state(
     return whole, part
 
 
-def _periods(
-    table: Table, groups: Groups, counts: tuple[Floats, ...], days: object, date: str | None
-) -> list[Transitions]:
-    gaps = cells.number_or_column(table, "days", days, _GAP)
+def _periods(table: Table, groups: Groups, options: EstimateOptions) -> list[Transitions]:
+    counts = *_state(table, _NEGATIVE, options), *_state(table, _POSITIVE, options)
+    gaps = cells.number_or_column(table, "days", options.days, _GAP)
     if gaps is None or (gaps == 0).any():
         raise table.error(
             _("The days between two surveys are not known."),
@@ -140,7 +121,7 @@ def _periods(
             None if gaps is None else np.argmax(gaps == 0),
         )
     kept = cells.complete(table, gaps, *counts) & (counts[0] + counts[2] > 0)
-    column = table.find("date", date, _PERIOD, required=False)
+    column = table.find("date", options.date, _PERIOD, required=False)
     labels = table.texts(column) if column else np.arange(1, len(table) + 1).astype(str)
     found = []
     for group in groups.values():

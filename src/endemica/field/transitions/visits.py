@@ -12,7 +12,8 @@ from endemica.common.notes import note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups, names
 from endemica.field.transitions.pooled import Transitions
-from endemica.tables.names import words_of
+from endemica.options.estimate import EstimateOptions
+from endemica.tables.names import as_list, words_of
 from endemica.tables.table import Table, combine
 from endemica.tables.time.dates import is_day, is_serial
 from endemica.tables.time.stamps import parse_stamp
@@ -28,26 +29,22 @@ _DATE = names(
     "date enquête, day, jour, study day, days, jours, visit, visite, round, passage, survey,"
     "month, mois, week, semaine"
 )
+_RESULT = (*cells.RESULT, *cells.POSITIVE[:5])
 _DAY_WORDS = {"day", "days", "jour", "jours"}
 _YEAR, _MONTH = names("year, année, an"), names("month, mois")
 _LONGEST_SPAN = 40_000
 
 
 def read_visits(
-    table: Table,
-    groups: Groups,
-    ids: list[str],
-    date: str | None,
-    result: str | None,
-    days: float | None,
-    monthly: bool,
+    table: Table, groups: Groups, options: EstimateOptions, monthly: bool
 ) -> list[Transitions]:
     """Each group's pairs of consecutive results. Numbered visits are `days` apart."""
-    ids = [table.column(name, "id") for name in ids] or [table.require("id", None, _ID)]
-    date = table.require("date", date, _DATE)
-    state = cells.results(
-        table, table.require("result", result, (*cells.RESULT, *cells.POSITIVE[:5]))
-    )
+    days = cells.amount("days", options.days, 10_000)
+    ids = [table.column(name, "id") for name in as_list(options.id)]
+    ids = ids or [table.require("id", None, _ID)]
+    date = table.require("date", options.date, _DATE)
+    result = table.require("result", options.result or options.positive, _RESULT)
+    state = cells.results(table, result)
     day, dated = _days(table, date, days)
     if np.fmax.reduce(day) - np.fmin.reduce(day) > _LONGEST_SPAN:
         away = np.abs(day - np.nanmedian(day))
@@ -83,7 +80,10 @@ def _days(table: Table, column: str, step: float | None) -> tuple[Floats, bool]:
     in_days = bool(_DAY_WORDS & {*words_of(column)})
     year, month = (cells.first_named(table, synonyms) for synonyms in (_YEAR, _MONTH))
     if numbered and year and month and (column == month or (in_days and _within(table, column))):
-        return _calendar(table, year, month, None if column == month else column), True
+        columns = ", ".join(f'"{name}"' for name in dict.fromkeys((year, month, column)))
+        note(_("The dates were made from the columns {columns}.", columns=columns))
+        days = None if column == month else table.numbers(column)
+        return _day_numbers(table, column, table.numbers(year), table.numbers(month), days), True
     if not numbered:
         if step is not None:
             raise table.error(
@@ -117,13 +117,6 @@ def _dates(table: Table, column: str) -> Floats:
         return _day_numbers(table, column, parts[:, 0], parts[:, 1], None)
     dates = table.dates(column)
     return np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
-
-
-def _calendar(table: Table, year: str, month: str, day: str | None) -> Floats:
-    columns = ", ".join(f'"{name}"' for name in (year, month, day) if name)
-    note(_("The dates were made from the columns {columns}.", columns=columns))
-    days = table.numbers(day) if day else None
-    return _day_numbers(table, day or month, table.numbers(year), table.numbers(month), days)
 
 
 def _day_numbers(

@@ -118,8 +118,9 @@ def _fit(name: str, entry: EstimateEntry, document: Document, folder: Path) -> S
     raise_all(_unfit_options(name, entry, document))
     if not (folder / entry.file).exists():
         raise no_file(entry.file, document.place("estimate", name, "file"))
+    options = EstimateOptions(entry.kind, folder / entry.file, **(entry.model_extra or {}))
     with muted() as remarks, document.options("estimate", name):
-        fits = fit_field(entry.kind, folder / entry.file, **(entry.model_extra or {}))
+        fits = fit_field(options)
         obvious = [taken_for(key, key) for key in option_names(entry.kind)]
     if entry.gives and len(fits) > 1:
         raise EndemicaError(
