@@ -20,7 +20,7 @@ ORDER = [
     "study.sections", "study", "sources", "api", "cli",
 ]  # fmt: skip
 ONLY_IN = {"matplotlib": "report", "jinja2": "report", "typer": "cli", "rich": "cli"}
-DRAWING = ("charts", "heat_map", "diagram")
+DRAWING = ("charts", "diagram")
 # Outside report/, the modules that may build a page or hand one on.
 PAGES = (*DRAWING, "page", "part", "section", "measures_table", "recommendation", "subject")
 

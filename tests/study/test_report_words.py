@@ -2,8 +2,7 @@
 
 import pytest
 
-from endemica.report.page import Chapter, Text
-from endemica.report.part import Part
+from endemica.report.page import Chapter, Part, Text
 from endemica.study.core.words import quantity
 from endemica.study.load import load_study
 from endemica.study.page import study_page

@@ -12,9 +12,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from endemica.common.formats import ungrouped
+from endemica.tables.time.periods import Calendar
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -61,6 +63,7 @@ _STYLE: dict[str, Any] = {
     "ytick.labelcolor": INK,
     "legend.frameon": False,
 }
+_YEARS_APART = (1, 2, 5, 10, 20, 50, 100)
 _UNNAMED = re.compile(r"|_nolegend_|_(child|container|line|collection)\d+")
 # Matplotlib has one set of settings for the whole process.
 _styling = threading.RLock()
@@ -162,9 +165,15 @@ def legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
     figure.set_figheight(figure.get_figheight() + extra_rows * 1.5 * FONT_SIZE / 72)
 
 
-def wrap(text: str, width: int = 28) -> str:
+def wrap(text: str, width: int) -> str:
     """Break a long label into lines of at most `width` letters."""
     return "\n".join(textwrap.fill(line, max(width, 8)) for line in text.split("\n"))
+
+
+def shortened(name: str, most: int = 34) -> str:
+    """A name on one line. A long one keeps its two ends, since either may tell it from others."""
+    name = " ".join(name.split())
+    return name if len(name) <= most else f"{name[: most - 11]}…{name[-10:]}"
 
 
 def percent_axis(axis: Axis) -> None:
@@ -184,6 +193,22 @@ def count_axis(axis: Axis) -> None:
     """Put the ticks of `axis` on whole numbers."""
     locator: Any = axis.get_major_locator()
     locator.set_params(integer=True, steps=[1, 2, 5, 10])
+
+
+def period_axis(axes: Axes, calendar: Calendar, first: int, last: int, most: int) -> None:
+    """Show the periods `first` to `last`, with at most `most` ticks, named as the tables do."""
+    index = np.arange(first, last + 1)
+    numbers, years = calendar.numbers(index), calendar.years(index)
+    per_year = round(calendar.per_year)
+    steps = [1, max(per_year // 4, 1), max(per_year // 2, 1)]
+    candidates = [((numbers - 1) % step == 0) & (numbers <= per_year) for step in steps]
+    candidates += [(numbers == 1) & (years % apart == 0) for apart in _YEARS_APART]
+    chosen = next((each for each in candidates if each.sum() <= most), candidates[-1])
+    yearly = chosen.sum() > 1 and (numbers[chosen] == 1).all()
+    labels = [str(year) for year in years[chosen]] if yearly else calendar.labels(index[chosen])
+    axes.set_xticks(index[chosen], labels)
+    margin = 0.5 + len(index) / 100
+    axes.set_xlim(first - margin, last + margin)
 
 
 def letters(inches: float, size: float = FONT_SIZE) -> int:

@@ -116,6 +116,25 @@ class Headline:
 
 
 @dataclass(frozen=True)
+class Part:
+    """What a section of a study adds to its page. `answer` is a few plain sentences."""
+
+    answer: Sequence[str] = ()
+    headlines: Sequence[Headline] = ()
+    warnings: Sequence[str] = ()
+    chapters: Sequence[Chapter] = ()
+
+    def in_support(self) -> "Part":
+        """With its answer at the head of its own chapter, unless it has something to warn of."""
+        if self.warnings or not self.answer:
+            return self
+        first, *others = self.chapters
+        lead = " ".join(self.answer)
+        rest = [x for x in first.blocks if not (isinstance(x, Text) and x.text in lead)]
+        return Part(chapters=[Chapter(first.title, [Text(lead), *rest]), *others])
+
+
+@dataclass(frozen=True)
 class Page:
     """A report. `warnings` come first of all; `notes`, on how the inputs were read, come last.
 

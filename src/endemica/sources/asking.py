@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from endemica.model.load import BUNDLED
 from endemica.sources.published import merged
-from endemica.sources.quiet_weeks import quiet_weeks
 from endemica.sources.schema import Part, Question
 
 # The public function of each name. It is handed in because `api` imports this package.
@@ -18,6 +18,9 @@ Interface = Callable[[str], Callable[..., Any]]
 
 _USUAL_COLUMNS = ("critical", "estimate", "value")
 _CALL = {"command", "on", "options", "parameters", "first"}
+# The synthetic series on which false alarms are counted.
+_AREAS, _WEEKS, _SEED = 80, 25 * 52, 1973
+_MEAN, _WAVE, _SD = 500, 50, 20
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ class Asker:
                         "trajectories"
                     ]
             case "watch":
-                series = quiet_weeks(float(question.parameters["correlation"]))
+                series = _quiet_weeks(float(question.parameters["correlation"]))
                 frame = _shares_above(function(series, **options))
             case "simulate":
                 runs = function(question.on, parameters=self._parameters(question), **options)
@@ -83,6 +86,21 @@ class Asker:
             parameters=question.parameters,
         )
         return question.parameters | {question.first["levers"]: self._answer(search)}
+
+
+def _quiet_weeks(correlation: float) -> pd.DataFrame:
+    """Deaths with no epidemic: a yearly wave, and normal errors correlated from week to week."""
+    errors = np.random.default_rng(_SEED).standard_normal((_WEEKS, _AREAS))
+    for week in range(1, _WEEKS):
+        errors[week] = correlation * errors[week - 1] + np.sqrt(1 - correlation**2) * errors[week]
+    curve = _MEAN + _WAVE * np.cos(2 * np.pi * np.arange(_WEEKS) * 7 / 365.25)
+    return pd.DataFrame(
+        {
+            "area": np.tile([f"city {n}" for n in range(_AREAS)], _WEEKS),
+            "week": pd.date_range("1990-01-01", periods=_WEEKS, freq="7D").repeat(_AREAS),
+            "deaths": (curve[:, None] + _SD * errors).round().ravel(),
+        }
+    )
 
 
 def _shares_above(weeks: pd.DataFrame) -> pd.DataFrame:

@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from endemica.common.language import file_text
-from endemica.report.page import Page
-from endemica.report.part import Part
+from endemica.report.page import Page, Part
 from endemica.study.pipeline import Results
 from endemica.study.sections.registry import BASIS, DECISIONS, SECTIONS
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from endemica.common.language import _
 from endemica.common.notes import warn
-from endemica.report.part import Part
+from endemica.report.page import Part
 from endemica.study.core.bounds import check_measures
 from endemica.study.core.context import Context, Refitted
 from endemica.study.core.definition import Study

@@ -6,12 +6,11 @@ from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.model.declarations import time_name
 from endemica.report import charts
-from endemica.report.charts import Axes, Axis
 from endemica.study.core.period import Period
 from endemica.study.core.words import Quantity
 
 
-def time_axis(axes: Axes, period: Period) -> Floats:
+def time_axis(axes: charts.Axes, period: Period) -> Floats:
     """Label the x axis for the period, and return its times as they are to be drawn."""
     if period.year is not None:
         axes.set_xlabel(_("Year"))
@@ -25,7 +24,7 @@ def time_axis(axes: Axes, period: Period) -> Floats:
     return times
 
 
-def quantity_axis(axis: Axis, measured: Quantity) -> None:
+def quantity_axis(axis: charts.Axis, measured: Quantity) -> None:
     axis.set_label_text(measured.heading)
     if measured.share:
         charts.percent_axis(axis)

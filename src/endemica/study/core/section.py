@@ -7,7 +7,7 @@ from typing import Generic, Protocol, TypeVar
 import pandas as pd
 
 from endemica.model.validation import Entry
-from endemica.report.part import Part
+from endemica.report.page import Part
 from endemica.study.core.context import Context
 
 

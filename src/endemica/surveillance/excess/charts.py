@@ -10,7 +10,6 @@ from endemica.common.language import _
 from endemica.report import charts
 from endemica.report.charts import BLUE, GREY, INK, ORANGE, Axes, Figure, percent_axis
 from endemica.report.page import Chart
-from endemica.report.period_axis import period_axis, shortened
 from endemica.surveillance.excess.estimate import AreaExcess
 
 
@@ -22,7 +21,7 @@ def ranking_chart(rows: Sequence[Any]) -> Chart:
         axes.hlines(places, low, high, color=BLUE)
         axes.plot(share, places, "o", ms=4, color=BLUE)
         axes.axvline(0, color=GREY, linewidth=0.8)
-        axes.set_yticks(places, [shortened(row.area) for row in rows], fontsize=8)
+        axes.set_yticks(places, [charts.shortened(row.area) for row in rows], fontsize=8)
         axes.set_ylim(len(rows) - 0.4, -0.6)
         axes.set_xlabel(_("Excess, as a share of what was expected in the span"))
         percent_axis(axes.xaxis)
@@ -45,9 +44,9 @@ def curves_chart(areas: Sequence[AreaExcess], measure: str) -> Chart:
             )
             axes.plot(x, area.observed[part], "o-", ms=1.5, lw=0.6, color=INK, label=_("Reported"))
             axes.plot(x, area.expected[part], color=BLUE, lw=1.2, label=_("Expected"))
-            axes.set_title(shortened(area.name, 31), loc="left")
-            period_axis(axes, area.calendar, int(x[0]), int(x[-1]), 7 if alone else 3)
-        figure.supylabel(shortened(measure, 22 * ((len(areas) + 1) // 2)), fontsize="medium")
+            axes.set_title(charts.shortened(area.name, 31), loc="left")
+            charts.period_axis(axes, area.calendar, int(x[0]), int(x[-1]), 7 if alone else 3)
+        figure.supylabel(charts.shortened(measure, 22 * ((len(areas) + 1) // 2)), fontsize="medium")
 
     caption = _("The figures of each period, over the baseline and the span.")
     alt = _("A panel for each of: {names}.", names=", ".join(area.name for area in areas))

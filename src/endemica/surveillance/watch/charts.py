@@ -1,4 +1,4 @@
-"""The 1973 note's chart: reported figures as dots, the expected line and the dashed threshold."""
+"""The charts of `watch`: the 1973 note's, of figures and thresholds, and heat maps of states."""
 
 from collections.abc import Sequence
 
@@ -7,18 +7,10 @@ import numpy as np
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.report import charts
-from endemica.report.charts import (
-    BLUE,
-    GREY,
-    INK,
-    RED,
-    Axes,
-    Figure,
-)
+from endemica.report.charts import BLUE, GREY, INK, ORANGE, RED, Axes, Figure
 from endemica.report.page import Chart
-from endemica.report.period_axis import period_axis, shortened
 from endemica.surveillance.marks import Mark
-from endemica.surveillance.watch.areas import Area
+from endemica.surveillance.watch.areas import RECENT, Area
 from endemica.surveillance.watch.detection import Status
 from endemica.surveillance.watch.words import named
 
@@ -26,7 +18,10 @@ MOST_PANELS = 12
 # The most gaps between expected and threshold in a panel: one great peak must not flatten all.
 MOST_GAPS = 14
 MOST_DOTS = 600
+MOST_NAMED = 40
 _LATE = Mark.HOLIDAY | Mark.DIP | Mark.INCOMPLETE
+# By `Status`. They differ in lightness, so they can be told apart in any colour vision.
+_COLOURS = ("#8f2d00", ORANGE, ORANGE, "#c6dff0", "#ffffff")
 
 
 def area_chart(name: str, area: Area, part: slice, measure: str) -> Chart:
@@ -39,7 +34,7 @@ def area_chart(name: str, area: Area, part: slice, measure: str) -> Chart:
     def draw(axes: Axes) -> None:
         _draw(axes, area, part, ticks=6)
         axes.set_ylabel(unit)
-        axes.set_title(shortened(area.name, 70), loc="left")
+        axes.set_title(charts.shortened(area.name, 70), loc="left")
 
     first, last = area.period(part.start), area.period(part.stop - 1)
     caption = _(
@@ -67,11 +62,11 @@ def regional_chart(areas: Sequence[Area], measure: str) -> Chart:
     def draw(figure: Figure, panels: list[Axes]) -> None:
         for axes, area, (gap, low, _needed, _high) in zip(panels, areas, scales, strict=True):
             _draw(axes, area, area.recent, ticks=3)
-            axes.set_title(shortened(area.name, 31), loc="left")
+            axes.set_title(charts.shortened(area.name, 31), loc="left")
             axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
             if common:
                 _set_scale(axes, area, low - 0.4 * gap, low + (gaps + 0.6) * gap)
-        figure.supylabel(shortened(measure, 20 * ((len(areas) + 1) // 2)), fontsize="medium")
+        figure.supylabel(charts.shortened(measure, 20 * ((len(areas) + 1) // 2)), fontsize="medium")
 
     caption = _(
         "Each area's recent figures. As in the 1973 note, the mean distance from the expected "
@@ -100,7 +95,7 @@ def _draw(axes: Axes, area: Area, part: slice, ticks: int) -> None:
     if (late := verdict.marks[part] & _LATE > 0).any() and not dense:
         label = _("Late reports likely")
         axes.plot(x[late], observed[late], "o", ms=dot + 4, mfc="none", color=GREY, label=label)
-    period_axis(axes, area.calendar, int(x[0]), int(x[-1]), ticks)
+    charts.period_axis(axes, area.calendar, int(x[0]), int(x[-1]), ticks)
 
 
 def _scale(area: Area) -> tuple[float, float, float, float]:
@@ -125,3 +120,67 @@ def _set_scale(axes: Axes, area: Area, bottom: float, top: float) -> None:
         x = area.first + area.recent.start + beyond
         label = _("Off the scale")
         axes.plot(x, np.full(len(x), top), "^", ms=4, color=RED, clip_on=False, label=label)
+
+
+def heat_maps(areas: Sequence[Area]) -> list[Chart]:
+    """For areas of one calendar, most urgent first: the first by name, then all of them."""
+    every = _("The state of each area in each period, the most urgent areas first.")
+    if len(areas) <= MOST_NAMED:
+        return [_heat_map("heat-map", areas, every)]
+    first = _(
+        "The state of the {shown} most urgent areas of {total} in each period.",
+        shown=MOST_NAMED,
+        total=number(len(areas)),
+    )
+    return [
+        _heat_map("heat-map", areas[:MOST_NAMED], first),
+        _heat_map("heat-map-all", areas, every),
+    ]
+
+
+def _heat_map(name: str, areas: Sequence[Area], caption: str) -> Chart:
+    calendar, by_name = areas[0].calendar, len(areas) <= MOST_NAMED
+    last = min(area.first + area.now for area in areas)
+    first = max(last + 1 - RECENT[calendar.frequency], min(area.first for area in areas))
+    states = np.full((len(areas), last + 1 - first), int(Status.UNKNOWN))
+    for row, area in zip(states, areas, strict=True):
+        own = area.verdict.status[max(first - area.first, 0) : max(last + 1 - area.first, 0)]
+        row[len(row) - len(own) :] = own
+    skipped = int(np.argmax((states != Status.UNKNOWN).any(axis=0)))
+    first, states = first + skipped, states[:, skipped:]
+
+    labels = {
+        Status.ALARM: _("In alarm"),
+        Status.ABOVE: _("Above only"),
+        Status.QUIET: _("Quiet"),
+        Status.UNKNOWN: _("Unknown"),
+    }
+
+    def draw(figure: Figure, panels: list[Axes]) -> None:
+        from matplotlib.colors import to_rgb
+        from matplotlib.patches import Patch
+
+        (axes,) = panels
+        picture = np.array([to_rgb(colour) for colour in _COLOURS])[states]
+        extent = (first - 0.5, last + 0.5, len(areas) + 0.5, 0.5)
+        axes.imshow(picture, aspect="auto", interpolation="none", extent=extent)
+        charts.period_axis(axes, calendar, first, last, 5)
+        axes.set_xlim(extent[:2])
+        axes.spines[:].set_visible(True)
+        if by_name:
+            rows = np.arange(1, len(areas) + 1)
+            axes.set_yticks(rows, [charts.shortened(area.name) for area in areas], fontsize=8)
+            axes.tick_params(axis="y", length=0)
+            axes.hlines(rows[1:] - 0.5, *extent[:2], color="white", linewidth=1)
+        else:
+            axes.set_ylabel(_("Areas, by rank of urgency"))
+        keys = [(Patch(fc=_COLOURS[s], ec=GREY, lw=0.5), text) for s, text in labels.items()]
+        charts.legend(figure, keys)
+
+    alt = _(
+        "A grid of areas by periods. Areas in alarm in the last one: {alarms} of {total}.",
+        alarms=number((states[:, -1] == Status.ALARM).sum()),
+        total=number(len(areas)),
+    )
+    height = 0.9 + 0.165 * len(areas) if by_name else 6.5
+    return Chart(name, charts.panels(draw, 1, height=height, grid=""), caption, alt)

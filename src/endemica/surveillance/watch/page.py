@@ -24,9 +24,8 @@ from endemica.report.page import (
 from endemica.surveillance.methods.registry import METHODS
 from endemica.surveillance.watch import words
 from endemica.surveillance.watch.areas import Area, Watch
-from endemica.surveillance.watch.charts import MOST_PANELS, area_chart, regional_chart
+from endemica.surveillance.watch.charts import MOST_PANELS, area_chart, heat_maps, regional_chart
 from endemica.surveillance.watch.detection import Status
-from endemica.surveillance.watch.heat_map import heat_maps
 from endemica.surveillance.watch.record import by_urgency, with_status
 
 MOST_EPISODES = 10

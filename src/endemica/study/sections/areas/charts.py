@@ -4,7 +4,6 @@ import numpy as np
 
 from endemica.common.language import _
 from endemica.report import charts
-from endemica.report.charts import Axes
 from endemica.report.page import Chart
 from endemica.study.core.words import Quantity
 from endemica.study.sections.areas.country import Country
@@ -14,7 +13,7 @@ def matching_chart(country: Country, level: Quantity, lever: Quantity) -> Chart:
     observed = np.array([area.observed for area in country.kept])
     middle, low, high = country.matched[:, :, 0].T
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: charts.Axes) -> None:
         axes.vlines(observed, low, high, color=charts.BLUE, alpha=0.3, linewidth=1)
         axes.plot(observed, middle, "o", color=charts.BLUE, markersize=3.5)
         axes.set(xlabel=_("{name}, observed", name=level.heading), ylabel=lever.heading)

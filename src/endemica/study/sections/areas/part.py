@@ -6,8 +6,7 @@ import numpy as np
 
 from endemica.common.formats import listing, number, plural
 from endemica.common.language import _
-from endemica.report.page import Block, Chapter, Grid, Numbers, Text
-from endemica.report.part import Part
+from endemica.report.page import Block, Chapter, Grid, Numbers, Part, Text
 from endemica.report.words import capital, quoted
 from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval

@@ -6,7 +6,6 @@ import numpy as np
 
 from endemica.common.language import _
 from endemica.report import charts
-from endemica.report.charts import Axes, Figure
 from endemica.report.page import Chart
 from endemica.report.words import sentences
 from endemica.study.core.charts import programme_style
@@ -21,7 +20,7 @@ def curve_chart(plans: Plans, money: Money) -> Chart:
     amounts = [each.plan.budget.amount for each in plans.each]
     middle, low, high = scale * np.transpose([each.averted for each in plans.each])
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: charts.Axes) -> None:
         lines = {
             _("Best plan"): curve.best,
             _("Highest prevalence first"): curve.highest_first,
@@ -46,7 +45,7 @@ def curve_chart(plans: Plans, money: Money) -> Chart:
 
 def mix_chart(plans: Plans, amounts: Sequence[str]) -> Chart:
 
-    def draw(figure: Figure, panels: list[Axes]) -> None:
+    def draw(figure: charts.Figure, panels: list[charts.Axes]) -> None:
         (axes,), entries = panels, []
         rows, left = np.arange(len(amounts)), np.zeros(len(amounts))
         for index, programme in enumerate(plans.country.job.study.programmes.values()):

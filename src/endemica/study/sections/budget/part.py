@@ -8,8 +8,7 @@ import numpy as np
 from endemica.common.formats import UNKNOWN, listing, number, percent, plural
 from endemica.common.language import _
 from endemica.planning.plans import Rule
-from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Numbers, Text
-from endemica.report.part import Part
+from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Numbers, Part, Text
 from endemica.report.words import capital, chance, quoted, rounded
 from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Money

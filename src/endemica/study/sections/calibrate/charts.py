@@ -8,7 +8,6 @@ from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.model.declarations import time_name
 from endemica.report import charts
-from endemica.report.charts import Axes, Figure
 from endemica.report.page import Chart
 from endemica.report.words import capital
 from endemica.study.core.period import Period
@@ -36,7 +35,7 @@ def series_chart(number: int, series: Observed, met: PredictiveCheck, period: Pe
     return Chart(f"fit-{number}", draw, caption, alt, raster=len(series.times) > 10 * _CROWD)
 
 
-def _draw_series(axes: Axes, series: Observed, met: PredictiveCheck, period: Period) -> None:
+def _draw_series(axes: charts.Axes, series: Observed, met: PredictiveCheck, period: Period) -> None:
     x = _time_axis(axes, series.times, period)
     outer, inner = _("95% band"), _("model")
     if np.ptp(series.times) > 0:
@@ -66,7 +65,7 @@ def posterior_chart(fitted: Fitted) -> Chart:
     marginals = sorted(problem.prior.marginals, key=lambda each: each.name not in problem.fitted)
     marginals = marginals[: min(max(len(problem.fitted), 6), _MOST_PANELS)]
 
-    def draw(figure: Figure, panels: list[Axes]) -> None:
+    def draw(figure: charts.Figure, panels: list[charts.Axes]) -> None:
         shares = np.linspace(0.0005, 0.9995, 20_000)
         for axes, marginal in zip(panels, marginals, strict=True):
             after = fitted.found.draws[marginal.name]
@@ -99,7 +98,7 @@ def confounding_chart(fitted: Fitted, confounded: ConfoundedSet) -> Chart:
     model = fitted.study.plain
     one, other = (confounded.names[i] for i in pair)
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: charts.Axes) -> None:
         axes.plot(*draws[list(pair)], ".", color=charts.BLUE, ms=3, alpha=0.4)
         axes.set(xlabel=quantity(model, one).heading, ylabel=quantity(model, other).heading)
 
@@ -114,7 +113,7 @@ def confounding_chart(fitted: Fitted, confounded: ConfoundedSet) -> Chart:
     return Chart(f"fit-{one}-{other}", drawing, caption, alt, raster=True)
 
 
-def _time_axis(axes: Axes, times: Floats, period: Period) -> np.ndarray:
+def _time_axis(axes: charts.Axes, times: Floats, period: Period) -> np.ndarray:
     x = period.axis(times)
     if period.year is None:
         axes.set_xlabel(_("Time since the start ({unit})", unit=time_name(period.clock.unit)))
@@ -126,7 +125,7 @@ def _time_axis(axes: Axes, times: Floats, period: Period) -> np.ndarray:
     return x
 
 
-def _value_axis(axes: Axes, series: Observed, met: PredictiveCheck) -> None:
+def _value_axis(axes: charts.Axes, series: Observed, met: PredictiveCheck) -> None:
     observable = series.observable
     label = observable.caption
     if observable.share and observable.base == 1:

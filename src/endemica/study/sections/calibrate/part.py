@@ -9,8 +9,7 @@ from endemica.analysis.calibration.likelihoods import Binomial, NegativeBinomial
 from endemica.common.formats import between, fixed, listing, number, percent, plural
 from endemica.common.language import _, file_text
 from endemica.planning.programmes import BASELINE
-from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Text
-from endemica.report.part import Part
+from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Part, Text
 from endemica.report.words import quoted
 from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval, spread

@@ -4,7 +4,6 @@ from typing import Any
 
 from endemica.common.language import _
 from endemica.report import charts
-from endemica.report.charts import Axes, Figure
 from endemica.report.page import Chart
 from endemica.study.core.charts import programme_style
 from endemica.study.core.cost_words import Money
@@ -19,7 +18,7 @@ def plane(found: Comparison, money: Money) -> Chart:
     averted, cost = decision.averted * money.effect.scale, decision.cost
     shown = min(found.draws, max(50, _MOST_DOTS // len(found.programmes)))
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: charts.Axes) -> None:
         for index, programme in enumerate(found.programmes):
             look: dict[str, Any] = {"color": programme_style(index)["color"], "linestyle": ""}
             x, y = averted[index], cost[index]
@@ -44,7 +43,7 @@ def price_curves(found: Comparison, money: Money) -> Chart:
     """Acceptability above, and the value of perfect information below."""
     decision, scale = found.decision, money.effect.scale
 
-    def draw(figure: Figure, panels: list[Axes]) -> None:
+    def draw(figure: charts.Figure, panels: list[charts.Axes]) -> None:
         upper, lower = panels
         # The first price is 0, which a logarithmic axis has no place for.
         prices = decision.prices[1:] / scale

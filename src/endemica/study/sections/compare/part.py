@@ -7,8 +7,7 @@ from endemica.common.formats import listing, number, percent
 from endemica.common.language import _
 from endemica.planning.decision import chance_first, chance_of_order, perfect_information
 from endemica.planning.frontier import DOMINATED, EXTENDEDLY_DOMINATED
-from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Text
-from endemica.report.part import Part
+from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Part, Text
 from endemica.report.words import capital, chance, quoted, rounded
 from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Effect, Money, mean_cell

@@ -3,7 +3,6 @@
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.report import charts
-from endemica.report.charts import Axes, Figure
 from endemica.report.page import Chart
 from endemica.report.words import capital
 from endemica.study.core.charts import programme_style, time_axis
@@ -19,7 +18,7 @@ def chance_chart(outlooks: Outlooks) -> list[Chart]:
     if not any(chance.probability.any() for _index, _programme, chance in chances):
         return []
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: charts.Axes) -> None:
         times = time_axis(axes, outlooks.study.period)
         for index, programme, chance in chances:
             style = programme_style(index)
@@ -43,7 +42,7 @@ def paths_chart(outlooks: Outlooks, trajectories: Trajectories | None) -> list[C
         return []
     gauge, paths = quantity(outlooks.study.plain, name), paths[:_MOST_PANELS]
 
-    def draw(figure: Figure, panels: list[Axes]) -> None:
+    def draw(figure: charts.Figure, panels: list[charts.Axes]) -> None:
         for position, (index, programme, path) in enumerate(paths):
             axes = panels[position]
             times = time_axis(axes, trajectories.period)

@@ -7,8 +7,7 @@ from endemica.analysis.thresholds.campaign import persistence_remark
 from endemica.analysis.thresholds.targets import R0
 from endemica.common.formats import UNKNOWN, listing, percent
 from endemica.common.language import _
-from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers
-from endemica.report.part import Part
+from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers, Part
 from endemica.report.words import capital, quoted, signed
 from endemica.study.core.context import Context
 from endemica.study.core.sample import TAIL, Interval

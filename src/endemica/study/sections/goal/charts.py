@@ -4,7 +4,6 @@ import numpy as np
 
 from endemica.common.language import _
 from endemica.report import charts
-from endemica.report.charts import Axes
 from endemica.report.page import Chart
 from endemica.study.core.definition import Study
 from endemica.study.core.words import quantity
@@ -16,7 +15,7 @@ def goal_chart(study: Study, found: Reach) -> Chart:
     scale = study.period.clock.length("day") if goal.lever == "frequency" else 1.0
     levels = np.array(list(effort.tried)) / scale
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: charts.Axes) -> None:
         axes.plot(levels, list(effort.tried.values()), color=charts.BLUE)
         axes.axhline(goal.probability, color=charts.GREY, linestyle=":", label=_("chance wanted"))
         if effort.level is not None:

@@ -7,8 +7,7 @@ import numpy as np
 
 from endemica.common.formats import number, percent
 from endemica.common.language import _
-from endemica.report.page import Block, Chapter, Text
-from endemica.report.part import Part
+from endemica.report.page import Block, Chapter, Part, Text
 from endemica.report.words import chance
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study

@@ -14,7 +14,6 @@ from endemica.model.definition import Compartment, Flow, Model
 from endemica.model.expr import names_in
 from endemica.model.scope import base_name
 from endemica.report import charts
-from endemica.report.charts import Axes, Figure
 from endemica.report.page import Chart
 from endemica.report.words import sentences
 from endemica.study.sections.parameters import layers
@@ -50,7 +49,7 @@ def diagram(model: Model) -> list[Chart]:
     hosts = {way: _other_hosts(moving, boxes, groups) for way, moving in flows.items()}
     counted = {base_name(each.name) for each in infection_of(model).flows}
 
-    def draw(figure: Figure, panels: list[Axes]) -> None:
+    def draw(figure: charts.Figure, panels: list[charts.Axes]) -> None:
         centres = layers.positions(groups, charts.WIDTH)
         arrows = layers.route(centres, links, charts.WIDTH)
         heights = [point[1] for arrow in arrows for point in arrow.path]
@@ -102,7 +101,7 @@ def _other_hosts(
     ]
 
 
-def _box(axes: Axes, centre: Floats, name: str, compartment: Compartment) -> None:
+def _box(axes: charts.Axes, centre: Floats, name: str, compartment: Compartment) -> None:
     from matplotlib.patches import FancyBboxPatch
 
     inner = layers.BOX - 0.1
@@ -126,7 +125,7 @@ def _box(axes: Axes, centre: Floats, name: str, compartment: Compartment) -> Non
         axes.text(centre[0], top - 0.15 - 0.12 * rank, line, size=7.5, **_TEXT)
 
 
-def _arrow(axes: Axes, path: Floats, colour: str, *, dotted: bool = False) -> None:
+def _arrow(axes: charts.Axes, path: Floats, colour: str, *, dotted: bool = False) -> None:
     from matplotlib.patches import FancyArrowPatch
     from matplotlib.path import Path
 
@@ -136,6 +135,6 @@ def _arrow(axes: Axes, path: Floats, colour: str, *, dotted: bool = False) -> No
     axes.add_patch(FancyArrowPatch(path=head, arrowstyle="-|>", mutation_scale=11, color=colour))
 
 
-def _number(axes: Axes, place: Floats, number: int) -> None:
+def _number(axes: charts.Axes, place: Floats, number: int) -> None:
     disc = {"boxstyle": "circle,pad=0.12", "facecolor": "white", "edgecolor": "none"}
     axes.text(place[0], place[1], str(number), size=8, bbox=disc, **_TEXT)

@@ -20,9 +20,9 @@ from endemica.report.page import (
     Grid,
     Heading,
     Numbers,
+    Part,
     Text,
 )
-from endemica.report.part import Part
 from endemica.report.words import capital
 from endemica.study.core.amounts import money_parameters
 from endemica.study.core.context import ByArea, Context

@@ -8,7 +8,6 @@ from endemica.analysis.sensitivity.indices import Swing
 from endemica.common.formats import between
 from endemica.common.language import _
 from endemica.report import charts
-from endemica.report.charts import Axes
 from endemica.report.page import Chart
 from endemica.report.words import rounded
 from endemica.study.core.definition import Study
@@ -26,7 +25,7 @@ def tornado(study: Study, found: Sensitivity, swings: Sequence[Swing], subject: 
     central, rows = found.central * subject.scale, np.arange(len(swings))
     ends = np.array([(each.at_low, each.at_high) for each in swings]).T * subject.scale
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: charts.Axes) -> None:
         sides = ((_("at its low"), charts.BLUE, -0.17), (_("at its high"), charts.ORANGE, 0.17))
         for end, (label, colour, shift) in zip(ends, sides, strict=True):
             axes.barh(rows + shift, end - central, 0.34, left=central, color=colour, label=label)

@@ -7,8 +7,7 @@ from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.model.measures import Measure
 from endemica.planning.decision import chance_first
-from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers, Text
-from endemica.report.part import Part
+from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers, Part, Text
 from endemica.report.words import chance
 from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Money, mean_cell

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from endemica.analysis.sensitivity.surface import Term
 from endemica.common.formats import between, number, percent, ungrouped
 from endemica.common.language import _
-from endemica.report.page import Block, Chapter, Formula, Grid, Numbers, Text
-from endemica.report.part import Part
+from endemica.report.page import Block, Chapter, Formula, Grid, Numbers, Part, Text
 from endemica.report.words import rounded
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study

@@ -11,7 +11,6 @@ from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.report import charts
-from endemica.report.charts import Axes, Axis, Figure
 from endemica.report.page import Chart
 from endemica.report.words import capital, sentences, signed
 from endemica.study.core.charts import quantity_axis
@@ -38,7 +37,7 @@ def ranking_chart(levers: Sequence[Lever], target: str) -> list[Chart]:
     return [Chart("levers", draw, caption, alt)]
 
 
-def _bars(axes: Axes, levers: Sequence[Lever]) -> None:
+def _bars(axes: charts.Axes, levers: Sequence[Lever]) -> None:
     farthest = 1.0
     for row, each in enumerate(levers):
         rises = each.change.estimate > 0
@@ -62,7 +61,7 @@ def trade_off_chart(curve: TradeOffCurve, target: str) -> Chart:
     across, up = (_direction(each) for each in (curve.first, curve.second[0]))
     x, (y, low, high) = curve.first * across, curve.second * up
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: charts.Axes) -> None:
         charts.band(axes, x, low, high)
         axes.plot(x, y, color=charts.BLUE)
         _label(axes.xaxis, curve.levers[0], across)
@@ -84,7 +83,7 @@ def nomogram_chart(model: Model, nomogram: Nomogram, targets: Sequence[Target]) 
     marks = {float(each.value) for each in targets if each.name == nomogram.of}
     marks |= {1.0} if nomogram.of == R0 else set()
 
-    def draw(figure: Figure, panels: list[Axes]) -> None:
+    def draw(figure: charts.Figure, panels: list[charts.Axes]) -> None:
         (axes,) = panels
         for index, (x, y) in enumerate(zip(nomogram.x, nomogram.y, strict=True)):
             label = number(nomogram.levels[index]) if nomogram.by else ""
@@ -106,7 +105,7 @@ def nomogram_chart(model: Model, nomogram: Nomogram, targets: Sequence[Target]) 
     return Chart(f"nomogram-{nomogram.of}", drawing, caption, alt)
 
 
-def _scale(axes: Axes, nomogram: Nomogram) -> None:
+def _scale(axes: charts.Axes, nomogram: Nomogram) -> None:
     shown = nomogram.y[np.isfinite(nomogram.y)]
     if shown.min() > 0 and shown.max() > 300 * shown.min():
         axes.set_yscale("log")
@@ -119,7 +118,7 @@ def _direction(changes: Floats) -> int:
     return 1 if np.nansum(changes) > 0 else -1
 
 
-def _label(axis: Axis, lever: Lever, direction: int) -> None:
+def _label(axis: charts.Axis, lever: Lever, direction: int) -> None:
     name = lever.best.caption
     if direction > 0:
         axis.set_label_text(_("Rise in {lever}", lever=name))

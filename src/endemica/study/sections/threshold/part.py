@@ -11,8 +11,7 @@ from endemica.common.formats import listing, number, percent
 from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.planning.programmes import BASELINE
-from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Numbers, Text
-from endemica.report.part import Part
+from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Numbers, Part, Text
 from endemica.report.words import capital, quoted, signed
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study

@@ -4,7 +4,6 @@ from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.report import charts
-from endemica.report.charts import Axes
 from endemica.report.page import Chart
 from endemica.report.words import capital
 from endemica.study.core.charts import programme_style, quantity_axis, time_axis
@@ -18,7 +17,7 @@ _MOST_BANDS = 4
 def trajectory_chart(model: Model, trajectories: Trajectories, name: str, draws: int) -> Chart:
     measured, banded = quantity(model, name), len(trajectories.each) <= _MOST_BANDS
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: charts.Axes) -> None:
         times = time_axis(axes, trajectories.period)
         for index, trajectory in enumerate(trajectories.each):
             style, (middle, low, high) = programme_style(index), trajectory.bands[name]

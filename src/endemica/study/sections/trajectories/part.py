@@ -9,8 +9,7 @@ from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.model.scope import base_name
-from endemica.report.page import Block, Chapter, Grid, Numbers, Text
-from endemica.report.part import Part
+from endemica.report.page import Block, Chapter, Grid, Numbers, Part, Text
 from endemica.report.words import capital
 from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval
