@@ -22,7 +22,7 @@ ORDER = [
 ONLY_IN = {"matplotlib": "report", "jinja2": "report", "typer": "cli", "rich": "cli"}
 DRAWING = ("charts", "diagram")
 # Outside report/, the modules that may build a page or hand one on.
-PAGES = (*DRAWING, "page", "part", "section", "measures_table", "recommendation", "subject")
+PAGES = (*DRAWING, "page", "part", "section", "recommendation", "subject")
 
 
 def module_name(path):

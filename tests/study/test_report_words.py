@@ -6,7 +6,7 @@ from endemica.report.page import Chapter, Part, Text
 from endemica.study.core.words import quantity
 from endemica.study.load import load_study
 from endemica.study.page import study_page
-from endemica.study.sections.trajectories.measures_table import measures_table
+from endemica.study.sections.trajectories.part import measures_table
 
 CHOICE = """draws = 20
 period.length = "1 year"

@@ -30,8 +30,6 @@ class Heading:
 
 @dataclass(frozen=True)
 class Bullets:
-    """A list."""
-
     items: Sequence[str]
 
 

@@ -63,9 +63,8 @@ class Asker:
                 frame = function(file=BUNDLED / question.on, **options)
             case "run":
                 with tempfile.TemporaryDirectory() as folder:
-                    frame = function(BUNDLED / question.on, out=Path(folder) / "results")[
-                        "trajectories"
-                    ]
+                    results = function(BUNDLED / question.on, out=Path(folder) / "results")
+                    frame = results["trajectories"]
             case "watch":
                 series = _quiet_weeks(float(question.parameters["correlation"]))
                 frame = _shares_above(function(series, **options))

@@ -75,26 +75,21 @@ def _place(checks: Sequence[Check]) -> Iterator[Block]:
         marked=differing,
         folded=len(checks) > _LONGEST_OPEN and not differing,
     )
-    yield _remarks(checks)
-
-
-def _remarks(checks: Sequence[Check]) -> Bullets:
-    """Each note once, after the items that it is about."""
     items: dict[str, list[str]] = {}
     for check in checks:
         if check.figure.remark or check.problem:
             items.setdefault(check.note, []).append(check.figure.name)
-    return Bullets([f"{' / '.join(names)} — {text}" for text, names in items.items()])
+    yield Bullets([f"{' / '.join(names)} — {note}" for note, names in items.items()])
 
 
 def _row(check: Check) -> list[str]:
     figure = check.figure
     decimals = max(figure.printed.decimals, Printed(figure.cell.instead).decimals) + 1
-    computed = number(check.computed) if math.isnan(figure.printed.value) else None
+    unsolved = math.isnan(figure.printed.value)
     return [
         figure.name,
         fixed(figure.printed.value, figure.printed.decimals),
-        computed or fixed(check.computed, decimals),
+        number(check.computed) if unsolved else fixed(check.computed, decimals),
         UNKNOWN if math.isnan(figure.tolerance) else number(figure.tolerance, 2),
         _verdicts()[check.verdict],
     ]

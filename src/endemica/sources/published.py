@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 from endemica.common.formats import fixed
@@ -35,7 +34,7 @@ class Printed:
     @property
     def unit(self) -> float:
         """One unit of the last digit."""
-        return math.nan if self.text == NO_SOLUTION else float(Decimal(1).scaleb(-self.decimals))
+        return math.nan if self.text == NO_SOLUTION else float(f"1e-{self.decimals}")
 
 
 @dataclass(frozen=True, eq=False)

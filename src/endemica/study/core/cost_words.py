@@ -55,6 +55,10 @@ class Effect:
     def number(self, value: float) -> str:
         return rounded(value * self.scale)
 
+    def phrase(self, value: float) -> str:
+        """With its unit, unless it is a total."""
+        return f"{self.number(value)} {'' if self.criterion.summed else self.unit}".strip()
+
     def amount(self, draws: Floats) -> str:
         """`215 deaths (180 to 250)`, or `3.1 percentage points (2 to 4)`."""
         noun = self.criterion.label if self.is_count else self.unit

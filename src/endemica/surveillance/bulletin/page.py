@@ -1,7 +1,6 @@
 """The bulletin as a page, after the tables of the Weekly Epidemiological Record."""
 
-import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -38,7 +37,7 @@ def bulletin_page(bulletin: Bulletin, notes: Sequence[str], title: str | None) -
         [
             Chapter(_("Areas newly infected"), [_listing(areas, NEWLY_INFECTED)]),
             Chapter(_("Areas removed from the list"), [_listing(areas, TAKEN_OFF)]),
-            Chapter(_("Notifications received"), _received(areas)),
+            Chapter(_("Notifications received"), list(_received(areas))),
             Chapter(_("Revised figures"), [_revisions(bulletin)]),
             Chapter(_("Areas that remain infected"), [_listing(areas, INFECTED)]),
             Chapter(_("Method and limits"), [_rules(bulletin)]),
@@ -49,8 +48,7 @@ def bulletin_page(bulletin: Bulletin, notes: Sequence[str], title: str | None) -
 
 
 def _date(day: int) -> str:
-    date = datetime.date(1970, 1, 1) + datetime.timedelta(days=day)
-    return format_date(date, "d MMMM y", locale=language())
+    return format_date(pd.Timestamp(day, unit="D").date(), "d MMMM y", locale=language())
 
 
 def _period(label: str) -> str:
@@ -79,9 +77,9 @@ def _listing(areas: pd.DataFrame, status: str) -> Grid:
     return Grid(header, rows, folded=None if status == INFECTED else False)
 
 
-def _received(areas: pd.DataFrame) -> list[Block]:
+def _received(areas: pd.DataFrame) -> Iterator[Block]:
     notified = areas[areas["cases"].notna() | areas["deaths"].notna() | (areas["marks"] != "")]
-    blocks: list[Block] = [Text(key_to_marks(), small=True)] if len(notified) else []
+    yield Text(key_to_marks() if len(notified) else "", small=True)
     figures = _("Cases"), _("Deaths"), _("Fatality")
     header = [_("Area"), _("Period"), *map(Numbers, figures), _("Marks")]
     for disease, own in notified.groupby("disease", sort=False):
@@ -95,9 +93,9 @@ def _received(areas: pd.DataFrame) -> list[Block]:
         ]
         cases, deaths, fatality = totals(zip(own["cases"], own["deaths"], strict=True)).values()
         rows.append([_("Total"), "", number(cases), number(deaths), percent(fatality), ""])
-        blocks += [Heading(str(disease))] if disease else []
-        blocks.append(Grid(header, rows, marked=[len(rows) - 1], folded=False))
-    return blocks
+        if disease:
+            yield Heading(str(disease))
+        yield Grid(header, rows, marked=[len(rows) - 1], folded=False)
 
 
 def _figure(value: float, marks: str) -> str:

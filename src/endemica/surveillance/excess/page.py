@@ -1,6 +1,6 @@
 """The report of `excess`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -35,7 +35,7 @@ def excess_page(
         figures.insert(0, ranking_chart(shares[:MOST_RANKED]))
     return Page(
         title or _("Excess over what was expected"),
-        _answer(rows, counts.measure),
+        list(_answer(rows, counts.measure)),
         [
             Chapter(_("Reported and expected"), figures),
             Chapter(_("The figures"), _table(rows, counts.measure)),
@@ -51,11 +51,17 @@ def _interval(row: Row) -> str:
     return between(number(row.low), number(row.high))
 
 
-def _answer(rows: Sequence[Row], measure: str) -> list[str]:
+def _answer(rows: Sequence[Row], measure: str) -> Iterator[str]:
     if not rows:
-        return [_("The excess cannot be estimated for any area.")]
-    sentences = [
-        _(
+        yield _("The excess cannot be estimated for any area.")
+    if len(rows) > MOST_SENTENCES:
+        yield _(
+            "Areas with a clear excess: {clear} of {total}. The highest, for their size, follow.",
+            clear=number(sum(row.low > 0 for row in rows)),
+            total=number(len(rows)),
+        )
+    for row in rows[:MOST_SENTENCES]:
+        yield _(
             '{area}, {first} to {last}: the excess of "{measure}" is {excess} (95% interval '
             "{interval}), or {share} of the {expected} expected in that span.",
             area=row.area,
@@ -67,16 +73,6 @@ def _answer(rows: Sequence[Row], measure: str) -> list[str]:
             share=percent(row.percent_of_expected / 100),
             expected=number(row.expected),
         )
-        for row in rows[:MOST_SENTENCES]
-    ]
-    if len(rows) > MOST_SENTENCES:
-        first = _(
-            "Areas with a clear excess: {clear} of {total}. The highest, for their size, follow.",
-            clear=number(sum(row.low > 0 for row in rows)),
-            total=number(len(rows)),
-        )
-        return [first, *sentences]
-    return sentences
 
 
 def _table(rows: Sequence[Row], measure: str) -> list[Block]:

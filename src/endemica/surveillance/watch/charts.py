@@ -1,6 +1,6 @@
 """The charts of `watch`: the 1973 note's, of figures and thresholds, and heat maps of states."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -36,36 +36,34 @@ def area_chart(name: str, area: Area, part: slice, measure: str) -> Chart:
         axes.set_ylabel(unit)
         axes.set_title(charts.shortened(area.name, 70), loc="left")
 
-    first, last = area.period(part.start), area.period(part.stop - 1)
+    span = {"first": area.period(part.start), "last": area.period(part.stop - 1)}
     caption = _(
         "{area}: the reported figures, the expected curve and the epidemic threshold, "
         "from {first} to {last}.",
         area=area.name,
-        first=first,
-        last=last,
+        **span,
     )
-    alt = _(
-        "{alarms} of the periods from {first} to {last} are in alarm.",
-        alarms=number((area.verdict.status[part] == Status.ALARM).sum()),
-        first=first,
-        last=last,
-    )
+    alarms = number((area.verdict.status[part] == Status.ALARM).sum())
+    alt = _("{alarms} of the periods from {first} to {last} are in alarm.", alarms=alarms, **span)
     return Chart(name, charts.one_panel(draw, 3.3), caption, alt)
 
 
 def regional_chart(areas: Sequence[Area], measure: str) -> Chart:
     """A panel for each area, with the same distance from expected to threshold in all."""
-    scales = [_scale(area) for area in areas]
-    common = all(gap > 0 for gap, _low, _needed, _high in scales)
-    gaps = _gaps_in_a_panel(scales) if common else 0
+    gaps, lows, thresholds, highs = np.transpose([_scale(area) for area in areas])
+    common = (gaps > 0).all()
 
     def draw(figure: Figure, panels: list[Axes]) -> None:
-        for axes, area, (gap, low, _needed, _high) in zip(panels, areas, scales, strict=True):
+        for axes, area in zip(panels, areas, strict=True):
             _draw(axes, area, area.recent, ticks=3)
             axes.set_title(charts.shortened(area.name, 31), loc="left")
             axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
-            if common:
-                _set_scale(axes, area, low - 0.4 * gap, low + (gaps + 0.6) * gap)
+        if common:
+            # Every threshold is always in view; so is every figure, unless it is far above.
+            needed, wanted = max((thresholds - lows) / gaps), max((highs - lows) / gaps)
+            height = max(needed, min(wanted, MOST_GAPS))
+            for axes, area, gap, low in zip(panels, areas, gaps, lows, strict=True):
+                _set_scale(axes, area, low - 0.4 * gap, low + (height + 0.6) * gap)
         figure.supylabel(charts.shortened(measure, 20 * ((len(areas) + 1) // 2)), fontsize="medium")
 
     caption = _(
@@ -107,13 +105,6 @@ def _scale(area: Area) -> tuple[float, float, float, float]:
     return gap, np.nanmin(values), np.nanmax(threshold), np.nanmax(values)
 
 
-def _gaps_in_a_panel(scales: Sequence[tuple[float, float, float, float]]) -> float:
-    """Every threshold is always in view; so is every figure, unless it is far above."""
-    needed = max((top - low) / gap for gap, low, top, _high in scales)
-    wanted = max((high - low) / gap for gap, low, _top, high in scales)
-    return max(needed, min(wanted, MOST_GAPS))
-
-
 def _set_scale(axes: Axes, area: Area, bottom: float, top: float) -> None:
     axes.set_ylim(bottom, top)
     if len(beyond := np.flatnonzero(area.observed[area.recent] > top)):
@@ -122,20 +113,21 @@ def _set_scale(axes: Axes, area: Area, bottom: float, top: float) -> None:
         axes.plot(x, np.full(len(x), top), "^", ms=4, color=RED, clip_on=False, label=label)
 
 
-def heat_maps(areas: Sequence[Area]) -> list[Chart]:
-    """For areas of one calendar, most urgent first: the first by name, then all of them."""
+def heat_maps(areas: Sequence[Area]) -> Iterator[Chart]:
+    """For each calendar's areas, given most urgent first: the first by name, then all of them."""
     every = _("The state of each area in each period, the most urgent areas first.")
-    if len(areas) <= MOST_NAMED:
-        return [_heat_map("heat-map", areas, every)]
-    first = _(
-        "The state of the {shown} most urgent areas of {total} in each period.",
-        shown=MOST_NAMED,
-        total=number(len(areas)),
-    )
-    return [
-        _heat_map("heat-map", areas[:MOST_NAMED], first),
-        _heat_map("heat-map-all", areas, every),
-    ]
+    for calendar in dict.fromkeys(area.calendar for area in areas if area.method):
+        members = [area for area in areas if area.calendar == calendar]
+        if len(members) > MOST_NAMED:
+            first = _(
+                "The state of the {shown} most urgent areas of {total} in each period.",
+                shown=MOST_NAMED,
+                total=number(len(members)),
+            )
+            yield _heat_map("heat-map", members[:MOST_NAMED], first)
+            yield _heat_map("heat-map-all", members, every)
+        elif len(members) > 1:
+            yield _heat_map("heat-map", members, every)
 
 
 def _heat_map(name: str, areas: Sequence[Area], caption: str) -> Chart:

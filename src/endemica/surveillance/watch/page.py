@@ -1,6 +1,6 @@
 """The report of `watch`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,12 +44,12 @@ def watch_page(
         [*words.answer(watch), *(words.by_chance(watch) or words.false_alarms(watch)[:1])],
         [
             Chapter(_("Above the threshold now"), _now(watch, episodes, unit)),
-            Chapter(_("Areas and periods"), _heat_maps(areas)),
+            Chapter(_("Areas and periods"), list(heat_maps(areas))),
             Chapter(_("Reported, expected and threshold"), _charts(watch, areas)),
-            Chapter(_("Episodes"), _episodes(episodes, unit, watch.counts)),
-            Chapter(_("False alarms"), _false_alarms(watch, areas)),
+            Chapter(_("Episodes"), list(_episodes(episodes, unit, watch.counts))),
+            Chapter(_("False alarms"), list(_false_alarms(watch, areas))),
             Chapter(_("The other areas"), _others(areas, unit)),
-            Chapter(_("Method and limits"), _method(watch)),
+            Chapter(_("Method and limits"), list(_method(watch))),
         ],
         warnings=words.cautions(watch),
         headlines=_headlines(areas),
@@ -107,14 +107,6 @@ def _now(watch: Watch, episodes: pd.DataFrame, unit: str) -> list[Block]:
     ]
 
 
-def _heat_maps(areas: Sequence[Area]) -> list[Block]:
-    blocks: list[Block] = []
-    for calendar in dict.fromkeys(area.calendar for area in areas if area.method):
-        if len(members := [area for area in areas if area.calendar == calendar]) > 1:
-            blocks += heat_maps(members)
-    return blocks
-
-
 def _charts(watch: Watch, areas: Sequence[Area]) -> list[Block]:
     """The total or the only area in full, then the most urgent of the others side by side."""
     drawn = [area for area in areas if (area.verdict.status[area.recent] != Status.UNKNOWN).any()]
@@ -137,7 +129,7 @@ def _charts(watch: Watch, areas: Sequence[Area]) -> list[Block]:
     return blocks
 
 
-def _episodes(episodes: pd.DataFrame, unit: str, counts: bool) -> list[Block]:
+def _episodes(episodes: pd.DataFrame, unit: str, counts: bool) -> Iterator[Block]:
     def grid(chosen: pd.DataFrame, caption: str) -> Grid:
         records: list[Any] = list(chosen.itertuples())
         header = [_("Area"), _("Start"), _("End"), _("Peak")]
@@ -154,7 +146,8 @@ def _episodes(episodes: pd.DataFrame, unit: str, counts: bool) -> list[Block]:
         return _("Ongoing") if episode.ongoing else Date(episode.end)
 
     if episodes.empty:
-        return [Text(_("No period that was judged is in alarm."))]
+        yield Text(_("No period that was judged is in alarm."))
+        return
     about = _(
         "An episode is an unbroken run of periods in alarm. Its excess is what was reported less "
         "what was expected. Some are false alarms, most often the short ones."
@@ -162,18 +155,16 @@ def _episodes(episodes: pd.DataFrame, unit: str, counts: bool) -> list[Block]:
     if not counts:
         unit += " " + _("These are rates added up over the periods, not numbers of people.")
     latest = episodes.sort_values(["end", "excess"], ascending=False, kind="stable")
-    if len(episodes) <= MOST_EPISODES:
-        return [Text(f"{about} {unit}"), grid(latest, _("The latest episodes"))]
-    return [
-        Text(f"{about} {unit}"),
-        grid(latest.head(MOST_EPISODES), _("The latest episodes")),
-        grid(episodes.nlargest(MOST_EPISODES, "excess"), _("The largest episodes")),
-        Text(_("All {total} are in tables/episodes.csv.", total=number(len(episodes))), small=True),
-    ]
+    yield Text(f"{about} {unit}")
+    yield grid(latest.head(MOST_EPISODES), _("The latest episodes"))
+    if len(episodes) > MOST_EPISODES:
+        yield grid(episodes.nlargest(MOST_EPISODES, "excess"), _("The largest episodes"))
+        total = number(len(episodes))
+        yield Text(_("All {total} are in tables/episodes.csv.", total=total), small=True)
 
 
-def _false_alarms(watch: Watch, areas: Sequence[Area]) -> list[Block]:
-    blocks: list[Block] = [Text(" ".join([*words.false_alarms(watch), *words.by_chance(watch)]))]
+def _false_alarms(watch: Watch, areas: Sequence[Area]) -> Iterator[Block]:
+    yield Text(" ".join([*words.false_alarms(watch), *words.by_chance(watch)]))
     judged = [area for area in areas if area.status != Status.UNKNOWN]
     correlations = [
         np.nanmean(area.verdict.correlation)
@@ -188,11 +179,10 @@ def _false_alarms(watch: Watch, areas: Sequence[Area]) -> list[Block]:
             published=percent(0.05**2),
             correlation=number(float(np.median(correlations)), 2),
         )
-        blocks.append(Text(sentence))
+        yield Text(sentence)
     if judged and not watch.request.settings.false_alarms:
         option = Setting("false_alarms", _("RATE"))
-        blocks.append(Text(_("{option} sets the thresholds to give another rate.", option=option)))
-    return blocks
+        yield Text(_("{option} sets the thresholds to give another rate.", option=option))
 
 
 def _others(areas: Sequence[Area], unit: str) -> list[Block]:
@@ -207,10 +197,17 @@ def _others(areas: Sequence[Area], unit: str) -> list[Block]:
     ]
 
 
-def _method(watch: Watch) -> list[Block]:
+def _method(watch: Watch) -> Iterator[Block]:
     request = watch.request
-    used = dict.fromkeys(area.method for area in watch.areas if area.method)
-    blocks: list[Block] = [Text(_(METHODS[method].description)) for method in used]
+    for method in dict.fromkeys(area.method for area in watch.areas if area.method):
+        yield Text(_(METHODS[method].description))
+    if request.settings.years:
+        yield Text(_("Years of history asked for: {years}.", years=request.settings.years))
+    if request.settings.false_alarms:
+        option = Setting("false_alarms")
+        yield Text(_("Here, {option} replaces the method's own threshold.", option=option))
+    if request.exclude:
+        yield Text(_("Left out of every baseline: {spans}.", spans=", ".join(request.exclude)))
     limits = [
         _("No threshold uses its own period or a later one."),
         _("A period with no report is unknown. It is never counted as quiet."),
@@ -219,12 +216,4 @@ def _method(watch: Watch) -> list[Block]:
             "testing or a batch of late reports raises one too."
         ),
     ]
-    if request.settings.years:
-        blocks.append(Text(_("Years of history asked for: {years}.", years=request.settings.years)))
-    if request.settings.false_alarms:
-        option = Setting("false_alarms")
-        blocks.append(Text(_("Here, {option} replaces the method's own threshold.", option=option)))
-    if request.exclude:
-        spans = ", ".join(request.exclude)
-        blocks.append(Text(_("Left out of every baseline: {spans}.", spans=spans)))
-    return [*blocks, Bullets(limits)]
+    yield Bullets(limits)

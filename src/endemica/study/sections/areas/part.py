@@ -31,17 +31,14 @@ def areas_part(context: Context, country: Country) -> Part:
         *_outcomes(country),
         Text(" ".join(_sums(country)), small=True),
     ]
-    answer = [] if context.study.has("budget") else [_answer(country)]
-    warnings = [*_left_out(country), *_replaced(country)]
-    return Part(answer, warnings=warnings, chapters=[Chapter(_("The areas"), blocks)])
-
-
-def _answer(country: Country) -> str:
-    return plural(
+    scope = plural(
         "The figures are for {n} area.",
         "The figures are for {n} areas together, with each programme applied in all of them.",
         len(country.kept),
     )
+    answer = [] if context.study.has("budget") else [scope]
+    warnings = [*_left_out(country), *_replaced(country)]
+    return Part(answer, warnings=warnings, chapters=[Chapter(_("The areas"), blocks)])
 
 
 def _left_out(country: Country) -> Iterator[str]:

@@ -44,11 +44,10 @@ def curve_chart(plans: Plans, money: Money) -> Chart:
 
 
 def mix_chart(plans: Plans, amounts: Sequence[str]) -> Chart:
-
     def draw(figure: charts.Figure, panels: list[charts.Axes]) -> None:
         (axes,), entries = panels, []
         rows, left = np.arange(len(amounts)), np.zeros(len(amounts))
-        for index, programme in enumerate(plans.country.job.study.programmes.values()):
+        for index, caption in enumerate(plans.captions):
             counts = np.array([np.sum(each.plan.choice == index) for each in plans.each])
             if counts.any():
                 color = str(programme_style(index)["color"]) if index else charts.PALE
@@ -56,7 +55,7 @@ def mix_chart(plans: Plans, amounts: Sequence[str]) -> Chart:
                 bars = axes.barh(
                     rows, counts, 0.7, left, color=color, edgecolor="white", hatch=hatch
                 )
-                entries.append((bars, programme.caption))
+                entries.append((bars, caption))
                 left = left + counts
         axes.set_yticks(rows, amounts)
         axes.invert_yaxis()

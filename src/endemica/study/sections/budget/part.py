@@ -1,7 +1,6 @@
 """The plan for each budget: what it averts, what it gains, and how firm each choice is."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,32 +21,14 @@ _FIRM = 0.8
 _MOST_AMOUNTS = 3
 
 
-@dataclass(frozen=True)
-class _Words:
-    """How this study writes its money, its criterion and its programmes."""
-
-    money: Money
-    programmes: tuple[str, ...]
-
-    def budget(self, spending: Spending) -> str:
-        """In full, as it was typed."""
-        return f"{number(spending.plan.budget.amount, 12)} {self.money.currency}".strip()
-
-    def averted(self, value: float) -> str:
-        effect = self.money.effect
-        return f"{effect.number(value)} {'' if effect.criterion.summed else effect.unit}".strip()
-
-
 def budget_part(context: Context, plans: Plans) -> Part:
-    job = plans.country.job
-    money = Money.of(job.cost_model)
-    words = _Words(money, tuple(each.caption for each in job.study.programmes.values()))
+    money = Money.of(plans.country.job.cost_model)
     steps = np.linspace(0, len(plans.each) - 1, _MOST_AMOUNTS).round().astype(int)
     told = [plans.each[step] for step in np.unique(steps)]
     blocks: list[Block] = [
-        _totals(plans, words),
+        _totals(plans, money),
         curve_chart(plans, money),
-        _gains(plans, words),
+        _gains(plans, money),
         Text(
             _(
                 "One programme for all is the best that can be afforded in every area. Highest"
@@ -57,29 +38,34 @@ def budget_part(context: Context, plans: Plans) -> Part:
             small=True,
         ),
         Heading(_("Each area's programme")),
-        mix_chart(plans, [words.budget(each) for each in plans.each]),
-        _choices(plans, words),
+        mix_chart(plans, [_budget(each, money) for each in plans.each]),
+        _choices(plans, money),
         Text(" ".join(_method(plans)), small=True),
     ]
     return Part(
-        list(_answer(plans, told[len(told) // 2], words)),
-        [_headline(each, words) for each in told],
-        [*plans.refused, *_unproven(plans, words)],
+        list(_answer(plans, told[len(told) // 2], money)),
+        [_headline(each, money) for each in told],
+        [*plans.refused, *_unproven(plans, money)],
         [Chapter(_("The plan"), blocks)],
     )
 
 
-def _headline(spending: Spending, words: _Words) -> Headline:
-    effect, averted = words.money.effect, spending.averted
-    label = _("{averted}, with {amount}", averted=effect.averted, amount=words.budget(spending))
+def _budget(spending: Spending, money: Money) -> str:
+    """In full, as it was typed."""
+    return f"{number(spending.plan.budget.amount, 12)} {money.currency}".strip()
+
+
+def _headline(spending: Spending, money: Money) -> Headline:
+    effect, averted = money.effect, spending.averted
+    label = _("{averted}, with {amount}", averted=effect.averted, amount=_budget(spending, money))
     return Headline(effect.number(averted.estimate), label, interval_words(averted, effect.number))
 
 
-def _answer(plans: Plans, main: Spending, words: _Words) -> Iterator[str]:
-    period, effect = plans.country.job.study.period, words.money.effect
+def _answer(plans: Plans, main: Spending, money: Money) -> Iterator[str]:
+    period, effect = plans.country.job.study.period, money.effect
     counts = np.bincount(main.plan.choice)
     mix = [
-        plural("“{name}” in {n} area", "“{name}” in {n} areas", counts[x], name=words.programmes[x])
+        plural("“{name}” in {n} area", "“{name}” in {n} areas", counts[x], name=plans.captions[x])
         for x in np.argsort(-counts, kind="stable")
         if counts[x] and x
     ]
@@ -87,14 +73,14 @@ def _answer(plans: Plans, main: Spending, words: _Words) -> Iterator[str]:
         mix.append(plural("nothing new in {n} area", "nothing new in {n} areas", counts[0]))
     yield _(
         "With {amount} over {time}, the best plan is {mix}. It cuts {name} by {averted}.",
-        amount=words.budget(main),
+        amount=_budget(main, money),
         time=time_words(period.length, period.clock),
         name=effect.criterion.label,
-        averted=with_interval(main.averted, effect.number, words.averted),
+        averted=with_interval(main.averted, effect.number, effect.phrase),
         mix=listing(mix),
     )
     if main.plan.choice.any():
-        yield " ".join(_against_rules(main, words))
+        yield " ".join(_against_rules(plans, main, money))
     if plans.replans > 1 and not np.isnan(main.holds).any():
         yield " ".join(_how_sure(main))
 
@@ -111,13 +97,11 @@ def _how_sure(main: Spending) -> Iterator[str]:
         yield _("The chance that it costs more than the budget is {risk}.", risk=chance(main.over))
 
 
-def _against_rules(main: Spending, words: _Words) -> Iterator[str]:
+def _against_rules(plans: Plans, main: Spending, money: Money) -> Iterator[str]:
     first, uniform = main.over_highest_first.estimate, main.over_one_for_all.estimate
     if first > 0:
-        yield _(
-            "It averts {gain} more than serving the highest prevalence first.",
-            gain=_gain(main, first, words),
-        )
+        gain = _gain(main, first, money)
+        yield _("It averts {gain} more than serving the highest prevalence first.", gain=gain)
     elif first == 0:
         yield _("Serving the highest prevalence first does as well.")
     if main.plan.one_for_all is None or not main.plan.one_for_all.programme:
@@ -125,53 +109,49 @@ def _against_rules(main: Spending, words: _Words) -> Iterator[str]:
     elif uniform > 0:
         yield _(
             "Against the best single programme for all, “{name}”, the gain is {gain}.",
-            gain=_gain(main, uniform, words),
-            name=words.programmes[main.plan.one_for_all.programme],
+            gain=_gain(main, uniform, money),
+            name=plans.captions[main.plan.one_for_all.programme],
         )
     else:
         yield _("One programme for all does as well.")
 
 
-def _gain(spending: Spending, gain: float, words: _Words) -> str:
+def _gain(spending: Spending, gain: float, money: Money) -> str:
     """As a share of what the rule averts, if that is anything."""
     rule = spending.averted.estimate - gain
-    return percent(gain / rule) if rule > 1e-3 * gain else words.averted(gain)
+    return percent(gain / rule) if rule > 1e-3 * gain else money.effect.phrase(gain)
 
 
-def _unproven(plans: Plans, words: _Words) -> Iterator[str]:
+def _unproven(plans: Plans, money: Money) -> Iterator[str]:
     for each in plans.each:
         if each.plan.gap > 0:
             yield _(
                 "The plan for {amount} is not proven best: another may avert up to {gap} more.",
-                amount=words.budget(each),
-                gap=words.averted(each.plan.gap),
+                amount=_budget(each, money),
+                gap=money.effect.phrase(each.plan.gap),
             )
 
 
-def _totals(plans: Plans, words: _Words) -> Grid:
+def _totals(plans: Plans, money: Money) -> Grid:
     rows = [
         (
             number(each.plan.budget.amount),
             with_interval(each.cost, rounded, number),
-            cell(each.averted, words.money.effect.number),
+            cell(each.averted, money.effect.number),
             f"{number(int(np.count_nonzero(each.plan.choice)))} / {number(len(each.plan.choice))}",
         )
         for each in plans.each
     ]
-    header = (
-        words.money.heading(_("Budget")),
-        Numbers(words.money.heading(_("Cost"))),
-        Numbers(words.money.effect.averted),
-        Numbers(_("Areas served")),
-    )
+    figures = money.heading(_("Cost")), money.effect.averted, _("Areas served")
+    header = (money.heading(_("Budget")), *map(Numbers, figures))
     return Grid(header, rows, _("The best plan for each budget"))
 
 
-def _gains(plans: Plans, words: _Words) -> Grid:
+def _gains(plans: Plans, money: Money) -> Grid:
     def cells(rule: Rule | None, gain: Interval) -> tuple[str, str]:
         if rule is None:
             return _("not possible"), UNKNOWN
-        return words.programmes[rule.programme], cell(gain, words.money.effect.number)
+        return plans.captions[rule.programme], cell(gain, money.effect.number)
 
     rows = [
         (
@@ -182,32 +162,29 @@ def _gains(plans: Plans, words: _Words) -> Grid:
         for each in plans.each
     ]
     header = (
-        words.money.heading(_("Budget")),
+        money.heading(_("Budget")),
         _("One programme for all"),
         Numbers(_("The plan averts more by")),
         _("Highest prevalence first"),
         Numbers(_("The plan averts more by")),
     )
-    caption = _("The gain over two simple rules. {averted}", averted=words.money.effect.averted)
+    caption = _("The gain over two simple rules. {averted}", averted=money.effect.averted)
     return Grid(header, rows, caption)
 
 
-def _choices(plans: Plans, words: _Words) -> Grid:
+def _choices(plans: Plans, money: Money) -> Grid:
     def choice(spending: Spending, area: int) -> str:
-        name = capital(words.programmes[spending.plan.choice[area]])
+        name = capital(plans.captions[spending.plan.choice[area]])
         return f"{name} ({percent(spending.holds[area])})" if plans.replans > 1 else name
 
     rows = [
         (area.name, *(choice(each, row) for each in plans.each))
         for row, area in enumerate(plans.country.kept)
     ]
-    header = (_("Area"), *(words.budget(each) for each in plans.each))
-    caption = (
-        _("The programme at each budget, and how often it holds")
-        if plans.replans > 1
-        else _("The programme at each budget")
-    )
-    return Grid(header, rows, caption)
+    header = (_("Area"), *(_budget(each, money) for each in plans.each))
+    if plans.replans > 1:
+        return Grid(header, rows, _("The programme at each budget, and how often it holds"))
+    return Grid(header, rows, _("The programme at each budget"))
 
 
 def _method(plans: Plans) -> Iterator[str]:

@@ -53,6 +53,10 @@ class Plans:
     refused: tuple[str, ...]
     replans: int
 
+    @property
+    def captions(self) -> list[str]:
+        return [each.caption for each in self.country.job.study.programmes.values()]
+
     def tables(self) -> dict[str, pd.DataFrame]:
         areas = [area.name for area in self.country.kept]
         programmes = np.array(list(self.country.job.study.programmes), dtype=object)

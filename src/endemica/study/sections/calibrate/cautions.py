@@ -29,7 +29,7 @@ def cautions(task: FitPlan, found: Calibration) -> Iterator[str]:
             r_hat=fixed(convergence.r_hat.max(), 2),
             draws=fixed(convergence.effective.min()),
         )
-    yield from (_confounding(each, found) for each in found.identifiability.confounded_sets)
+    yield from (" ".join(_confounding(x, found)) for x in found.identifiability.confounded_sets)
     for name in found.identifiability.uninformed:
         yield _(
             "{name} is unidentifiable from these data: they say less about it than the range that "
@@ -84,24 +84,23 @@ def _poor_fit(series: Observed, met: PredictiveCheck) -> Iterator[str]:
         yield _("Check the units, the dates and the ranges, or fit more parameters.")
 
 
-def _confounding(confounded: ConfoundedSet, found: Calibration) -> str:
-    first = _(
+def _confounding(confounded: ConfoundedSet, found: Calibration) -> Iterator[str]:
+    yield _(
         "{names} are unidentifiable: the data cannot tell them apart, so the interval of each "
         "rests on the ranges that the study gives them.",
         names=listing(confounded.names),
     )
     if confounded.powers is None:
-        return first
+        return
     terms = list(zip(confounded.names, confounded.powers, strict=True))
     middle, low, high = spread(np.prod([found.draws[x] ** power for x, power in terms], axis=0))
     formula = terms[0][0] + "".join(f" {'×' if power > 0 else '/'} {x}" for x, power in terms[1:])
-    second = _(
+    yield _(
         "The data measure only {formula}, which is {value} ({interval}).",
         formula=formula,
         value=number(middle),
         interval=between(number(low), number(high)),
     )
-    return f"{first} {second}"
 
 
 def _limit(limit: Limit) -> str:
@@ -112,11 +111,10 @@ def _limit(limit: Limit) -> str:
             name=limit.name,
         )
     fields = {"name": limit.name, "bound": number(limit.bound, 4)}
-    sits = (
-        _("{name} sits on the lower bound of its range, {bound}.", **fields)
-        if limit.side == "low"
-        else _("{name} sits on the upper bound of its range, {bound}.", **fields)
-    )
+    if limit.side == "low":
+        sits = _("{name} sits on the lower bound of its range, {bound}.", **fields)
+    else:
+        sits = _("{name} sits on the upper bound of its range, {bound}.", **fields)
     cure = _(
         "Its interval is cut off there: widen the range if it can be, or else check the model."
     )

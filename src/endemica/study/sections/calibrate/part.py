@@ -7,18 +7,14 @@ import numpy as np
 from endemica.analysis.calibration.goodness import PredictiveCheck
 from endemica.analysis.calibration.likelihoods import Binomial, NegativeBinomial, Poisson
 from endemica.common.formats import between, fixed, listing, number, percent, plural
-from endemica.common.language import _, file_text
+from endemica.common.language import _
 from endemica.planning.programmes import BASELINE
 from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Part, Text
 from endemica.report.words import quoted
 from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval, spread
 from endemica.study.core.words import cell, quantity
-from endemica.study.sections.calibrate.charts import (
-    confounding_chart,
-    posterior_chart,
-    series_chart,
-)
+from endemica.study.sections.calibrate import charts
 from endemica.study.sections.calibrate.fit import Fitted
 from endemica.study.sections.calibrate.observations import Observed
 
@@ -65,17 +61,15 @@ def _after(fitted: Fitted, name: str) -> Interval:
 def _blocks(fitted: Fitted) -> Iterator[Block]:
     task, found = fitted.task, fitted.found
     yield Text(" ".join(_setting(fitted)))
-    for i, (series, met) in enumerate(
-        zip(task.series, found.predictive_checks, strict=True), start=1
-    ):
-        yield series_chart(i, series, met, task.period)
+    for i, (series, met) in enumerate(zip(task.series, found.predictive_checks, strict=True)):
+        yield charts.series_chart(i + 1, series, met, task.period)
         yield Text(" ".join([*_predictive_check(series, met), *_forecast(series, met)]))
     yield Heading(_("Before and after the fit"))
     yield _parameters(fitted)
     if len(found.draws[task.problem.fitted[0]]) >= _FEWEST_DRAWN:
-        yield posterior_chart(fitted)
+        yield charts.posterior_chart(fitted)
         for confounded in found.identifiability.confounded_sets:
-            yield confounding_chart(fitted, confounded)
+            yield charts.confounding_chart(fitted, confounded)
     yield Text(" ".join(_method(fitted)), small=True)
 
 
@@ -95,16 +89,14 @@ def _setting(fitted: Fitted) -> Iterator[str]:
             "The observations also depend on {names}, whose uncertainty the fit carries along.",
             names=_named(fitted, carried),
         )
-    yield (
-        _("The fitted run starts from equilibrium.")
-        if study.period.from_equilibrium
-        else _("The fitted run starts from the model's initial state.")
-    )
+    if study.period.from_equilibrium:
+        yield _("The fitted run starts from equilibrium.")
+    else:
+        yield _("The fitted run starts from the model's initial state.")
     last = max(each.ends.max() for each in fitted.task.series)
-    past = [each.name for each in study.programmes[BASELINE].measures if each.start < last]
+    past = [study.caption(x) for x in study.programmes[BASELINE].measures if x.start < last]
     if past:
-        labels = (file_text(study.file.measures[name].label) or name for name in past)
-        yield _("In force during the observations: {measures}.", measures=listing(labels))
+        yield _("In force during the observations: {measures}.", measures=listing(past))
     elif study.measures:
         yield _("No measure was in force during the observations.")
 

@@ -19,13 +19,13 @@ def plane(found: Comparison, money: Money) -> Chart:
     shown = min(found.draws, max(50, _MOST_DOTS // len(found.programmes)))
 
     def draw(axes: charts.Axes) -> None:
-        for index, programme in enumerate(found.programmes):
+        for index, name in enumerate(found.captions):
             look: dict[str, Any] = {"color": programme_style(index)["color"], "linestyle": ""}
             x, y = averted[index], cost[index]
             if index and found.draws > 1:
                 axes.plot(x[:shown], y[:shown], ".", ms=3, alpha=0.25, **look)
             look |= {"marker": _MARKERS[index % len(_MARKERS)], "ms": 9, "mec": "white"}
-            axes.plot(x.mean(), y.mean(), label=programme.caption, zorder=4, **look)
+            axes.plot(x.mean(), y.mean(), label=name, zorder=4, **look)
         steps = list(decision.frontier.steps)
         if len(steps) > 1:
             line = averted[steps].mean(axis=1), cost[steps].mean(axis=1)
@@ -47,9 +47,9 @@ def price_curves(found: Comparison, money: Money) -> Chart:
         upper, lower = panels
         # The first price is 0, which a logarithmic axis has no place for.
         prices = decision.prices[1:] / scale
-        for index, programme in enumerate(found.programmes):
+        for index, name in enumerate(found.captions):
             look = programme_style(index)
-            upper.plot(prices, decision.acceptability[index, 1:], label=programme.caption, **look)
+            upper.plot(prices, decision.acceptability[index, 1:], label=name, **look)
         lower.plot(prices, decision.information[1:], color=charts.GREY)
         if decision.willingness:
             for axes in (upper, lower):

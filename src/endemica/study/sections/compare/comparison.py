@@ -58,6 +58,10 @@ class Comparison:
     def draws(self) -> int:
         return int(self.appraisal.cost.shape[1])
 
+    @property
+    def captions(self) -> list[str]:
+        return [each.caption for each in self.programmes]
+
     @cached_property
     def non_dominated(self) -> list[tuple[bool, float]]:
         """For each programme, whether no other beats its means, and its chance of that by draw."""

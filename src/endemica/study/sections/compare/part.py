@@ -20,12 +20,8 @@ from endemica.study.sections.compare.recommendation import cautions, headlines, 
 
 def compare_part(context: Context, found: Comparison) -> Part:
     study, money = context.study, Money.of(found.cost_model)
-    chapters = [
-        Chapter(
-            _("What each programme averts"),
-            [*_effects(study, found), *_rankings(found), *_synergies(found, money.effect)],
-        )
-    ]
+    effects = [*_effects(study, found), *_rankings(found), *_synergies(found, money.effect)]
+    chapters = [Chapter(_("What each programme averts"), effects)]
     if found.appraisal.cost.any():
         chapters[:0] = [
             Chapter(_("Value for money"), list(_value(found, money))),
@@ -38,16 +34,12 @@ def compare_part(context: Context, found: Comparison) -> Part:
     return Part(recommendation(study, found), list(headlines(found)), warnings, chapters)
 
 
-def _names(found: Comparison) -> list[str]:
-    return [capital(each.caption) for each in found.programmes]
-
-
 def _value(found: Comparison, money: Money) -> Iterator[Block]:
     decision, front = found.decision, found.decision.frontier
     order = sorted(range(len(found.programmes)), key=lambda index: decision.cost[index].mean())
     rows = [
         [
-            _names(found)[index],
+            capital(found.captions[index]),
             mean_cell(decision.cost[index]),
             mean_cell(decision.averted[index], money.effect.number),
             money.ratio(front.icer[index]),
@@ -72,43 +64,35 @@ def _value(found: Comparison, money: Money) -> Iterator[Block]:
     if EXTENDEDLY_DOMINATED in front.status:
         key.append(_("An extendedly dominated one is beaten by a mix of two others."))
     yield Text(" ".join(key))
-    yield Text(_method(found), small=True)
+    yield Text(" ".join(_method(found)), small=True)
     yield plane(found, money)
 
 
-def _method(found: Comparison) -> str:
-    said = []
+def _method(found: Comparison) -> Iterator[str]:
     if found.draws > 1:
-        said.append(
-            _(
-                "Figures are means over {draws} draws, the same for every programme, with 95%"
-                " intervals in brackets.",
-                draws=number(found.draws),
-            )
+        yield _(
+            "Figures are means over {draws} draws, the same for every programme, with 95%"
+            " intervals in brackets.",
+            draws=number(found.draws),
         )
     costs, health = found.cost_model.discount, found.cost_model.health_discount
     if costs or health:
-        said.append(
-            _(
-                "Discounting to the start of the period is at {costs} a year for costs, and"
-                " {health} for health.",
-                costs=percent(costs, 3),
-                health=percent(health, 3),
-            )
+        yield _(
+            "Discounting to the start of the period is at {costs} a year for costs, and"
+            " {health} for health.",
+            costs=percent(costs, 3),
+            health=percent(health, 3),
         )
     else:
-        said.append(_("Nothing is discounted."))
+        yield _("Nothing is discounted.")
     if found.appraisal.cost.any() and not found.cost_model.currency:
-        said.append(_("Costs are in the unit of money that the study uses."))
-    if levels := [each.label for each in found.cost_model.criteria if not each.summed]:
-        said.append(
-            _("Read at the end of the period, and not discounted: {names}.", names=listing(levels))
-        )
-    return " ".join(said)
+        yield _("Costs are in the unit of money that the study uses.")
+    if levels := listing(each.label for each in found.cost_model.criteria if not each.summed):
+        yield _("Read at the end of the period, and not discounted: {names}.", names=levels)
 
 
 def _doubt(study: Study, found: Comparison, money: Money) -> Iterator[Block]:
-    decision = found.decision
+    decision, names = found.decision, found.captions
     if found.draws == 1:
         return
     yield price_curves(found, money)
@@ -116,8 +100,8 @@ def _doubt(study: Study, found: Comparison, money: Money) -> Iterator[Block]:
         [
             _(
                 "{dearer}, against {cheaper}",
-                dearer=_names(found)[dearer],
-                cheaper=quoted(found.programmes[cheaper].caption),
+                dearer=capital(names[dearer]),
+                cheaper=quoted(names[cheaper]),
             ),
             mean_cell(decision.cost[dearer] - decision.cost[cheaper]),
             mean_cell(decision.averted[dearer] - decision.averted[cheaper], money.effect.number),
@@ -162,12 +146,12 @@ def _effects(study: Study, found: Comparison) -> Iterator[Block]:
     averted = found.appraisal.averted
     rows = [
         [name, *(mean_cell(x[index], y.number) for x, y in zip(averted, effects, strict=True))]
-        for index, name in enumerate(_names(found))
+        for index, name in enumerate(map(capital, found.captions))
     ]
     header = [_("Programme"), *(Numbers(each.averted) for each in effects)]
     yield Grid(header, rows[1:], _("Against the baseline"))
     if not found.appraisal.cost.any():
-        yield Text(_method(found), small=True)
+        yield Text(" ".join(_method(found)), small=True)
 
 
 def _rankings(found: Comparison) -> Iterator[Block]:
@@ -179,7 +163,7 @@ def _rankings(found: Comparison) -> Iterator[Block]:
     yield Heading(_("Does the ranking survive what is not known?"))
     if found.draws > 1:
         first = found.appraisal.criteria[0]
-        order = [found.programmes[index].caption for index in first.mean(axis=1).argsort()]
+        order = [found.captions[index] for index in first.mean(axis=1).argsort()]
         yield Text(
             _(
                 "On {name}, the order from best to worst is {order}. The chance that this whole"
@@ -190,8 +174,8 @@ def _rankings(found: Comparison) -> Iterator[Block]:
             )
         )
     if len(found.scores) > 1:
-        kept = [x for x, y in zip(found.programmes, found.non_dominated, strict=True) if y[0]]
-        names = listing(quoted(each.caption) for each in kept)
+        kept = [x for x, y in zip(found.captions, found.non_dominated, strict=True) if y[0]]
+        names = listing(map(quoted, kept))
         yield Text(
             _("On average, {names} beats every other programme on all the criteria.", names=names)
             if len(kept) == 1
@@ -203,7 +187,7 @@ def _rankings(found: Comparison) -> Iterator[Block]:
         header = [_("Programme"), *map(Numbers, columns)]
         rows = [
             [name, *(chance(column[index]) for column in columns.values())]
-            for index, name in enumerate(_names(found))
+            for index, name in enumerate(map(capital, found.captions))
         ]
         caption = _("Chance of ranking first on each criterion")
         if len(found.scores) > 1:
@@ -231,10 +215,9 @@ def _verdict(synergy: Synergy, draws: int) -> str:
     name, gain = synergy.programme.caption, synergy.gain
     if not gain.any():
         return _("In “{programme}”, the measures' effects just add up.", programme=name)
-    verdict = (
-        _("In “{programme}”, the measures do more together than their sum.", programme=name)
-        if gain.mean() > 0
-        else _("In “{programme}”, the measures do less together than their sum.", programme=name)
-    )
+    if gain.mean() > 0:
+        said = _("In “{programme}”, the measures do more together than their sum.", programme=name)
+    else:
+        said = _("In “{programme}”, the measures do less together than their sum.", programme=name)
     sure = _("The chance of that is {chance}.", chance=chance((gain * gain.mean() > 0).mean()))
-    return f"{verdict} {sure}" if draws > 1 else verdict
+    return f"{said} {sure}" if draws > 1 else said

@@ -42,7 +42,7 @@ def headlines(found: Comparison) -> Iterator[Headline]:
     leader = decision.leader
     if not leader:
         return
-    name = capital(found.programmes[leader].caption)
+    name = capital(found.captions[leader])
     yield Headline(money.effect.number(decision.averted[leader].mean()), money.effect.averted, name)
     if found.appraisal.cost.any():
         yield Headline(money.amount(decision.cost[leader].mean()), _("Extra cost"), name)
@@ -73,8 +73,8 @@ def cautions(found: Comparison) -> Iterator[str]:
         )
 
 
-def _does(study: Study, found: Comparison, money: Money) -> str:
-    """What the leading programme averts, and then what it costs."""
+def _does(study: Study, found: Comparison, money: Money) -> Iterator[str]:
+    """What the leading programme averts, what it costs, and how to read the figures."""
     decision, effect = found.decision, money.effect
     averted = decision.averted[decision.leader]
     worse = averted.mean() < 0
@@ -85,25 +85,21 @@ def _does(study: Study, found: Comparison, money: Money) -> str:
         "when": end_words(study.period),
     }
     if worse:
-        does = _("It does less than the baseline against {name}, by {amount}.", **fields)
+        yield _("It does less than the baseline against {name}, by {amount}.", **fields)
     elif effect.is_count:
-        does = _("Over {time}, it averts {amount}.", **fields)
+        yield _("Over {time}, it averts {amount}.", **fields)
     elif effect.criterion.summed:
-        does = _("Over {time}, it lowers “{name}” by {amount}.", **fields)
+        yield _("Over {time}, it lowers “{name}” by {amount}.", **fields)
     else:
-        does = _("It lowers “{name}” {when} by {amount}.", **fields)
+        yield _("It lowers “{name}” {when} by {amount}.", **fields)
     cost = decision.cost[decision.leader]
-    if not found.appraisal.cost.any():
-        return does
     if cost.mean() < 0:
-        return f"{does} {_('It saves {amount}.', amount=money.spent(-cost))}"
-    return f"{does} {_('It costs {amount} more than the baseline.', amount=money.spent(cost))}"
-
-
-def _reading(found: Comparison) -> Iterator[str]:
+        yield _("It saves {amount}.", amount=money.spent(-cost))
+    elif found.appraisal.cost.any():
+        yield _("It costs {amount} more than the baseline.", amount=money.spent(cost))
     if found.draws > 1:
         yield _("Brackets hold 95% intervals.")
-    if found.cost_model.health_discount and found.cost_model.criteria[0].summed:
+    if found.cost_model.health_discount and effect.criterion.summed:
         yield _("Totals are discounted.")
 
 
@@ -112,17 +108,11 @@ def _does_most(study: Study, found: Comparison, money: Money) -> Iterator[str]:
     if not leader:
         yield _("No programme does better than the baseline on {name}.", name=name)
         return
-    programme = found.programmes[leader].caption
-    if found.draws == 1:
-        yield _("The programme that does most is “{programme}”.", programme=programme)
-    else:
-        yield _(
-            "The programme that does most is “{programme}”. Its chance of ranking first is"
-            " {chance}.",
-            programme=programme,
-            chance=chance(chance_first(-found.decision.averted)[leader]),
-        )
-    yield sentences(_does(study, found, money), *_reading(found))
+    best = _("The programme that does most is “{programme}”.", programme=found.captions[leader])
+    first = chance(chance_first(-found.decision.averted)[leader])
+    sure = _("Its chance of ranking first is {chance}.", chance=first)
+    yield f"{best} {sure}" if found.draws > 1 else best
+    yield sentences(*_does(study, found, money))
 
 
 def _without_costs(study: Study) -> str:
@@ -133,35 +123,27 @@ def _without_costs(study: Study) -> str:
 
 def _ties(found: Comparison) -> Iterator[str]:
     """Unexplained, a chance of 50% that comes from a tie would read as doubt."""
-    averted, leader = found.decision.averted, found.decision.leader
-    twins = [
-        quoted(each.caption)
-        for index, each in enumerate(found.programmes)
-        if index and index != leader and (averted[index] == averted[leader]).all()
-    ]
+    averted, leader, names = found.decision.averted, found.decision.leader, found.captions
+    tied = np.flatnonzero((averted == averted[leader]).all(axis=1))
+    twins = listing(quoted(names[index]) for index in tied if index not in (0, leader))
     if leader and twins:
-        name = found.programmes[leader].caption
-        said = _("“{name}” averts exactly as much as {others}.", name=name, others=listing(twins))
+        said = _("“{name}” averts exactly as much as {others}.", name=names[leader], others=twins)
         shared = _("Programmes that tie share the chance of coming first.")
         yield f"{said} {shared}" if found.draws > 1 else said
 
 
 def _without_willingness(found: Comparison, money: Money) -> Iterator[str]:
-    decision = found.decision
+    decision, names = found.decision, found.captions
     cheapest, *dearer = decision.frontier.steps
     if not dearer:
         yield _(
             "On average no other costs less, so “{programme}” is the best choice at any"
             " willingness to pay.",
-            programme=found.programmes[cheapest].caption,
+            programme=names[cheapest],
         )
         return
     steps = [
-        _(
-            "“{programme}” from a price of {price}",
-            programme=found.programmes[x].caption,
-            price=money.price(y),
-        )
+        _("“{programme}” from a price of {price}", programme=names[x], price=money.price(y))
         for x, y in zip(dearer, decision.switches, strict=True)
     ]
     yield _(
@@ -170,15 +152,15 @@ def _without_willingness(found: Comparison, money: Money) -> Iterator[str]:
         each=money.each,
         steps=listing(steps),
         price=money.price(decision.switches[0]),
-        programme=found.programmes[cheapest].caption,
+        programme=names[cheapest],
     )
-    if cheapest == 0 and found.draws > 1 and len(found.programmes) > 2:
+    if cheapest == 0 and found.draws > 1 and len(names) > 2:
         helps = decision.averted > 0
         ratios = np.where(helps, decision.cost / np.where(helps, decision.averted, 1), np.inf)
         yield _(
             "The programme that costs least {each} is “{programme}”. The chance of that is"
             " {chance}.",
-            programme=found.programmes[dearer[0]].caption,
+            programme=names[dearer[0]],
             each=money.each,
             chance=chance(chance_first(ratios)[dearer[0]]),
         )
@@ -187,7 +169,7 @@ def _without_willingness(found: Comparison, money: Money) -> Iterator[str]:
 def _at_willingness(study: Study, found: Comparison, money: Money, price: float) -> Iterator[str]:
     leader = found.decision.leader
     if leader:
-        choice = _("Choose “{programme}”.", programme=found.programmes[leader].caption)
+        choice = _("Choose “{programme}”.", programme=found.captions[leader])
     else:
         choice = _(
             "Keep to the baseline: no programme does enough against {name} to be worth its cost.",
@@ -195,7 +177,7 @@ def _at_willingness(study: Study, found: Comparison, money: Money, price: float)
         )
     yield f"{choice} {_how_sure(found, price)}" if found.draws > 1 else choice
     if leader:
-        yield sentences(_does(study, found, money), *_reading(found))
+        yield sentences(*_does(study, found, money))
     rests = _(
         "The choice rests on the study's willingness to pay, {price} {each}.",
         price=money.price(price),
@@ -206,18 +188,16 @@ def _at_willingness(study: Study, found: Comparison, money: Money, price: float)
 
 def _how_sure(found: Comparison, price: float) -> str:
     leader, chances = found.decision.leader, found.decision.chance_best(price)
+    sure = chance(chances[leader])
     if chances[leader] >= _SURE:
-        return _(
-            "Its chance of being the best for the money is {chance}.",
-            chance=chance(chances[leader]),
-        )
+        return _("Its chance of being the best for the money is {chance}.", chance=sure)
     rival = max((x for x in range(len(chances)) if x != leader), key=lambda x: chances[x])
     return _(
         "That is not certain: its chance of being the best for the money is {chance}, against"
         " {other} for “{rival}”.",
-        chance=chance(chances[leader]),
+        chance=sure,
         other=chance(chances[rival]),
-        rival=found.programmes[rival].caption,
+        rival=found.captions[rival],
     )
 
 

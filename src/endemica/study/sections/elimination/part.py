@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from endemica.analysis.elimination.extinction import Elimination
 from endemica.analysis.thresholds.campaign import persistence_remark
 from endemica.analysis.thresholds.targets import R0
 from endemica.common.formats import UNKNOWN, listing, percent
@@ -51,19 +52,16 @@ def _ends_it(outlook: Outlook) -> bool:
     return found.r0.estimate <= 1 + _ON_THRESHOLD
 
 
-def _ending_share(outlook: Outlook) -> float:
+def _unsure_share(outlook: Outlook) -> str:
+    """The share of the draws in which transmission ends, unless that is nearly all or none."""
     assert outlook.transmission is not None
-    return outlook.transmission.below - outlook.transmission.persisting
-
-
-def _is_unsure(outlook: Outlook) -> bool:
-    return TAIL < _ending_share(outlook) < 1 - TAIL
+    share = outlook.transmission.below - outlook.transmission.persisting
+    return percent(share) if TAIL < share < 1 - TAIL else ""
 
 
 def _sureness(outlook: Outlook) -> str:
-    name, share = quoted(outlook.programme.caption), percent(_ending_share(outlook))
-    unsure = _("{name} (in {share} of the draws)", name=name, share=share)
-    return unsure if _is_unsure(outlook) else name
+    name, share = quoted(outlook.programme.caption), _unsure_share(outlook)
+    return _("{name} (in {share} of the draws)", name=name, share=share) if share else name
 
 
 def _answer(outlooks: Outlooks) -> Iterator[str]:
@@ -76,7 +74,7 @@ def _answer(outlooks: Outlooks) -> Iterator[str]:
         yield _("No programme's lasting measures are enough to end transmission.")
     if outlooks.levels:
         yield _soonest(outlooks)
-    if chances := [(_last_chance(each), each) for each in outlooks.each if each.chance]:
+    if chances := [(_last_chance(each.chance), each) for each in outlooks.each if each.chance]:
         chance, best = max(chances, key=lambda pair: pair[0].estimate)
         fields = {
             "when": end_words(outlooks.study.period),
@@ -117,9 +115,7 @@ def _time(outlooks: Outlooks, time: float) -> str:
     return _("beyond the period") if time == math.inf else time_words(time, clock)
 
 
-def _last_chance(outlook: Outlook) -> Interval:
-    assert outlook.chance is not None
-    chance = outlook.chance
+def _last_chance(chance: Elimination) -> Interval:
     return Interval(float(chance.probability[-1]), float(chance.low[-1]), float(chance.high[-1]))
 
 
@@ -135,8 +131,8 @@ def _verdict(outlook: Outlook) -> str:
         return _("Persists, although R0 is below 1")
     if abs(found.r0.estimate - 1) <= _ON_THRESHOLD:
         return _("On the threshold: dies out very slowly")
-    if _is_unsure(outlook):
-        return _("Dies out in {share} of the draws", share=percent(_ending_share(outlook)))
+    if share := _unsure_share(outlook):
+        return _("Dies out in {share} of the draws", share=share)
     return _("Dies out") if _ends_it(outlook) else _("Can still spread")
 
 
@@ -180,7 +176,7 @@ def _timetable(outlooks: Outlooks) -> Grid:
     for each in outlooks.each:
         restart = cell(each.restart[1], _chance) if each.restart else UNKNOWN
         times = (cell(time, lambda x: _time(outlooks, x)) for time in each.times)
-        chance = cell(_last_chance(each), _chance) if each.chance else UNKNOWN
+        chance = cell(_last_chance(each.chance), _chance) if each.chance else UNKNOWN
         rows.append((capital(each.programme.caption), *times, chance, restart))
     cases = dict.fromkeys(quantity(model, x.restart[0]).caption for x in outlooks.each if x.restart)
     header = (

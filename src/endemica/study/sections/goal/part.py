@@ -1,6 +1,7 @@
 """The least effort that reaches a goal, in words."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from endemica.common.formats import number, percent
 from endemica.common.language import _
 from endemica.report.page import Block, Chapter, Part, Text
-from endemica.report.words import chance
+from endemica.report.words import chance, sentences
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.words import end_words, quantity
@@ -18,8 +19,9 @@ from endemica.study.sections.goal.search import Goal, Reach
 
 def goal_part(context: Context, found: Reach) -> Part:
     study = context.study
-    answer = _least(study, found)
-    blocks: list[Block] = [Text(answer), _meaning(study, found.goal), goal_chart(study, found)]
+    answer = sentences(*_least(study, found))
+    meaning = Text(sentences(*_meaning(found.goal)), small=True)
+    blocks: list[Block] = [Text(answer), meaning, goal_chart(study, found)]
     return Part([answer], chapters=[Chapter(_("The least effort that reaches the goal"), blocks)])
 
 
@@ -55,42 +57,33 @@ def _level(study: Study, found: Reach, level: float) -> str:
     return _("a round of “{measure}” every {days} days", measure=measure, days=days)
 
 
-def _least(study: Study, found: Reach) -> str:
+def _least(study: Study, found: Reach) -> Iterator[str]:
     goal, effort = found.goal, found.effort
-    least, most = next(iter(effort.tried)), next(reversed(effort.tried))
-    best = effort.tried[most]
     fields = {"aim": _aim(study, goal), "chance": percent(goal.probability, 3)}
     if study.priors:
-        aim = _("The goal is to have {aim}, with a chance of {chance}.", **fields)
+        yield _("The goal is to have {aim}, with a chance of {chance}.", **fields)
     else:
-        aim = _("The goal is to have {aim}.", **fields)
-    if effort.level is None:
-        fields = {"level": _level(study, found, most), "chance": chance(best)}
-        verdict = (
-            _("It is out of reach: even with {level}, the chance is only {chance}.", **fields)
-            if best
-            else _("It is out of reach, even with {level}.", **fields)
-        )
-    elif effort.level == least:
-        verdict = _(
-            "The least that was tried is enough: {level}.", level=_level(study, found, least)
-        )
+        yield _("The goal is to have {aim}.", **fields)
+    least, most = next(iter(effort.tried)), next(reversed(effort.tried))
+    level = _level(study, found, most if effort.level is None else effort.level)
+    if effort.level == least:
+        yield _("The least that was tried is enough: {level}.", level=level)
+    elif effort.level is not None:
+        yield _("The least that reaches it is {level}.", level=level)
+    elif effort.tried[most]:
+        fields = {"level": level, "chance": chance(effort.tried[most])}
+        yield _("It is out of reach: even with {level}, the chance is only {chance}.", **fields)
     else:
-        verdict = _(
-            "The least that reaches it is {level}.", level=_level(study, found, effort.level)
-        )
-    others = [study.caption(x) for x in goal.programme.measures if x is not goal.measure]
-    beside = _("Also in force: {names}.", names=", ".join(others)) if others else ""
-    return f"{aim} {verdict} {beside}".strip()
+        yield _("It is out of reach, even with {level}.", level=level)
+    if others := [study.caption(x) for x in goal.programme.measures if x is not goal.measure]:
+        yield _("Also in force: {names}.", names=", ".join(others))
 
 
-def _meaning(study: Study, goal: Goal) -> Text:
-    said = []
+def _meaning(goal: Goal) -> Iterator[str]:
     if goal.lever == "frequency":
-        said.append(_("Rounds go on until that date."))
+        yield _("Rounds go on until that date.")
     elif goal.lever == "coverage" and goal.measure is not None:
         if goal.measure.moves:
-            said.append(_("Coverage is the share of people that each round moves."))
+            yield _("Coverage is the share of people that each round moves.")
         if goal.measure.multiply or goal.measure.set or goal.measure.schedule:
-            said.append(_("Coverage scales the measure's effect: 100% is the measure as written."))
-    return Text(" ".join(said), small=True)
+            yield _("Coverage scales the measure's effect: 100% is the measure as written.")

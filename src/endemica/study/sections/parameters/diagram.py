@@ -24,6 +24,7 @@ _MOST_BOXES, _MOST_ARROWS = 40, 90
 # A compartment that nobody leaves and this many feed, such as the dead, is drawn as the outside.
 _SINK_FEEDERS = 5
 _TEXT: dict[str, Any] = {"ha": "center", "va": "center", "color": "black"}
+_DISC = {"boxstyle": "circle,pad=0.12", "facecolor": "white", "edgecolor": "none"}
 
 
 def ways(model: Model) -> dict[Way, list[Flow]]:
@@ -64,7 +65,9 @@ def diagram(model: Model) -> list[Chart]:
         for arrow, (way, moving) in zip(arrows, flows.items(), strict=True):
             infects = any(base_name(each.name) in counted for each in moving)
             _arrow(axes, arrow.path, charts.RED if infects else charts.GREY)
-            _number(axes, arrow.label, numbers[way])
+            axes.text(
+                arrow.label[0], arrow.label[1], str(numbers[way]), size=8, bbox=_DISC, **_TEXT
+            )
             for name in hosts[way]:
                 path = layers.curve(centres[name], 2 * arrow.label - centres[name])
                 _arrow(axes, path[: len(path) // 2 - 2], charts.RED, dotted=True)
@@ -133,8 +136,3 @@ def _arrow(axes: charts.Axes, path: Floats, colour: str, *, dotted: bool = False
     tip = path[-1] - path[-2]
     head = Path([path[-1] - 0.1 * tip / np.hypot(*tip), path[-1]])
     axes.add_patch(FancyArrowPatch(path=head, arrowstyle="-|>", mutation_scale=11, color=colour))
-
-
-def _number(axes: charts.Axes, place: Floats, number: int) -> None:
-    disc = {"boxstyle": "circle,pad=0.12", "facecolor": "white", "edgecolor": "none"}
-    axes.text(place[0], place[1], str(number), size=8, bbox=disc, **_TEXT)

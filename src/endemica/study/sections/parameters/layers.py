@@ -12,6 +12,7 @@ Link = tuple[str, str]
 BOX = np.array([1.08, 0.66])
 _ROW, _WIDEST_COLUMN, _MOST_COLUMNS = 1.25, 2.3, 5
 _BENDS = (0.0, 0.12, -0.12, 0.22, -0.22, 0.35, -0.35, 0.5, -0.5, 0.7, -0.7)
+_LABEL_PLACES = (0.42, 0.25, 0.62)
 _STUB = 0.36
 # What each later choice of path costs, before any clash.
 _PREFERENCE = 0.3
@@ -78,7 +79,8 @@ def route(
         a, b = links[index]
         if a is not None and b is not None and a != b:
             bends = _BENDS[1:] if (b, a) in links else _BENDS
-            options = _curves(centres[a], centres[b], bends)
+            paths = [curve(centres[a], centres[b], bend) for bend in bends]
+            options = [Arrow(x, x[int(len(x) * at)]) for x in paths for at in _LABEL_PLACES]
         else:
             options = _stubs(centres[str(a or b)], outward=b is None)
         costs: list[float] = []
@@ -96,11 +98,6 @@ def curve(start: Floats, end: Floats, bend: float = 0.0) -> Floats:
     control = (start + end) / 2 + 2 * bend * across / max(1.0, float(np.hypot(*across)) / 2)
     path = (1 - _ALONG) ** 2 * start + 2 * _ALONG * (1 - _ALONG) * control + _ALONG**2 * end
     return np.asarray(path[~_inside(path, np.array([start, end]), 0.02)])
-
-
-def _curves(start: Floats, end: Floats, bends: Sequence[float]) -> list[Arrow]:
-    paths = [curve(start, end, bend) for bend in bends]
-    return [Arrow(path, path[int(len(path) * at)]) for path in paths for at in (0.42, 0.25, 0.62)]
 
 
 def _stubs(centre: Floats, *, outward: bool) -> list[Arrow]:

@@ -35,14 +35,21 @@ from endemica.study.sections.parameters.estimates import Estimates, Transmission
 
 
 def basis_part(context: Context, estimates: Estimates) -> Part:
-    surveys = [block for survey in context.study.surveys for block in _survey(survey)]
+    study = context.study
+    surveys = [block for survey in study.surveys for block in _survey(survey)]
+    limits: list[Block] = [
+        Bullets(list(_assumptions(context))),
+        Heading(_("What the model cannot tell")),
+        Bullets([file_text(each) for each in study.plain.limits]),
+        _source(study.file.source),
+    ]
     return Part(
         warnings=list(_undefined(context)),
         chapters=[
             Chapter(_("The field data"), surveys),
             Chapter(_("The parameters"), [_parameters(context, estimates)]),
             Chapter(_("The model"), _model(context, estimates.transmission)),
-            Chapter(_("Assumptions and limits"), _assumptions(context)),
+            Chapter(_("Assumptions and limits"), limits),
         ],
     )
 
@@ -186,35 +193,26 @@ def _flows(model: Model) -> Grid:
     )
 
 
-def _assumptions(context: Context) -> list[Block]:
+def _assumptions(context: Context) -> Iterator[str]:
     study, sample = context.study, context.sample
-    said = [file_text(each) for each in study.file.assumptions]
+    yield from map(file_text, study.file.assumptions)
     if sample.inputs:
-        said.append(
-            _(
-                "Intervals hold 95% of {draws} draws (seed {seed}) of these parameters: {names}."
-                " The others are taken as exact, and so is the model's structure.",
-                draws=number(sample.count),
-                seed=study.seed,
-                names=listing(quantity(study.plain, name).caption for name in sample.inputs),
-            )
+        yield _(
+            "Intervals hold 95% of {draws} draws (seed {seed}) of these parameters: {names}."
+            " The others are taken as exact, and so is the model's structure.",
+            draws=number(sample.count),
+            seed=study.seed,
+            names=listing(quantity(study.plain, name).caption for name in sample.inputs),
         )
     else:
-        said.append(_("Every parameter is taken as exact, so the figures have no interval."))
+        yield _("Every parameter is taken as exact, so the figures have no interval.")
     if (areas := context.found(ByArea)) and areas.matched:
-        said.append(_("Each area starts from its equilibrium under its present coverage."))
+        yield _("Each area starts from its equilibrium under its present coverage.")
     elif study.follows_programmes and study.lead_in is None:
-        said.append(
-            _("The period starts from the equilibrium before any measure.")
-            if study.period.from_equilibrium
-            else _("The period starts from the model's initial state.")
-        )
-    return [
-        Bullets(said),
-        Heading(_("What the model cannot tell")),
-        Bullets([file_text(each) for each in study.plain.limits]),
-        _source(study.file.source),
-    ]
+        if study.period.from_equilibrium:
+            yield _("The period starts from the equilibrium before any measure.")
+        else:
+            yield _("The period starts from the model's initial state.")
 
 
 def _source(source: str) -> Text:

@@ -18,8 +18,6 @@ from endemica.study.sections.spacing.timetables import Spacing
 
 def spacing_part(context: Context, found: Spacing) -> Part:
     study, money, decision = context.study, Money.of(found.timetables.cost_model), found.decision
-    variants = found.timetables.variants
-    answer = _best_timetable(study, found, money)
     rows = [
         [
             _timetable(study, variant),
@@ -28,7 +26,7 @@ def spacing_part(context: Context, found: Spacing) -> Part:
             money.ratio(decision.frontier.icer[index]),
             _(decision.frontier.status[index]),
         ]
-        for index, variant in enumerate(variants, start=1)
+        for index, variant in enumerate(found.timetables.variants, start=1)
     ]
     figures = money.effect.averted, money.heading(_("Extra cost")), money.heading(_("ICER"))
     header = [_("Timetable"), *map(Numbers, figures), _("Status")]
@@ -43,7 +41,7 @@ def spacing_part(context: Context, found: Spacing) -> Part:
         " Rounds that would fall after it are left out."
     )
     blocks: list[Block] = [
-        Text(answer),
+        Text(_best_timetable(study, found, money)),
         Bullets(list(_best_spacings(study, found))),
         Grid(header[:width], [row[:width] for row in rows], caption, marked),
         Text(limit, small=True),
@@ -61,22 +59,19 @@ def _timetable(study: Study, variant: Measure) -> str:
 
 def _best_timetable(study: Study, found: Spacing, money: Money) -> str:
     decision, variants = found.decision, found.timetables.variants
-    measure, price, leader = study.caption(variants[0]), decision.willingness, decision.leader
+    price, leader = decision.willingness, decision.leader
+    best = variants[max(leader - 1, 0)]
+    fields = {"measure": study.caption(best), "timetable": _timetable(study, best)}
     if not leader:
-        said = _("None of these timetables makes “{measure}” worth doing.", measure=measure)
+        said = _("None of these timetables makes “{measure}” worth doing.", **fields)
     elif price is None:
-        said = _(
-            "The timetable of “{measure}” that averts most is {timetable}.",
-            measure=measure,
-            timetable=_timetable(study, variants[leader - 1]),
-        )
+        said = _("The timetable of “{measure}” that averts most is {timetable}.", **fields)
     else:
         said = _(
             "At {price} {each}, the best timetable of “{measure}” for the money is {timetable}.",
             price=money.price(price),
             each=money.each,
-            measure=measure,
-            timetable=_timetable(study, variants[leader - 1]),
+            **fields,
         )
     if decision.cost.shape[1] == 1:
         return said

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from endemica.analysis.thresholds.targets import R0, Target
-from endemica.common.arrays import Floats
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.model.definition import Model
 from endemica.report import charts
 from endemica.report.page import Chart
-from endemica.report.words import capital, sentences, signed
+from endemica.report.words import capital, sentences, signed, with_unit
 from endemica.study.core.charts import quantity_axis
 from endemica.study.core.words import quantity, unit_words
 from endemica.study.sections.threshold.nomograms import Nomogram
@@ -58,7 +57,7 @@ def _bars(axes: charts.Axes, levers: Sequence[Lever]) -> None:
 
 def trade_off_chart(curve: TradeOffCurve, target: str) -> Chart:
     one, other = (each.best.caption for each in curve.levers)
-    across, up = (_direction(each) for each in (curve.first, curve.second[0]))
+    across, up = (1 if np.nansum(each) > 0 else -1 for each in (curve.first, curve.second[0]))
     x, (y, low, high) = curve.first * across, curve.second * up
 
     def draw(axes: charts.Axes) -> None:
@@ -114,17 +113,9 @@ def _scale(axes: charts.Axes, nomogram: Nomogram) -> None:
         axes.set_ylim(bottom=0)
 
 
-def _direction(changes: Floats) -> int:
-    return 1 if np.nansum(changes) > 0 else -1
-
-
 def _label(axis: charts.Axis, lever: Lever, direction: int) -> None:
     name = lever.best.caption
-    if direction > 0:
-        axis.set_label_text(_("Rise in {lever}", lever=name))
-    else:
-        axis.set_label_text(_("Fall in {lever}", lever=name))
+    label = _("Rise in {lever}", lever=name) if direction > 0 else _("Fall in {lever}", lever=name)
+    axis.set_label_text(with_unit(label, unit_words(lever.best.unit) if lever.from_nothing else ""))
     if not lever.from_nothing:
         charts.percent_axis(axis)
-    elif unit := unit_words(lever.best.unit):
-        axis.set_label_text(f"{axis.get_label_text()} ({unit})")

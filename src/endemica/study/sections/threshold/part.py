@@ -1,7 +1,7 @@
 """How intense transmission is, and how far it is from a target."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from endemica.analysis.thresholds.campaign import persistence_remark
@@ -19,7 +19,7 @@ from endemica.study.core.sample import TAIL, Interval
 from endemica.study.core.words import cell, interval_words, quantity, with_interval
 from endemica.study.sections.parameters.estimates import Estimates, Transmission
 from endemica.study.sections.threshold.charts import nomogram_chart, ranking_chart, trade_off_chart
-from endemica.study.sections.threshold.distance import Alternative, Distance
+from endemica.study.sections.threshold.distance import Distance
 from endemica.study.sections.threshold.thresholds import Goal, Lever
 
 _LEVERS_IN_ANSWER = 2
@@ -34,23 +34,27 @@ def threshold_part(context: Context, found: Distance) -> Part:
         warnings += [_("R0: {remark}", remark=each) for each in transmission.failures]
         warnings += [persistence_remark()] if transmission.persists else []
         if not math.isnan(transmission.r0.estimate):
-            answer.append(_intensity(transmission))
+            answer.append(" ".join(_intensity(transmission)))
             headlines.append(_figure(transmission.r0, R0, _writer(transmission.r0)))
     if found.thresholds is not None:
         goal = found.thresholds.goals[0]
         answer.append(_distance(model, goal, transmission))
         headlines += [_headline(each) for each in goal.ranked[:_LEVERS_IN_ANSWER]]
-        blocks = _blocks(context, found, goal)
+        blocks = _blocks(context, found)
     if answer and (aside := _measures_aside(context.study)):
         answer[-1] += f" {aside}"
         blocks = [Text(aside), *blocks] if blocks else []
-    answer += [_otherwise(each, transmission) for each in found.alternatives[:1]]
+    for other in found.alternatives[:1]:
+        if other.transmission is not None and transmission is not None:
+            r0 = with_interval(other.transmission.r0, _writer(transmission.r0))
+            fields = {"data": other.survey.caption, "r0": r0}
+            answer.append(_("With the estimates of “{data}” instead, R0 would be {r0}.", **fields))
     title = _("How far from the threshold") if blocks else _("How intense is transmission?")
     chapters = [Chapter(title, [*blocks, *_alternatives(estimates, found)])]
     if context.study.has("areas"):
         # These figures are for the study's own values, which describe no area in particular.
         return Part(warnings=warnings, chapters=chapters)
-    return Part(list(filter(None, answer)), headlines, warnings, chapters)
+    return Part(answer, headlines, warnings, chapters)
 
 
 def _measures_aside(study: Study) -> str:
@@ -71,28 +75,24 @@ def _figure(found: Interval, label: str, write: Callable[[float], str]) -> Headl
     return Headline(write(found.estimate), label, detail)
 
 
-def _intensity(transmission: Transmission) -> str:
+def _intensity(transmission: Transmission) -> Iterator[str]:
     write = _writer(transmission.r0)
     r0, span = write(transmission.r0.estimate), interval_words(transmission.r0, write)
     if span:
-        said = [_("Each case causes {r0} more (R0; 95% interval {span}).", r0=r0, span=span)]
+        yield _("Each case causes {r0} more (R0; 95% interval {span}).", r0=r0, span=span)
     else:
-        said = [_("Each case causes {r0} more (R0).", r0=r0)]
+        yield _("Each case causes {r0} more (R0).", r0=r0)
     if transmission.imported:
-        said.append(
-            _("Infection also comes from a reservoir or from outside: it cannot be eliminated.")
-        )
+        yield _("Infection also comes from a reservoir or from outside: it cannot be eliminated.")
     elif TAIL < transmission.below < 1 - TAIL:
-        chance = percent(transmission.below)
-        said.append(_("The chance that R0 is below 1 is {chance}.", chance=chance))
+        yield _("The chance that R0 is below 1 is {chance}.", chance=percent(transmission.below))
     elif transmission.r0.estimate < 1 and not transmission.persists:
-        said.append(_("That is too few to keep transmission going."))
+        yield _("That is too few to keep transmission going.")
     if transmission.persists:
-        said.append(_("Although R0 is below 1, an established infection persists."))
+        yield _("Although R0 is below 1, an established infection persists.")
     elif transmission.persisting > TAIL:
         chance = percent(transmission.persisting)
-        said.append(_("The chance that it persists with R0 below 1 is {chance}.", chance=chance))
-    return " ".join(said)
+        yield _("The chance that it persists with R0 below 1 is {chance}.", chance=chance)
 
 
 def _distance(model: Model, goal: Goal, transmission: Transmission | None) -> str:
@@ -157,9 +157,9 @@ def _target_words(model: Model, target: Target) -> str:
     return f"{measured.caption} = {measured.amount(float(target.value))}"
 
 
-def _blocks(context: Context, found: Distance, main: Goal) -> list[Block]:
+def _blocks(context: Context, found: Distance) -> list[Block]:
     assert found.thresholds is not None
-    model, (_main, *others) = context.study.plain, found.thresholds.goals
+    model, (main, *others) = context.study.plain, found.thresholds.goals
     target, trade_off_curve = _target_words(model, main.target), found.thresholds.trade_off_curve
     targets = [goal.target for goal in found.thresholds.goals]
     return [
@@ -201,16 +201,6 @@ def _other_goal(model: Model, goal: Goal) -> list[Block]:
     if not goal.ranked:
         return [Text(_("No lever reaches {target} by itself.", target=target))]
     return _levers(model, goal, _("To reach {target}, from {now}", target=target, now=now))
-
-
-def _otherwise(alternative: Alternative, transmission: Transmission | None) -> str:
-    if alternative.transmission is None or transmission is None:
-        return ""
-    return _(
-        "With the estimates of “{data}” instead, R0 would be {r0}.",
-        data=alternative.survey.caption,
-        r0=with_interval(alternative.transmission.r0, _writer(transmission.r0)),
-    )
 
 
 def _alternatives(estimates: Estimates, found: Distance) -> list[Block]:

@@ -1,35 +1,35 @@
-"""What each programme does over the period."""
+"""What each programme does over the period, and the measures that it is made of."""
 
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from endemica.common.formats import number
+from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
 from endemica.model.definition import Model
+from endemica.model.measures import Measure
 from endemica.model.scope import base_name
+from endemica.model.units import Clock
 from endemica.report.page import Block, Chapter, Grid, Numbers, Part, Text
-from endemica.report.words import capital
+from endemica.report.words import capital, quoted
 from endemica.study.core.context import Context
+from endemica.study.core.definition import Study
 from endemica.study.core.sample import Interval
 from endemica.study.core.trajectories import Trajectories, Trajectory, shown
-from endemica.study.core.words import end_words, quantity
+from endemica.study.core.words import end_words, quantity, time_words
 from endemica.study.sections.trajectories.charts import trajectory_chart
-from endemica.study.sections.trajectories.measures_table import measures_table
 
 
 def trajectories_part(context: Context, trajectories: Trajectories) -> Part:
-    study = context.study
+    study, draws = context.study, context.sample.count
     names = shown(study)
     key = _("Figures are medians over the draws. Brackets hold 95% intervals.")
     blocks: list[Block] = [
-        *(
-            trajectory_chart(study.plain, trajectories, name, context.sample.count)
-            for name in names
-        ),
+        *(trajectory_chart(study.plain, trajectories, name, draws) for name in names),
         _outcomes(study.plain, trajectories, names),
-        Text(key if context.sample.count > 1 else "", small=True),
+        Text(key if draws > 1 else "", small=True),
         measures_table(study),
     ]
     title = (
@@ -55,12 +55,9 @@ def _answer(model: Model, trajectories: Trajectories, name: str) -> str:
     }
     if not others:
         return _("The model puts “{name}” at {value} {when}.", **fields)
-    ranked = sorted(others, key=lambda each: np.nan_to_num(_at_end(each, name)[0], nan=math.inf))
+    best = min(others, key=lambda each: np.nan_to_num(_at_end(each, name)[0], nan=math.inf))
     first = _("With nothing more done, the model puts “{name}” at {value} {when}.", **fields)
-    figures = {
-        "programme": ranked[0].programme.caption,
-        "value": measured.phrase(_at_end(ranked[0], name)),
-    }
+    figures = {"programme": best.programme.caption, "value": measured.phrase(_at_end(best, name))}
     if len(others) == 1:
         return f"{first} {_('With “{programme}”, the figure is {value}.', **figures)}"
     return f"{first} {_('The programme with the lowest is “{programme}”: {value}.', **figures)}"
@@ -102,3 +99,77 @@ def _outcomes(model: Model, trajectories: Trajectories, names: Sequence[str]) ->
     ]
     header = [_("Programme"), *(Numbers(measured[name].heading) for name in names)]
     return Grid(header, rows, _("Outcomes {when}", when=end_words(trajectories.period)))
+
+
+def measures_table(study: Study) -> Grid:
+    rows = [
+        (
+            capital(study.caption(measure)),
+            _clauses(_effects(study, name)),
+            ", ".join(_timing(measure, study.period.clock)),
+            _clauses(x.caption for x in study.programmes.values() if measure in x.measures),
+        )
+        for name, measure in study.measures.items()
+    ]
+    header = (_("Measure"), _("What it does"), _("When"), _("Programmes"))
+    return Grid(header, rows, _("The measures"))
+
+
+def _clauses(texts: Iterable[str]) -> str:
+    *first, last = list(texts) or [""]
+    return " ".join([*(_("{clause};", clause=each) for each in first), last])
+
+
+def _effects(study: Study, name: str) -> Iterator[str]:
+    entry, model = study.file.measures[name], study.plain
+    for key, value in entry.multiply.items():
+        yield _("multiplies {name} by {value}", name=_named(model, key), value=_typed(model, value))
+    for key, value in entry.set.items():
+        yield _setting(model, key, value)
+    for key in entry.schedule:
+        yield _("varies {name} on a schedule", name=_named(model, key))
+    for move in entry.move:
+        share = _named(model, move.share) if isinstance(move.share, str) else percent(move.share, 3)
+        fields = {"share": share, "source": _named(model, move.source)}
+        if move.to is None:
+            yield _("removes {share} of {source}", **fields)
+        else:
+            yield _("moves {share} of {source} to {to}", to=_named(model, move.to), **fields)
+
+
+def _setting(model: Model, key: str, value: float | str) -> str:
+    name, unit = _named(model, key), quantity(model, key).unit
+    floor = re.fullmatch(rf"max\({re.escape(key)}, *(\d+\.?\d*)\)", str(value))
+    # In an expression, a number with a unit of time is not in the parameter's own unit.
+    if floor and not unit:
+        return _("raises {name} to at least {value}", name=name, value=number(float(floor[1]), 4))
+    amount = _typed(model, value) if isinstance(value, str) else f"{_typed(model, value)} {unit}"
+    return _("sets {name} to {value}", name=name, value=amount.strip())
+
+
+def _typed(model: Model, value: float | str) -> str:
+    return _named(model, value) if isinstance(value, str) else number(value, 4)
+
+
+def _named(model: Model, text: str) -> str:
+    """A name's label, in quotes. An expression, or a name with no label, stays as typed."""
+    caption = quantity(model, text).caption
+    return text if caption == text else quoted(caption)
+
+
+def _timing(measure: Measure, clock: Clock) -> Iterator[str]:
+    start = time_words(abs(measure.start), clock)
+    if measure.start < 0:
+        yield _("{time} before the start", time=start)
+    else:
+        yield _("after {time}", time=start) if measure.start else _("from the start")
+    if measure.duration is not None:
+        yield _("for {time}", time=time_words(measure.duration, clock))
+    if measure.half_life is not None and measure.half_life.op == "constant":
+        yield _("waning by half in {time}", time=time_words(measure.half_life.number, clock))
+    elif measure.half_life is not None:
+        yield _("waning")
+    if measure.every is not None:
+        yield _("repeated at intervals of {time}", time=time_words(measure.every, clock))
+        if measure.rounds:
+            yield plural("{n} round", "{n} rounds", measure.rounds)
