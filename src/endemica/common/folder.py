@@ -147,7 +147,8 @@ def _holds_only(folder: Path, names: list[str]) -> bool:
 
 def _swap(new: Path, folder: Path) -> bool:
     """Trade the places of two folders in one step, if the system can: renameat2(2)."""
-    if sys.platform != "linux" or len({_owner(new), _owner(folder)}) > 1:
+    owners = {(each.st_uid, each.st_gid) for each in (new.stat(), folder.stat())}
+    if sys.platform != "linux" or len(owners) > 1:
         return False
     import ctypes
 
@@ -155,10 +156,6 @@ def _swap(new: Path, folder: Path) -> bool:
     from_cwd, exchange = -100, 2
     shutil.copymode(folder, new)
     return bool(rename and rename(from_cwd, bytes(new), from_cwd, bytes(folder), exchange) == 0)
-
-
-def _owner(path: Path) -> tuple[int, int]:
-    return path.stat().st_uid, path.stat().st_gid
 
 
 def _exchange(folder: Path, work: Path, incoming: dict[str, str], outgoing: list[str]) -> None:

@@ -51,16 +51,13 @@ def file_text(text: str) -> str:
 
 @cache
 def _system_language() -> str:
-    for variable in ("ENDEMICA_LANG", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"):
-        if setting := os.environ.get(variable):
-            break
-    else:
-        setting = ""
-        if sys.platform == "win32":
-            import ctypes
+    variables = ("ENDEMICA_LANG", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
+    setting = next(filter(None, map(os.environ.get, variables)), "")
+    if not setting and sys.platform == "win32":
+        import ctypes
 
-            code = ctypes.windll.kernel32.GetUserDefaultUILanguage()
-            setting = locale.windows_locale.get(code, "")
+        code = ctypes.windll.kernel32.GetUserDefaultUILanguage()
+        setting = locale.windows_locale.get(code, "")
     return setting[:2].lower() if setting[:2].lower() in LANGUAGES else "en"
 
 

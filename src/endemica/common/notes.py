@@ -9,14 +9,12 @@ from typing import TypeVar
 
 from endemica.common.message import Message, Place
 
-LOGGER = logging.getLogger("endemica")
-
 Listener = Callable[[Message], None]
 T = TypeVar("T")
 
 
 def _log(message: Message) -> None:
-    LOGGER.warning("%s", message)
+    logging.getLogger("endemica").warning("%s", message)
 
 
 _listener: ContextVar[Listener] = ContextVar("listener", default=_log)

@@ -27,7 +27,6 @@ _SAMPLE = 300
 
 
 def find_table(grid: Grid) -> Table:
-    """The table that a grid holds."""
     rows = np.flatnonzero(grid.cells.any(axis=1))
     if not len(rows):
         raise EndemicaError(
@@ -43,16 +42,11 @@ def find_table(grid: Grid) -> Table:
         _check_widths(grid, sample[names], body)
     kept = grid.cells[sample[top:end]].any(axis=0) | grid.cells[body].any(axis=0)
     heading = tuple(tuple(grid.words[grid.cells[row, kept]]) for row in sample[top:end])
+    first, last = grid.place(sample[top]), grid.place(sample[end - 1])
     if top:
-        note(
-            _("The table starts on line {line}.", line=grid.lines[sample[top]]),
-            source=grid.place(sample[top]),
-        )
+        note(_("The table starts on line {line}.", line=first.line), source=first)
     if end > names + 1:
-        note(
-            _("The header runs to line {line}.", line=grid.lines[sample[end - 1]]),
-            source=grid.place(sample[end - 1]),
-        )
+        note(_("The header runs to line {line}.", line=last.line), source=last)
     above = grid.cells[sample[:top]]
     return Table(
         name=grid.name,
@@ -82,12 +76,9 @@ def _without_notes(grid: Grid, body: Ints, above: Ints, usual: Ints) -> Ints:
         column = np.argmax(row > 0)
         alike = np.flatnonzero(cells[:, column] == row[column])
         dropped[alike[(cells[alike] == row).all(axis=1)]] = True
-    repeats = body[dropped]
-    if len(repeats):
-        note(
-            _("The header is repeated on line {line}.", line=grid.lines[repeats[0]]),
-            source=grid.place(repeats[0]),
-        )
+    if dropped.any():
+        repeat = grid.place(body[dropped][0])
+        note(_("The header is repeated on line {line}.", line=repeat.line), source=repeat)
     notes = _notes(grid, body, usual) & ~dropped
     if notes.any():
         note(

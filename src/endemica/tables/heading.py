@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from itertools import accumulate
 
 import numpy as np
 
@@ -25,16 +25,6 @@ _UNIT = re.compile(
     r"|(yyyy|aaaa|dd|jj|mm)\b.*|days?|years?|jours|ans|[mk]?g|[mck]m|-",
     re.IGNORECASE,
 )
-
-
-class Heading(NamedTuple):
-    """Where the heading starts, has its names and ends, as positions among the rows looked at."""
-
-    start: int
-    names: int
-    end: int
-    # The commonest kind of cell in each column under it.
-    usual: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +55,8 @@ class _FirstRows:
         return (self.usual >= NUMBER) & (kinds != self.usual) & (kinds != NOTHING)  # type: ignore[no-any-return]
 
 
-def find_heading(grid: Grid, rows: Ints) -> Heading:
-    """The heading among these first rows of a grid."""
+def find_heading(grid: Grid, rows: Ints) -> tuple[int, int, int, Ints]:
+    """Where among `rows` the heading starts, has its names and ends; then each column's kind."""
     kinds = kinds_of(grid, grid.cells[rows])
     filled = (grid.cells[rows] > 0).sum(axis=1)
     # Titles are narrower than the table.
@@ -91,7 +81,7 @@ def find_heading(grid: Grid, rows: Ints) -> Heading:
     names = (
         first if top.has_figures(first) else max(worded, key=lambda i: _header_score(top, i, first))
     )
-    return Heading(start, names, end, _usual_kinds(kinds[end:]))
+    return start, names, end, _usual_kinds(kinds[end:])
 
 
 def _past_details(top: _FirstRows, first: int) -> int:
@@ -203,7 +193,4 @@ def column_names(heading: Sequence[Sequence[str]], row: int) -> tuple[str, ...]:
 
 def fill_right(row: Sequence[str]) -> list[str]:
     """A row with each text carried over the blanks to its right, as a merged cell means."""
-    texts = list(row)
-    for j in range(1, len(texts)):
-        texts[j] = texts[j] or texts[j - 1]
-    return texts
+    return list(accumulate(row, lambda left, text: text or left))

@@ -85,18 +85,14 @@ class Table:
         """The column given for an option, or else the one named by the earliest synonym."""
         if given is not None:
             return self.column(given, option)
-        for synonym in synonyms:
-            if len(found := self.named(synonym)) == 1 and not self.is_repeated(found[0]):
-                name = found[0]
-                if fold(name) != fold(option):
-                    note(taken_for(name, option))
-                return name
-            if found:
-                required = True
-                break
-        if not required:
-            return None
-        raise self.unclear(option, quoted(self.columns, 20))
+        found = next(filter(None, map(self.named, synonyms)), [])
+        if len(found) == 1 and not self.is_repeated(found[0]):
+            if fold(found[0]) != fold(option):
+                note(taken_for(found[0], option))
+            return found[0]
+        if found or required:
+            raise self.unclear(option, quoted(self.columns, 20))
+        return None
 
     def require(self, option: str, given: str | None, synonyms: Iterable[str]) -> str:
         return str(self.find(option, given, synonyms))
@@ -195,12 +191,9 @@ class Table:
     def dates(self, column: str) -> Dates:
         """The cells as days, NaT where missing."""
         positions, texts = self.distinct(column)
-
-        def place(i: int) -> Place:
-            return self.place(positions == i)
-
         try:
-            return parse_dates(texts, column, self.date_order, place)[positions]
+            days = parse_dates(texts, column, self.date_order, lambda i: self.place(positions == i))
+            return days[positions]
         except EndemicaError as error:
             if self.whole is None:
                 raise

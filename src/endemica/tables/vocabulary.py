@@ -108,7 +108,6 @@ _NOTE = re.compile(
 
 
 def is_total(text: str) -> bool:
-    """Whether a label names a total."""
     return len(text) < 120 and _TOTAL.fullmatch(plain(text).rstrip(" :*")) is not None
 
 

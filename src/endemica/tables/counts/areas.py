@@ -7,10 +7,9 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Ints
 from endemica.common.errors import EndemicaError
-from endemica.common.formats import plural
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import S_, Quoted, Setting
-from endemica.common.notes import note, warn
+from endemica.common.notes import note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, first_rows
@@ -50,7 +49,7 @@ def find_areas(
     labels = [name for name in free if name not in named and _is_label(table, name)]
     keys = {name: _label_codes(table, name, period, line_list) for name in (*named, *labels)}
     varied = [name for name in labels if keys[name].any()]
-    places = _places(varied)
+    places = sorted((name for name in varied if _level(name) is not None), key=known.is_code)
     if not by:
         named = _main_place(places, keys)
     others = [name for name in varied if name not in places and name not in named]
@@ -83,8 +82,17 @@ def find_areas(
     for name in summed + own * bool(outer):
         unnamed |= table.codes(name) == 0
     kinds = [name for name in others if known.has(name, known.KINDS)]
-    if added := (places * (not named) + kinds if line_list else summed):
-        _note_sum(added, bool(named))
+    added = places * (not named) + kinds if line_list else summed
+    if added and named:
+        note(_("Rows were added up over {columns}.", columns=quoted(added)))
+    elif added:
+        note(
+            S_(
+                'Rows were added up over {columns} into one area, "all"; {by} with one of these '
+                "columns keeps its values apart.",
+                columns=quoted(added),
+            )
+        )
     return Areas(names, area, part, summed, unnamed)
 
 
@@ -112,32 +120,22 @@ def _label_codes(table: Table, column: str, period: Ints, line_list: bool) -> In
     if not line_list and together < combine([positions, period], len(table)).max():
         return positions
     second = int(np.argmax(same != np.arange(len(texts))))
-    warn(
-        _(
-            '"{first}" and "{second}" were read as one name.',
-            first=texts[same[second]],
-            second=texts[second],
-        ),
-        source=table.first_place(column, texts[second]),
+    table.warn(
+        positions == second,
+        N_('"{first}" and "{second}" were read as one name.'),
+        first=texts[same[second]],
+        second=texts[second],
     )
     return merged
-
-
-def _places(varied: list[str]) -> list[str]:
-    """The columns of places, names before codes."""
-    places = [name for name in varied if _level(name) is not None]
-    return sorted(places, key=known.is_code)
 
 
 def _main_place(places: list[str], keys: dict[str, Ints]) -> list[str]:
     """The level of place to report. With none that is the obvious one, all are added up."""
     names = [name for name in places if not known.is_code(name)] or places
-    for obvious in (
-        [name for name in names if fold(name) in known.OWN_PLACES],
-        [name for name in names if _level(name) == 0],
-    ):
-        if obvious:
-            return obvious[:1]
+    own = [name for name in names if fold(name) in known.OWN_PLACES]
+    countries = [name for name in names if _level(name) == 0]
+    if own or countries:
+        return (own or countries)[:1]
     if any(_level(name) == _DISTRICT for name in names):
         names = [name for name in names if (_level(name) or 0) <= _DISTRICT]
     elif len(names) > 2 and not all(np.array_equal(keys[name], keys[names[0]]) for name in names):
@@ -160,14 +158,13 @@ def _stratifiers(
         if known.has(name, known.KINDS):
             # Two diseases are two series, even if they never report in the same period.
             series = combine([keys[each] for each in (*fixed, *dividing)], n)
-            if combine([series, keys[name]], n).max() > series.max():
-                key = finer
-                dividing.append(name)
-            continue
-        # A remark or a serial number also tells twin rows apart, but explains little.
-        explains = finer.max() + 1 >= 1.2 * (key.max() + 1)
-        explains &= keys[name].max() + 1 <= max(n / 2, n * (period.max() == 0))
-        if finer.max() > key.max() and (explains or known.has(name, known.STRATA)):
+            divides = combine([series, keys[name]], n).max() > series.max()
+        else:
+            # A remark or a serial number also tells twin rows apart, but explains little.
+            explains = finer.max() + 1 >= 1.2 * (key.max() + 1)
+            explains &= keys[name].max() + 1 <= max(n / 2, n * (period.max() == 0))
+            divides = finer.max() > key.max() and (explains or known.has(name, known.STRATA))
+        if divides:
             key = finer
             dividing.append(name)
     return dividing
@@ -220,16 +217,13 @@ def _labelled(
                 )
             )
             area, names = finer, renamed
-    if unnamed := int((table.codes(named[0]) == 0).sum()) * (len(named) == 1):
-        warn(
-            plural(
-                '{n} row with nothing in "{column}" is listed under "{blank}".',
-                '{n} rows with nothing in "{column}" are listed under "{blank}".',
-                unnamed,
-                column=named[0],
-                blank=BLANK,
-            ),
-            source=table.first_place(named[0], ""),
+    if len(named) == 1:
+        table.warn(
+            table.codes(named[0]) == 0,
+            N_('{n} row with nothing in "{column}" is listed under "{blank}".'),
+            N_('{n} rows with nothing in "{column}" are listed under "{blank}".'),
+            column=named[0],
+            blank=BLANK,
         )
     return area, names
 
@@ -243,19 +237,6 @@ def _encloses(name: str, own: list[str], keys: dict[str, Ints]) -> bool:
         return level < own_level
     same_stem = words_of(name)[0][:6] == words_of(finest)[0][:6]
     return bool(keys[name].max() <= keys[finest].max()) or (same_stem and known.is_code(name))
-
-
-def _note_sum(summed: list[str], has_areas: bool) -> None:
-    if has_areas:
-        note(_("Rows were added up over {columns}.", columns=quoted(summed)))
-    else:
-        note(
-            S_(
-                'Rows were added up over {columns} into one area, "all"; {by} with one of these '
-                "columns keeps its values apart.",
-                columns=quoted(summed),
-            )
-        )
 
 
 def _mixed_kinds(table: Table, column: str) -> EndemicaError:

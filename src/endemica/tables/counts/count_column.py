@@ -90,7 +90,7 @@ def count_in_long(
         return CountColumn(table, short[fold(count)], short[fold(count)])
     sharing = [name for name in filled if fold(count) in fold(name)]
     shared = len(sharing) > 1 and fold(count) in fold(short_names(sharing, count)[1])
-    if shared and not _has_places(table, free, numeric):
+    if shared and not _has_places(table, free):
         return CountColumn(areas_across(table, sharing, count)[0], VALUE, count)
     raise table.error(
         _('There is no column "{name}" for {option}.', name=count, option=Setting("count")),
@@ -120,13 +120,13 @@ def _guess(
         raise _unclear_column(table, figures)
     if (len(counts) == 1 and not registered) or (not counts and unread and not (people and dated)):
         return _take(table, (counts or unread)[0])
-    if not counts and (not figures if dated else people and not figures):
+    if not figures and (dated or people):
         note(_("No column holds counts, so each row was counted as one case."))
         _warn_of_repeated_ids(table, free)
         return CountColumn(table, None, ROWS)
     if len(figures) == 1 and not registered and not _lists_people(table, free):
         return _take(table, figures[0])
-    if len(numeric) > 1 and not _has_places(table, free, numeric) and not people:
+    if len(numeric) > 1 and not _has_places(table, free) and not people:
         columns = _with_blanks(table, free, numeric)
         columns = [name for name in columns if not known.has(name, known.NOT_COUNTS - {"no"})]
         names = short_names(columns)[0]
@@ -221,10 +221,9 @@ def _lists_people(table: Table, free: list[str]) -> bool:
     return ages or any(known.has(name, known.PERSON_WORDS - known.STRATA - {"id"}) for name in free)
 
 
-def _has_places(table: Table, free: list[str], numeric: list[str]) -> bool:
+def _has_places(table: Table, free: list[str]) -> bool:
     """Whether the areas are down the rows already."""
-    labels = (name for name in free if name not in numeric or known.is_place_heading(name))
-    return any(known.is_place_heading(name) and table.codes(name).any() for name in labels)
+    return any(known.is_place_heading(name) and table.codes(name).any() for name in free)
 
 
 def _with_blanks(table: Table, free: list[str], numeric: list[str]) -> list[str]:

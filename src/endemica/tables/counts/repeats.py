@@ -32,12 +32,8 @@ def settle_repeats(
     settled = values.copy()
     extra = np.flatnonzero(~kept)
     if rule:
-        chosen = {
-            "add": lambda: grouped.sum(min_count=1),
-            "first": grouped.first,
-            "last": grouped.last,
-        }
-        settled[first] = chosen[rule]().to_numpy()
+        chosen = grouped.sum(min_count=1) if rule == "add" else grouped.agg(rule)
+        settled[first] = chosen.to_numpy()
         note(
             plural(
                 "{n} repeated row was settled by {repeats}.",

@@ -10,7 +10,6 @@ from endemica.common.notes import note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.count_column import CountColumn
 from endemica.tables.names import fold, quoted
-from endemica.tables.table import Table
 
 _NINES = (999, 9_999, 99_999, 999_999)
 
@@ -35,15 +34,6 @@ def read_values(measure: CountColumn) -> Floats:
         N_("{n} counts are negative, from line {line} on."),
         cure=cure,
     )
-    _warn_of_missing_code(table, values)
-    if "cumul" in fold(measure.name):
-        warn(_('"{name}" may be a running total: it was read as it stands.', name=measure.name))
-    if table.has_percent(column):
-        note(_("Percentages were read as shares: 12% is 0.12."))
-    return values
-
-
-def _warn_of_missing_code(table: Table, values: Floats) -> None:
     top, row = np.nanmax(values), np.nanargmax(values)
     if top in _NINES and top > 5 * values[values < top].max(initial=0):
         warn(
@@ -51,6 +41,11 @@ def _warn_of_missing_code(table: Table, values: Floats) -> None:
             _("If that is a code for missing, blank it."),
             source=table.place(row),
         )
+    if "cumul" in fold(measure.name):
+        warn(_('"{name}" may be a running total: it was read as it stands.', name=measure.name))
+    if table.has_percent(column):
+        note(_("Percentages were read as shares: 12% is 0.12."))
+    return values
 
 
 def check_adds_up(measure: CountColumn, summed: list[str], over_time: bool) -> None:

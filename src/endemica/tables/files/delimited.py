@@ -40,7 +40,9 @@ def read_delimited(text: str, name: str) -> Grid:
         )
     declared = _DECLARED.match(text)
     separator, width = _sniff(text[:500_000], declared[1] if declared else _SEPARATORS)
-    _check_line_lengths(text, name)
+    for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
+        if not _LINE_END.search(text, start, start + _LONGEST_LINE):
+            raise _long_line(Place(name, text.count("\n", 0, start) + 1))
     check_size(max(text.count("\n"), text.count("\r")), width, TABLE_CELLS, name)
     # StringIO would hold four bytes for each letter.
     stream = io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), "utf-8", newline="")
@@ -91,12 +93,6 @@ def _sniff(sample: str, separators: str) -> tuple[str, int]:
     best = max(fit for fit, _width in fits.values())
     chosen = next(mark for mark in separators if fits[mark][0] >= 0.7 * best)
     return (chosen if best else separators[-1]), fits[chosen][1]
-
-
-def _check_line_lengths(text: str, name: str) -> None:
-    for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
-        if not _LINE_END.search(text, start, start + _LONGEST_LINE):
-            raise _long_line(Place(name, text.count("\n", 0, start) + 1))
 
 
 def _lines_inside_cells(

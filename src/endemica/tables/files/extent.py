@@ -27,7 +27,6 @@ _ODS_SPACES = re.compile(rb"""text:c=["'](\d{1,18})""")
 
 
 def check_unpacked(size: int, name: str) -> None:
-    """Refuse content of more bytes than the limit."""
     if size > UNPACKED_BYTES:
         raise EndemicaError(
             _(

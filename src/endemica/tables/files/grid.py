@@ -91,7 +91,6 @@ class GridBuilder:
 
 
 def check_size(rows: int, columns: int, limit: int, name: str) -> None:
-    """Refuse a rectangle of more than `limit` cells."""
     # A row costs about as much memory as four cells, however narrow it is.
     if rows * max(columns, 4) > limit:
         raise EndemicaError(

@@ -34,7 +34,6 @@ def read_text(path: str | os.PathLike[str], limit: int = DEFINITION_BYTES) -> st
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
-    """The bytes of a file of at most `limit` bytes."""
     file, place = Path(path), Place(os.fspath(path))
     try:
         if file.is_dir():
@@ -59,7 +58,6 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
 
 
 def too_large(limit: int, place: Place) -> EndemicaError:
-    """The refusal of a file above `limit` bytes."""
     return EndemicaError(
         _("The file is too large: the limit is {size} MB.", size=number(limit / MEGABYTE)),
         _("Keep only the part that you need, or split the file."),

@@ -13,13 +13,11 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import SHEET_CELLS
-from endemica.common.message import S_, Place, Setting
+from endemica.common.message import S_, Place
 from endemica.common.notes import note
 from endemica.tables.files.extent import check_extent
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size
 from endemica.tables.names import fold, quoted
-
-_DIGIT = re.compile(r"\d")
 
 
 def read_sheet(data: bytes, name: str, sheet: str | None, labels: Sequence[str]) -> Grid:
@@ -48,13 +46,7 @@ def read_sheet(data: bytes, name: str, sheet: str | None, labels: Sequence[str])
                 S_("Choose one with {sheet}: {names}.", names=quoted(choices, 40)),
                 Place(name),
             )
-        note(
-            _(
-                'The sheet "{sheet}" was read; {option} chooses another.',
-                sheet=choices[0],
-                option=Setting("sheet"),
-            )
-        )
+        note(S_('The sheet "{name}" was read; {sheet} chooses another.', name=choices[0]))
         return _grid(book, choices[0], name)
 
 
@@ -105,6 +97,6 @@ def _grid(book: CalamineWorkbook, title: str, name: str) -> Grid:
 
 def _holds_table(grid: Grid) -> bool:
     """Whether two rows have figures beside something else, which notes and contents lack."""
-    figure = np.array([len(word) < 20 and bool(_DIGIT.match(word)) for word in grid.words])
+    figure = np.array([len(word) < 20 and word[:1].isdecimal() for word in grid.words])
     rows = figure[grid.cells].any(axis=1) & ((grid.cells > 0).sum(axis=1) > 1)
     return bool(rows.sum() >= 2)

@@ -61,10 +61,8 @@ def write_workbook(frames: Mapping[str, pd.DataFrame], path: str | os.PathLike[s
     with _workbook(Path(path)) as book:
         # A fixed date makes the same results the same bytes.
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})
-        styles = {
-            "header": book.add_format({"bold": True, "bottom": 1}),
-            "date": book.add_format({"num_format": "yyyy-mm-dd"}),
-        }
+        header = book.add_format({"bold": True, "bottom": 1})
+        date = book.add_format({"num_format": "yyyy-mm-dd"})
         taken: set[str] = set()
         for name, frame in frames.items():
             starts = range(0, max(len(frame), 1), SHEET_ROWS - 1)
@@ -79,7 +77,7 @@ def write_workbook(frames: Mapping[str, pd.DataFrame], path: str | os.PathLike[s
                 )
             for start in starts:
                 sheet = book.add_worksheet(_sheet_name(name, taken))
-                _fill(sheet, frame.iloc[start : start + SHEET_ROWS - 1], styles)
+                _fill(sheet, frame.iloc[start : start + SHEET_ROWS - 1], header, date)
 
 
 @contextmanager
@@ -101,12 +99,12 @@ def _workbook(path: Path) -> Iterator[Any]:
     path.write_bytes(stream.getvalue())
 
 
-def _fill(sheet: Any, frame: pd.DataFrame, styles: Mapping[str, Any]) -> None:
+def _fill(sheet: Any, frame: pd.DataFrame, header_style: Any, date_style: Any) -> None:
     columns = [_cells(column) for _name, column in frame.items()]
     for j, (name, cells) in enumerate(zip(frame.columns, columns, strict=True)):
         widths = (11 if isinstance(cell, float) else len(_csv_cell(cell)) for cell in cells[:2000])
         sheet.set_column(j, j, min(60, max(len(str(name)) + 2, *widths, 6) + 2))
-        sheet.write_string(0, j, str(name), styles["header"])
+        sheet.write_string(0, j, str(name), header_style)
     sheet.freeze_panes(1, 0)
     for i, row in enumerate(zip(*columns, strict=True), start=1):
         for j, cell in enumerate(row):
@@ -117,7 +115,7 @@ def _fill(sheet: Any, frame: pd.DataFrame, styles: Mapping[str, Any]) -> None:
             elif isinstance(cell, int | float) and math.isfinite(cell):
                 sheet.write_number(i, j, cell)
             elif type(cell) is datetime.date and str(cell) >= _FIRST_SHEET_DATE:
-                sheet.write_datetime(i, j, cell, styles["date"])
+                sheet.write_datetime(i, j, cell, date_style)
             else:
                 sheet.write_string(i, j, str(cell)[:_CELL_LENGTH])
 

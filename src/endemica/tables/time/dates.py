@@ -1,6 +1,5 @@
 """A column of dates. The order of day and month is proved or given, never guessed."""
 
-import datetime
 import re
 from collections.abc import Callable, Sequence
 
@@ -12,9 +11,10 @@ from endemica.common.language import _
 from endemica.common.message import S_, Place, Setting
 from endemica.common.notes import note, warn
 from endemica.tables.numbers import is_missing
-from endemica.tables.time.stamps import Stamp, day_of, is_date, parse_stamp
+from endemica.tables.time.stamps import DAY_FORMS, Stamp, date_of, day_of, parse_stamp
 
 ORDERS = ("dmy", "mdy")
+_SETTINGS = {order: Setting("dates", order) for order in ORDERS}
 
 # 1927 to 2119. Smaller numbers are more likely years, days of a study or counts.
 _SERIAL = re.compile(r"([1-7][0-9]{4})(?:[.,][0-9]+)?")
@@ -30,7 +30,7 @@ def is_serial(text: str) -> bool:
 def is_day(text: str) -> bool:
     """Whether a text spells a date."""
     stamp = parse_stamp(text)
-    return stamp is not None and stamp.form in ("date", "day or month first")
+    return stamp is not None and stamp.form in DAY_FORMS
 
 
 def parse_dates(
@@ -105,11 +105,7 @@ def _order(
     if "open" in shown and not proved:
         raise EndemicaError(
             _("{text} could have the day first or the month first.", text=texts[shown["open"]]),
-            _(
-                "Add {dmy} if the day is first, or {mdy} if the month is.",
-                dmy=Setting("dates", "dmy"),
-                mdy=Setting("dates", "mdy"),
-            ),
+            _("Add {dmy} if the day is first, or {mdy} if the month is.", **_SETTINGS),
             place(shown["open"]),
         )
     if proved and "open" not in shown:
@@ -125,17 +121,14 @@ def _check_not_year_first(
     """23-01-13, 23-01-14 and 23-01-15 are more likely three days than three years."""
     short = {i: each for i, each in enumerate(stamps) if each and each.short_year}
     turned = [(2000 + each.number, each.day, each.year % 100) for each in short.values()]
-    if len(short) < 2 or not all(is_date(*each) for each in turned):
+    days = [day for each in turned if (day := date_of(*each))]
+    if len(short) < 2 or len(days) < len(short):
         return
-    days = [datetime.date(*each) for each in turned]
     read = [day for each in short.values() if (day := day_of(each, order))]
     if read and 2 * (max(days) - min(days)) < max(read) - min(read):
         raise EndemicaError(
             _("{text} could have the year first or last.", text=texts[min(short)]),
-            _(
-                "Write the years in full. If the year is last, add {dates}.",
-                dates=Setting("dates", order),
-            ),
+            _("Write the years in full. If the year is last, add {dates}.", dates=_SETTINGS[order]),
             place(min(short)),
         )
 
@@ -149,10 +142,6 @@ def _check_not_half_converted(stamps: Sequence[Stamp | None], place: Place) -> N
                 "Only the dates after the 12th of a month are text: "
                 "a spreadsheet may have swapped day and month in the others."
             ),
-            _(
-                "Check them. If they are right, add {dmy} or {mdy}.",
-                dmy=Setting("dates", "dmy"),
-                mdy=Setting("dates", "mdy"),
-            ),
+            _("Check them. If they are right, add {dmy} or {mdy}.", **_SETTINGS),
             place,
         )

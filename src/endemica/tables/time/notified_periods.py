@@ -27,7 +27,7 @@ def notified_periods(table: Table, columns: Sequence[str], weeks: Weeks) -> list
         )
     stamps = [parse_stamp(text) for text in table.distinct(columns[-1])[1] if text]
     if len(columns) == 2 and stamps and all(stamp and not stamp.year for stamp in stamps):
-        monthly = bool({"month", "mois"} & {fold(columns[1])})
+        monthly = fold(columns[1]) in ("month", "mois")
         texts = []
         for year, part in zip(*map(table.texts, columns), strict=True):
             stamp = parse_stamp(part)

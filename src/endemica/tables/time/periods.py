@@ -89,7 +89,6 @@ class Calendar:
         return np.asarray(index, dtype=np.int64) - self.index_of(self.years(index), 1) + 1
 
     def index_of(self, years: ArrayLike, numbers: ArrayLike) -> Ints:
-        """The index of the period with this number in this year."""
         new_year = (np.asarray(years, dtype=np.int64) - 1970).astype("datetime64[Y]")
         # Week 1 is the one with 4 January.
         day = new_year + np.timedelta64(3 if self.frequency == "week" else 0, "D")

@@ -19,6 +19,7 @@ Form = Literal[
     "number",
 ]
 
+DAY_FORMS = ("date", "day or month first")
 FIRST_YEAR, LAST_YEAR = 1500, 2199
 UNKNOWN_WEEK = 99
 _SUNDAY = 6
@@ -118,8 +119,8 @@ def parse_stamp(text: str) -> Stamp | None:
     text = _CLOCK.sub("", " ".join(plain(text).replace("–", "-").replace("°", "o").split()))
     if named := _WEEK_AND_DAYS.fullmatch(text):
         week, year = int(named["number"]), int(named["year"])
-        start = year, int(named["month"]), int(named["day"])
-        sunday = is_date(*start) and datetime.date(*start).weekday() == _SUNDAY
+        start = date_of(year, int(named["month"]), int(named["day"]))
+        sunday = start is not None and start.weekday() == _SUNDAY
         year += week == 1 and named["month"] == "12"
         return Stamp("week", year, week, sunday=sunday) if FIRST_YEAR <= year <= LAST_YEAR else None
     text = _WEEKDAY.sub("", text)
@@ -153,13 +154,9 @@ def _quarter_of_months(text: str) -> Stamp | None:
 
 def day_of(stamp: Stamp, order: str | None) -> datetime.date | None:
     """The date that a stamp spells, with the day first unless `order` is "mdy"."""
-    month, day = stamp.number, stamp.day
-    if stamp.form == "day or month first":
-        if order != "mdy":
-            month, day = day, month
-    elif stamp.form != "date":
-        return None
-    return datetime.date(stamp.year, month, day) if is_date(stamp.year, month, day) else None
+    if stamp.form == "day or month first" and order != "mdy":
+        return date_of(stamp.year, stamp.day, stamp.number)
+    return date_of(stamp.year, stamp.number, stamp.day) if stamp.form in DAY_FORMS else None
 
 
 def _stamp(form: Form, parts: dict[str, str | None]) -> Stamp | None:
@@ -171,7 +168,7 @@ def _stamp(form: Form, parts: dict[str, str | None]) -> Stamp | None:
         return None
     number = _MONTHS[name] if name else int(parts.get("number") or 1)
     day = int(parts.get("day") or 0)
-    if form == "date" and not is_date(year, number, day):
+    if form == "date" and not date_of(year, number, day):
         return None
     if number > {"month": 12, "quarter": 4}.get(form, UNKNOWN_WEEK):
         return None
@@ -183,9 +180,8 @@ def full_year(year: int) -> int:
     return year + (2000 if year < 50 else 1900)
 
 
-def is_date(year: int, month: int, day: int) -> bool:
+def date_of(year: int, month: int, day: int) -> datetime.date | None:
     try:
-        datetime.date(year, month, day)
+        return datetime.date(year, month, day)
     except ValueError:
-        return False
-    return True
+        return None

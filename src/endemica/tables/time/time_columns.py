@@ -9,14 +9,14 @@ import numpy as np
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import S_
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted
 from endemica.tables.numbers import is_missing
 from endemica.tables.table import Table, combine
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.periods import Frequency
-from endemica.tables.time.stamps import UNKNOWN_WEEK, Stamp, parse_stamp
+from endemica.tables.time.stamps import DAY_FORMS, UNKNOWN_WEEK, Stamp, parse_stamp
 
 # A part is a week, month, quarter or day without its year.
 Role = Literal["period", "date", "year", "part"]
@@ -63,7 +63,7 @@ def _role(name: str, text: str, leading: bool) -> Role | None:
     if not re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):
         if stamp is None or stamp.form == "number" or known.has(name, known.STRATA):
             return None
-        if stamp.form in ("date", "day or month first"):
+        if stamp.form in DAY_FORMS:
             return "date"
         if stamp.form == "year":
             return "year" if _names_time(name) else None
@@ -109,18 +109,14 @@ def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
         onset = [name for name in dates if known.has(name, known.ONSET)]
         options.append((onset or dates)[:1])
     if not options and years:
-        options = [[name] for name in years[:1]]
+        options = [years[:1]]
     if not options:
         raise table.error(
             _("No column of dates or periods was found."),
-            _(
-                "Add {option} with one of: {names}.",
-                option=Setting("time"),
-                names=quoted(table.columns),
-            ),
+            S_("Add {time} with one of: {names}.", names=quoted(table.columns)),
         )
     # The finest comes first: days with their month beside them are days.
-    return sorted(options, key=lambda names: -_distinct_count(table, names))
+    return sorted(options, key=lambda names: -combine(map(table.codes, names), len(table)).max())
 
 
 def _composed(table: Table, year: list[str], parts: list[str]) -> list[list[str]]:
@@ -145,10 +141,6 @@ def _main_date(table: Table, dates: list[str]) -> str:
     if len(dates) == 1 or (starts and ends and len(dates) == 2):
         return (starts or dates)[0]
     raise table.unclear("time", quoted(dates))
-
-
-def _distinct_count(table: Table, columns: list[str]) -> int:
-    return int(combine([table.codes(name) for name in columns], len(table)).max())
 
 
 def check_lookalikes(table: Table, column: str, stamps: dict[str, Stamp]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Dates, Floats, Ints
 from endemica.common.errors import EndemicaError
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import S_, Quoted, Setting
 from endemica.common.notes import note
 from endemica.tables import vocabulary as known
@@ -16,7 +16,7 @@ from endemica.tables.names import fold, plain, quoted
 from endemica.tables.table import Table
 from endemica.tables.time.dates import is_day, is_serial
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Frequency, Weeks
-from endemica.tables.time.stamps import Stamp, full_year, is_date, parse_stamp
+from endemica.tables.time.stamps import Stamp, date_of, full_year, parse_stamp
 from endemica.tables.time.time_columns import (
     UNITS,
     Role,
@@ -120,10 +120,18 @@ def spaced_dates(times: Times, weeks: Weeks | None) -> Times:
         return times
     dates = times.index[days].astype("datetime64[D]")
     calendar, shift = calendar_of_dates(np.unique(dates), times.columns[-1], weeks)
+    if calendar.frequency == "day":
+        return times
     kind, index = times.kind.copy(), times.index.copy()
     kind[days] = FREQUENCIES.index(calendar.frequency)
     index[days] = calendar.index(dates + np.timedelta64(shift, "D"))
-    return Times(times.columns, kind, index, calendar.weeks if kind.max() == WEEK else times.weeks)
+    weekly, period = calendar.frequency == "week", calendar.labels(index[days].min())[0]
+    if weekly:
+        template = N_("Each date stands for a week of the {calendar} calendar: {date} is {period}.")
+    else:
+        template = N_("Each date stands for a longer period: {date} is {period}.")
+    note(_(template, calendar=calendar.weeks.upper(), date=dates.min(), period=period))
+    return Times(times.columns, kind, index, calendar.weeks if weekly else times.weeks)
 
 
 def _read(
@@ -131,8 +139,7 @@ def _read(
 ) -> _RawPeriods:
     if len(columns) > 3:
         raise _not_a_time(table, columns)
-    if len(columns) > 1:
-        columns = sorted(columns, key=lambda name: known.time_unit(name) != "year")
+    columns = sorted(columns, key=lambda name: known.time_unit(name) != "year")
     if len(columns) == 3:
         return _days_from_parts(table, columns)
     last = _read_column(table, columns[-1], weeks, per)
@@ -230,11 +237,7 @@ def _unit(
         return WEEK if weeks or per is None else FREQUENCIES.index(per)
     raise UnitError(
         _('The numbers in "{column}" could be weeks or months.', column=column),
-        _(
-            "Add {per_week} or {per_month}.",
-            per_week=Setting("per", "week"),
-            per_month=Setting("per", "month"),
-        ),
+        _("Add {week} or {month}.", week=Setting("per", "week"), month=Setting("per", "month")),
         table.place(0),
     )
 
@@ -271,7 +274,7 @@ def _days_from_parts(table: Table, columns: list[str]) -> _RawPeriods:
     dates: Dates = starts + (days - 1).astype("timedelta64[D]")
     odd = (kind == DAY) & ((days < 1) | (days > 28) | (months.number > 12) | (months.number < 1))
     for row in np.flatnonzero(odd):
-        if not is_date(years[row], months.number[row], days[row]):
+        if not date_of(years[row], months.number[row], days[row]):
             text = f"{years[row]}-{months.number[row]:02}-{days[row]:02}"
             raise table.error(
                 _('There is no period "{text}".', text=text),

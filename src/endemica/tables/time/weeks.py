@@ -42,9 +42,7 @@ def calendar_of_weeks(
                 )
             )
             return fitting[0]
-    if shown := _calendar_from_week_53(years, numbers, values):
-        return shown
-    return assume_iso()
+    return _calendar_from_week_53(years, numbers, values) or assume_iso()
 
 
 def years_of_weeks(table: Table, date_columns: Sequence[str], years: Ints, numbers: Ints) -> Ints:
@@ -136,23 +134,6 @@ def _fitting_dates(table: Table, column: str, years: Ints, numbers: Ints) -> lis
 
 def calendar_of_dates(dates: Dates, column: str, weeks: Weeks | None) -> tuple[Calendar, int]:
     """The calendar whose periods these sorted dates stand for, and the days from date to period."""
-    calendar, shift = _spacing(dates, column, weeks)
-    if calendar.frequency != "day":
-        first = calendar.index(dates[:1] + np.timedelta64(shift, "D"))
-        fields = {"date": dates[0], "period": calendar.labels(first)[0]}
-        note(
-            _(
-                "Each date stands for a week of the {calendar} calendar: {date} is {period}.",
-                calendar=calendar.weeks.upper(),
-                **fields,
-            )
-            if calendar.frequency == "week"
-            else _("Each date stands for a longer period: {date} is {period}.", **fields)
-        )
-    return calendar, shift
-
-
-def _spacing(dates: Dates, column: str, weeks: Weeks | None) -> tuple[Calendar, int]:
     if len(dates) < 2:
         return Calendar("day"), 0
     monthly = Calendar("month")
