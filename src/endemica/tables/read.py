@@ -19,27 +19,23 @@ from endemica.common.language import _
 from endemica.common.limits import TABLE_BYTES, TABLE_CELLS, UNPACKED_BYTES
 from endemica.common.message import S_, Place
 from endemica.options.declaration import choice
-from endemica.options.tables import TableOptions
+from endemica.options.tables import TableOptions, Where
 from endemica.tables.body import find_table, no_rows
 from endemica.tables.files.delimited import read_delimited
 from endemica.tables.files.extent import check_unpacked
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size, clean
 from endemica.tables.files.text import decode, read_bytes, too_large
 from endemica.tables.heading import column_names
-from endemica.tables.rows import Wanted, Where, conditions, keep_where, without_totals
+from endemica.tables.rows import Wanted, conditions, keep_where, without_totals
 from endemica.tables.table import Table
 from endemica.tables.time.dates import ORDERS
-
-Source = str | os.PathLike[str] | pd.DataFrame
 
 _XLS = b"\xd0\xcf\x11\xe0"
 _DECIMALS = {"point": ".", "dot": ".", "comma": ",", "virgule": ","}
 
-__all__ = ["Source", "Where", "open_table", "read_table"]
-
 
 def read_table(
-    source: Source,
+    source: str | os.PathLike[str] | pd.DataFrame,
     *,
     sheet: str | None = None,
     where: Where = None,

@@ -11,12 +11,12 @@ from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.message import S_, Setting
 from endemica.common.notes import note
+from endemica.options.tables import Where
 from endemica.tables.files.grid import cell_text, clean
 from endemica.tables.names import as_list
 from endemica.tables.table import Table
 from endemica.tables.vocabulary import is_bare_total, is_code, is_place_heading, is_total
 
-Where = Mapping[str, object] | str | Iterable[str] | None
 # The values wanted in each column.
 Wanted = dict[str, list[str]]
 

@@ -1,6 +1,5 @@
 """A table with named columns, read as text, numbers or dates on request."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -261,7 +260,7 @@ class Table:
                     "that.",
                     column=column,
                     text=text,
-                    value=int(value) if value == math.floor(value) else number(value, 6),
+                    value=int(value) if value.is_integer() else number(value, 6),
                 ),
                 source=self.place(row),
             )

@@ -171,7 +171,6 @@ def is_time_heading(name: str) -> bool:
 
 
 def is_column_name(text: str) -> bool:
-    """Whether a text is one of the usual names of a column."""
     usual = COUNT_WORDS | PERIOD_NAMES | STRATA | {"date", "observed"}
     return fold(text) in usual or is_time_heading(text) or is_place_heading(text)
 

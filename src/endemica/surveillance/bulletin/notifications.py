@@ -10,9 +10,8 @@ from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.options.surveillance import BulletinOptions
 from endemica.tables.names import as_list, plain, words_of
-from endemica.tables.notified_columns import find_column, find_parts, find_places
+from endemica.tables.notified import find_column, find_parts, find_places, notified_periods
 from endemica.tables.table import Table
-from endemica.tables.time.notified_periods import notified_periods
 from endemica.tables.time.periods import Weeks
 from endemica.tables.time.stamps import parse_stamp
 

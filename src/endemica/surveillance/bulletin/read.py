@@ -13,8 +13,8 @@ from endemica.options.tables import TableOptions
 from endemica.surveillance.bulletin.notifications import read_notifications
 from endemica.surveillance.bulletin.summary import Bulletin, make_bulletin
 from endemica.tables.names import as_list, plain
+from endemica.tables.notified import days_of
 from endemica.tables.read import read_table
-from endemica.tables.time.notified_periods import days_of
 from endemica.tables.time.periods import WEEKS
 
 REMOVE_AFTER = 28

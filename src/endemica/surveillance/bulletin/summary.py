@@ -22,7 +22,7 @@ from endemica.surveillance.bulletin.notifications import (
     Notification,
 )
 from endemica.tables.names import fold
-from endemica.tables.notified_columns import divides_people
+from endemica.tables.notified import divides_people
 from endemica.tables.vocabulary import REMARKS
 
 FIGURE_MARKS = (SUSPECTED, IMPORTED, PRELIMINARY, REVISED, AWAITED)

@@ -60,7 +60,6 @@ def find_areas(
     named += apart
     if named and not by:
         note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(named)))
-    area = combine([keys[name] for name in named], len(table))
     lone = [name for name in labels if name not in varied and _level(name) is not None]
     if not named and not places and not everything:
         # A file about one place takes its name.
@@ -70,7 +69,7 @@ def find_areas(
         )[:1]
     own = [name for name in named if _level(name) is not None]
     outer = [name for name in places if own and name not in named and _encloses(name, own, keys)]
-    area, names = _labelled(table, area, named, outer, keys, period)
+    area, names = _labelled(table, named, outer, keys, period)
     part, summed = area, []
     inner = [name for name in places if name not in outer]
     for name in sorted(inner, key=lambda name: keys[name].max()) + dividing:
@@ -180,14 +179,10 @@ def _keeps_apart(table: Table, name: str, by: Sequence[str]) -> bool:
 
 
 def _labelled(
-    table: Table,
-    area: Ints,
-    named: list[str],
-    outer: list[str],
-    keys: dict[str, Ints],
-    period: Ints,
+    table: Table, named: list[str], outer: list[str], keys: dict[str, Ints], period: Ints
 ) -> tuple[Ints, list[str]]:
     """Areas with their names, after parting places that only share a name."""
+    area = combine([keys[name] for name in named], len(table))
     if not named:
         return area, [ALL]
     rows = first_rows(area)

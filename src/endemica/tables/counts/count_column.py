@@ -49,6 +49,29 @@ class CountColumn:
             return False
         return not (known.is_rate(self.name) or self.table.has_percent(self.column))
 
+    def check_adds_up(self, summed: list[str], over_time: bool) -> None:
+        """Refuse sums of rates over the `summed` columns or over time, and of running totals."""
+        table = self.table
+        kinds = [name for name in table.columns if fold(name) in known.KINDS]
+        labels = [text for name in kinds for text in table.distinct(name)[1]]
+        rates = list(filter(known.is_rate, labels)) if self.adds_up else [self.name]
+        other_column = S_("Leave out {per}, or choose a column of counts with {count}.")
+        if rates:
+            raise table.error(
+                _('"{name}" is a rate or a share, so its rows cannot be added up.', name=rates[0]),
+                S_("Keep them apart with {by} or {where}: {columns}.", columns=quoted(summed))
+                if summed
+                else other_column,
+            )
+        if over_time and "cumul" in fold(self.name):
+            raise table.error(
+                _(
+                    '"{name}" is a running total, so its periods cannot be added up.',
+                    name=self.name,
+                ),
+                other_column,
+            )
+
 
 def count_in_wide(table: Table, roles: Mapping[str, Role], count: str | None) -> CountColumn:
     """The measure of a table that had periods across: `count` is the label of its rows."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats, Texts
 from endemica.common.formats import number, percent, plural
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import S_, Place
 from endemica.common.notes import note, warn
 from endemica.options.declaration import choice
@@ -18,7 +18,6 @@ from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle
 from endemica.tables.counts.series import Counts, Series, add_up
 from endemica.tables.counts.sums import Reports, mark_totals, to_series
 from endemica.tables.counts.totals import counted_twice
-from endemica.tables.counts.values import check_adds_up, read_values
 from endemica.tables.counts.wide import fill_down, periods_across
 from endemica.tables.names import as_list, fold
 from endemica.tables.read import open_table
@@ -31,6 +30,7 @@ from endemica.tables.time.weeks import assume_iso
 
 # What `where` may call the labels of a wide table, which often have no heading.
 _ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")
+_NINES = (999, 9_999, 99_999, 999_999)
 
 
 def read_counts(options: CountOptions) -> Counts:
@@ -43,7 +43,7 @@ def read_counts(options: CountOptions) -> Counts:
     count = None if options.count is None else str(options.count)
     measure = _to_long(without_subtotals(fill_down(table)), time, count, by, wanted)
     table, line_list = measure.table, measure.line_list
-    values = read_values(measure)
+    values = _values(measure)
     roles = time_roles(table)
     roles.pop(measure.column or "", None)
     times = read_times(table, roles, time, values, weeks, frequency)
@@ -68,7 +68,7 @@ def read_counts(options: CountOptions) -> Counts:
     areas = find_areas(table, period, free, by, chosen, line_list)
     over_time = bool(frequency and (times.kind != FREQUENCIES.index(frequency)).all())
     if not line_list and (areas.summed or over_time):
-        check_adds_up(measure, areas.summed, over_time)
+        measure.check_adds_up(areas.summed, over_time)
     reports = _reports(replace(measure, table=table), times, values, areas, rule)
     _warn_of_undated(reports, table.name)
     dated = reports.select(reports.kind >= 0)
@@ -144,6 +144,40 @@ def _reports(
     key = combine([reports.part, period, own_row], len(table))
     kept, settled = settle_repeats(table, key, reports.value, rule)
     return replace(reports, value=settled).select(kept)
+
+
+def _values(measure: CountColumn) -> Floats:
+    """The count of each row, with a word on any that may not be one."""
+    table, column = measure.table, measure.column
+    if column is None:
+        return np.ones(len(table))
+    values = table.numbers(column)
+    if np.isnan(values).all():
+        raise table.error(_('"{name}" has no numbers.', name=measure.name), S_("Check {count}."))
+    negative = values < 0
+    cure = plural(
+        "If that is a code for missing, blank it.",
+        "If that is a code for missing, blank them.",
+        int(negative.sum()),
+    )
+    table.warn(
+        negative,
+        N_("The count on line {line} is negative."),
+        N_("{n} counts are negative, from line {line} on."),
+        cure=cure,
+    )
+    top, row = np.nanmax(values), np.nanargmax(values)
+    if top in _NINES and top > 5 * values[values < top].max(initial=0):
+        warn(
+            _("The count on line {line} is {n}.", line=table.lines[row], n=int(top)),
+            _("If that is a code for missing, blank it."),
+            source=table.place(row),
+        )
+    if "cumul" in fold(measure.name):
+        warn(_('"{name}" may be a running total: it was read as it stands.', name=measure.name))
+    if table.has_percent(column):
+        note(_("Percentages were read as shares: 12% is 0.12."))
+    return values
 
 
 def _flags(measure: CountColumn) -> Texts:

@@ -51,9 +51,9 @@ def to_series(
         for label, own in _by_frequency(reports.select(rows), area, weeks):
             calendar = Calendar(FREQUENCIES[own.kind[0]], weeks)
             first, last = span if line_list else (int(own.index.min()), int(own.index.max()))
-            size += last - first + 1
-            _check_size(size, SERIES_VALUES, calendar, first, last, name)
             index = np.arange(first, last + 1)
+            size += len(index)
+            _check_size(size, SERIES_VALUES, calendar, index, name)
             if line_list:
                 sums = _count_people(own, index)
             else:
@@ -150,8 +150,7 @@ def _without_totals(own: Reports, calendar: Calendar, name: str, left_out: list[
         return replace(own, part=part)
     column, periods = pd.factorize(own.index)
     parts = int(part.max()) + 1
-    first, last = int(periods.min()), int(periods.max())
-    _check_size(parts * len(periods), 4 * SERIES_VALUES, calendar, first, last, name)
+    _check_size(parts * len(periods), 4 * SERIES_VALUES, calendar, own.index, name)
     counts, suspect = np.zeros((parts, len(periods))), np.zeros(parts, dtype=bool)
     counts[part, column], suspect[part] = own.value, own.unnamed
     totals = sums_of_others(counts, suspect)
@@ -199,11 +198,9 @@ def _parts_expected(part: Ints, into: Ints, n: int, calendar: Calendar) -> Ints:
     return np.maximum(np.cumsum(joined)[:n], 1)
 
 
-def _check_size(
-    size: int, limit: int, calendar: Calendar, first: int, last: int, name: str
-) -> None:
+def _check_size(size: int, limit: int, calendar: Calendar, index: Ints, name: str) -> None:
     if size > limit:
-        start, end = calendar.labels([first, last])
+        start, end = calendar.labels([index.min(), index.max()])
         raise EndemicaError(
             _(
                 "The series are too large: from {start} to {end}, they pass {limit} values.",

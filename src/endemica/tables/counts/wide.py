@@ -19,7 +19,7 @@ from endemica.tables.heading import column_names, fill_right
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import Table
 from endemica.tables.time.dates import is_serial
-from endemica.tables.time.stamps import parse_stamp
+from endemica.tables.time.stamps import DAY_FORMS, parse_stamp
 from endemica.tables.time.time_columns import Role, is_undated, year_in
 
 # The columns that a wide table gains.
@@ -63,7 +63,7 @@ def fill_down(table: Table) -> Table:
 def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str]) -> Table | None:
     """The table with a row for each cell, if its header is a run of periods."""
     rows = [list(row) for row in table.heading]
-    found = [[_is_period(text) for text in row] for row in rows]
+    found = [[bool(_shape(text)) for text in row] for row in rows]
     main = int(np.argmax([sum(row) for row in found]))
     kinds = set(roles.values())
     whole_time = bool(kinds & {"period", "date"}) or kinds == {"year", "part"}
@@ -78,7 +78,7 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
     first = found[main].index(True)
     if any(any(rows[i][first:]) and not any(found[i]) for i in range(main + 1, len(rows))):
         rows[main][first:] = fill_right(rows[main][first:])
-    shape = Counter(_shape(text) for text in rows[main] if _is_period(text)).most_common(1)[0][0]
+    shape = Counter(filter(None, map(_shape, rows[main]))).most_common(1)[0][0]
     across = [j for j in range(first, len(table.columns)) if _belongs(rows[main][j], shape)]
     rest = sorted(set(range(len(table.columns))) - set(across))
     labels = [j for j in rest if j < first or _is_label(table, table.columns[j])]
@@ -142,18 +142,16 @@ def short_names(columns: Sequence[str], measure: str = "") -> tuple[list[str], s
     return list(columns), ""
 
 
-def _is_period(text: str) -> bool:
-    return parse_stamp(text) is not None or is_serial(text)
-
-
 def _shape(text: str) -> str:
-    stamp = parse_stamp(text)
-    return "date" if stamp is None or stamp.form == "day or month first" else stamp.form
+    """The form of a period, or "" for a text that is none."""
+    if stamp := parse_stamp(text):
+        return "date" if stamp.form in DAY_FORMS else stamp.form
+    return "date" if is_serial(text) else ""
 
 
 def _belongs(text: str, shape: str) -> bool:
     """Whether a header is one of the run of periods. A year after its months is their total."""
-    if not _is_period(text):
+    if not _shape(text):
         return known.is_unknown(text)
     return _shape(text) == shape or is_undated(text) or _shape(text) not in ("year", "quarter")
 
@@ -190,7 +188,7 @@ def _level_name(
     corner: str, texts: list[str], roles: Mapping[str, Role], taken: Mapping[str, object]
 ) -> str:
     """The name of the column that a row of the heading becomes."""
-    shapes = {_shape(text) for text in texts if _is_period(text)}
+    shapes = set(map(_shape, texts)) - {""}
     if not shapes:
         name = MEASURE
     elif known.is_time_heading(corner) and corner not in roles and shapes != {"year"}:
@@ -205,11 +203,7 @@ def _titled_year_only(
 ) -> tuple[list[int], dict[str, list[str]]]:
     """Stop where the week numbers start again, in a sheet named for one year."""
     year = year_in(table.name.partition(" [")[2])
-    dated = [
-        name
-        for name, texts in levels.items()
-        if _is_period(texts[0]) and _shape(texts[0]) == "date"
-    ]
+    dated = [name for name, texts in levels.items() if _shape(texts[0]) == "date"]
     if not year or not dated or fold(dated[0]) in map(fold, time):
         return across, levels
     for name, texts in levels.items():

@@ -9,11 +9,11 @@ import zipfile
 from itertools import chain, pairwise
 
 from endemica.common.errors import EndemicaError
-from endemica.common.formats import number
-from endemica.common.language import _
-from endemica.common.limits import MEGABYTE, SHEET_CELLS, UNPACKED_BYTES
+from endemica.common.language import N_, _
+from endemica.common.limits import SHEET_CELLS, UNPACKED_BYTES
 from endemica.common.message import Place
 from endemica.tables.files.grid import check_size
+from endemica.tables.files.text import too_large
 
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d{1,18})["'][^>]*(?<!/)>""")
 # A cell may leave out its address, and then follows the one before it.
@@ -28,14 +28,8 @@ _ODS_SPACES = re.compile(rb"""text:c=["'](\d{1,18})""")
 
 def check_unpacked(size: int, name: str) -> None:
     if size > UNPACKED_BYTES:
-        raise EndemicaError(
-            _(
-                "The file is too large once unpacked: the limit is {size} MB.",
-                size=number(UNPACKED_BYTES / MEGABYTE),
-            ),
-            _("Keep only the part that you need, or split the file."),
-            Place(name),
-        )
+        problem = N_("The file is too large once unpacked: the limit is {size} MB.")
+        raise too_large(UNPACKED_BYTES, Place(name), problem)
 
 
 def check_extent(archive: zipfile.ZipFile, name: str) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.limits import DEFINITION_BYTES, MEGABYTE
 from endemica.common.message import Place
 from endemica.common.notes import note
@@ -25,6 +25,7 @@ _UTF8_LETTER = re.compile(
 # 0x82, 0x8e and 0x8f inside a word are the é and è of DOS and of the old Mac.
 _OTHER_CODE_PAGE = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[A-Za-z][\x82\x8e\x8f][a-z]")
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")
+_TOO_LARGE = N_("The file is too large: the limit is {size} MB.")
 
 
 def read_text(path: str | os.PathLike[str], limit: int = DEFINITION_BYTES) -> str:
@@ -57,9 +58,9 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     return data
 
 
-def too_large(limit: int, place: Place) -> EndemicaError:
+def too_large(limit: int, place: Place, problem: str = _TOO_LARGE) -> EndemicaError:
     return EndemicaError(
-        _("The file is too large: the limit is {size} MB.", size=number(limit / MEGABYTE)),
+        _(problem, size=number(limit / MEGABYTE)),
         _("Keep only the part that you need, or split the file."),
         place,
     )

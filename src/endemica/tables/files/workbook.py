@@ -41,11 +41,7 @@ def read_sheet(data: bytes, name: str, sheet: str | None, labels: Sequence[str])
                     labelled.append(title)
         choices = labelled or tables or shown
         if len(choices) != 1:
-            raise EndemicaError(
-                _("The workbook has several sheets that could be meant."),
-                S_("Choose one with {sheet}: {names}.", names=quoted(choices, 40)),
-                Place(name),
-            )
+            raise _choose(_("The workbook has several sheets that could be meant."), choices, name)
         note(S_('The sheet "{name}" was read; {sheet} chooses another.', name=choices[0]))
         return _grid(book, choices[0], name)
 
@@ -74,11 +70,12 @@ def _named(titles: list[str], sheet: str, name: str) -> str:
         return alike[0]
     if re.fullmatch("[0-9]{1,3}", sheet) and 1 <= int(sheet) <= len(titles):
         return titles[int(sheet) - 1]
-    raise EndemicaError(
-        _('There is no sheet "{sheet}".', sheet=sheet),
-        S_("Choose one with {sheet}: {names}.", names=quoted(titles, 40)),
-        Place(name),
-    )
+    raise _choose(_('There is no sheet "{sheet}".', sheet=sheet), titles, name)
+
+
+def _choose(problem: str, titles: list[str], name: str) -> EndemicaError:
+    cure = S_("Choose one with {sheet}: {names}.", names=quoted(titles, 40))
+    return EndemicaError(problem, cure, Place(name))
 
 
 def _grid(book: CalamineWorkbook, title: str, name: str) -> Grid:

@@ -28,7 +28,6 @@ def is_serial(text: str) -> bool:
 
 
 def is_day(text: str) -> bool:
-    """Whether a text spells a date."""
     stamp = parse_stamp(text)
     return stamp is not None and stamp.form in DAY_FORMS
 

@@ -134,9 +134,8 @@ def _main_date(table: Table, dates: list[str]) -> str:
     starts = [name for name in dates if known.has(name, known.STARTS)]
     ends = [name for name in dates if known.has(name, known.ENDS)]
     # With no end beside it, this is the French for the date of onset.
-    if not ends and (
-        onset := [each for each in dates if fold(each) in ("datededebut", "datedebut")]
-    ):
+    onset = [name for name in dates if fold(name) in ("datededebut", "datedebut")]
+    if onset and not ends:
         return onset[0]
     if len(dates) == 1 or (starts and ends and len(dates) == 2):
         return (starts or dates)[0]

@@ -97,9 +97,9 @@ def read_times(
         index[rows] = calendar.index_of(year[rows], number[rows])
         wrong = np.flatnonzero(rows)[calendar.years(index[rows]) != year[rows]]
         # Printed forms have a week 53 whatever the year.
-        unused = (np.nan_to_num(values[wrong]) == 0) & (number[wrong] == 53) & (each == WEEK)
-        if not (unused | np.isnan(values[wrong])).all():
-            row = wrong[~(unused | np.isnan(values[wrong]))][0]
+        unused = (values[wrong] == 0) & (number[wrong] == 53) & (each == WEEK)
+        if (counted := wrong[~unused & ~np.isnan(values[wrong])]).size:
+            row = counted[0]
             raise _no_such_period(table, row, calendar, int(year[row]), int(number[row]))
         if (zeros := wrong[values[wrong] == 0]).size:
             note(

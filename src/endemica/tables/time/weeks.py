@@ -6,7 +6,7 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Dates, Floats, Ints
 from endemica.common.errors import EndemicaError
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import Setting
 from endemica.common.notes import muted, note
 from endemica.tables.names import fold
@@ -30,18 +30,11 @@ def calendar_of_weeks(
     names = fold(" ".join(columns))
     if sunday or "mmwr" in names or "iso" in names:
         named: Weeks = "mmwr" if sunday or "mmwr" in names else "iso"
-        note(_("Weeks follow the {calendar} calendar, as the file says.", calendar=named.upper()))
-        return named
+        return _stated(named, N_("Weeks follow the {calendar} calendar, as the file says."))
     for column in date_columns:
         if len(fitting := _fitting_dates(table, column, years, numbers)) == 1:
-            note(
-                _(
-                    'Weeks follow the {calendar} calendar, as the dates in "{column}" show.',
-                    calendar=fitting[0].upper(),
-                    column=column,
-                )
-            )
-            return fitting[0]
+            reason = N_('Weeks follow the {calendar} calendar, as the dates in "{column}" show.')
+            return _stated(fitting[0], reason, column=column)
     return _calendar_from_week_53(years, numbers, values) or assume_iso()
 
 
@@ -103,16 +96,13 @@ def _calendar_from_week_53(years: Ints, numbers: Ints, values: Floats) -> Weeks 
         weeks: sorted(year for year in written if long_in(year) == [weeks]) for weeks in WEEKS
     }
     best = max(WEEKS, key=lambda weeks: len(proofs[weeks]))
-    if proofs[best]:
-        note(
-            _(
-                "Weeks follow the {calendar} calendar, since {year} has a week 53.",
-                calendar=best.upper(),
-                year=proofs[best][0],
-            )
-        )
-        return best
-    return None
+    reason = N_("Weeks follow the {calendar} calendar, since {year} has a week 53.")
+    return _stated(best, reason, year=proofs[best][0]) if proofs[best] else None
+
+
+def _stated(weeks: Weeks, reason: str, **fields: object) -> Weeks:
+    note(_(reason, calendar=weeks.upper(), **fields))
+    return weeks
 
 
 def _fitting_dates(table: Table, column: str, years: Ints, numbers: Ints) -> list[Weeks]:
