@@ -193,4 +193,4 @@ def column_names(heading: Sequence[Sequence[str]], row: int) -> tuple[str, ...]:
 
 def fill_right(row: Sequence[str]) -> list[str]:
     """A row with each text carried over the blanks to its right, as a merged cell means."""
-    return list(accumulate(row, lambda left, text: text or left))
+    return [*accumulate(row, lambda left, text: text or left)]

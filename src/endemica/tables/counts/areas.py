@@ -60,13 +60,11 @@ def find_areas(
     named += apart
     if named and not by:
         note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(named)))
-    lone = [name for name in labels if name not in varied and _level(name) is not None]
     if not named and not places and not everything:
         # A file about one place takes its name.
-        named = sorted(
-            (name for name in lone if table.codes(name)[0]),
-            key=lambda name: (known.has(name, known.CODE_WORDS), -(_level(name) or 0)),
-        )[:1]
+        lone = [name for name in labels if _level(name) is not None and table.codes(name)[0]]
+        lone.sort(key=lambda name: (known.has(name, known.CODE_WORDS), -(_level(name) or 0)))
+        named = lone[:1]
     own = [name for name in named if _level(name) is not None]
     outer = [name for name in places if own and name not in named and _encloses(name, own, keys)]
     area, names = _labelled(table, named, outer, keys, period)
