@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate
 
 import numpy as np
 
@@ -193,4 +192,7 @@ def column_names(heading: Sequence[Sequence[str]], row: int) -> tuple[str, ...]:
 
 def fill_right(row: Sequence[str]) -> list[str]:
     """A row with each text carried over the blanks to its right, as a merged cell means."""
-    return [*accumulate(row, lambda left, text: text or left)]
+    texts = list(row)
+    for j in range(1, len(texts)):
+        texts[j] = texts[j] or texts[j - 1]
+    return texts
