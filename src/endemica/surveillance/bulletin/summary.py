@@ -207,7 +207,7 @@ def _notification_row(figure: Figure) -> dict[str, object]:
         "period": row.period,
         **totals([(row.cases, row.deaths)]),
         "marks": _written({*row.marks, *([REVISED] if replaced else [])}),
-        "received": np.datetime64("NaT", "D") if row.received is None else day_of(row.received),
+        "received": np.datetime64(row.received, "D"),
         "replaced_cases": replaced.cases if replaced else np.nan,
         "replaced_deaths": replaced.deaths if replaced else np.nan,
     }
@@ -227,10 +227,6 @@ def totals(figures: Iterable[tuple[float, float]], prefix: str = "") -> dict[str
         f"{prefix}deaths": sum(deaths) if deaths else np.nan,
         f"{prefix}fatality": dead / ill if ill > 0 and dead <= ill else np.nan,
     }
-
-
-def day_of(number: int) -> np.datetime64:
-    return np.datetime64(number, "D")
 
 
 def _latest(rows: Sequence[Notification]) -> tuple[int, int]:

@@ -9,22 +9,15 @@ import pandas as pd
 
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import S_, Place, Setting
 from endemica.common.notes import note, warn
 from endemica.options.surveillance import ExcessOptions
 from endemica.surveillance.excess.karlinsky_kobak import LEAST_YEARS, Projection, karlinsky_kobak
 from endemica.surveillance.marks import Mark, late_certificates
-from endemica.surveillance.measure import are_counts
+from endemica.surveillance.methods import waves
 from endemica.surveillance.methods.baseline import History, quiet_after_fit, sum_inflation, unknown
-from endemica.surveillance.methods.waves import (
-    MOST_LEVERAGE,
-    TERMS,
-    fit_without_epidemics,
-    from_origin,
-    wave_terms,
-    windows,
-)
+from endemica.surveillance.reading import are_counts
 from endemica.surveillance.watch.areas import ENOUGH_REPORTS
 from endemica.surveillance.watch.words import named
 from endemica.tables.counts.series import Counts, Series
@@ -33,6 +26,14 @@ from endemica.tables.time.periods import Calendar, dated_span, listed
 
 BASELINE_YEARS = 5
 Z95 = NormalDist().inv_cdf(0.975)
+
+_REASONS = {
+    "not reported": N_("Nothing was reported in the span."),
+    "wrong frequency": N_("The periods are too long for the method."),
+    "too little history": N_(
+        "The baseline needs three years, with every season of the span in them."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class AreaExcess:
     span: Bools
     counted: Bools
     sd: float
-    doubtful: int
+    doubtful: bool
     reason: str
 
 
@@ -94,7 +95,7 @@ def cautions(areas: Sequence[AreaExcess]) -> list[str]:
     found = []
     for reason in dict.fromkeys(area.reason for area in areas if area.reason):
         names = named([area.name for area in areas if area.reason == reason])
-        found.append(_("No result: {names}. {why}", names=names, why=explain(reason)))
+        found.append(_("No result: {names}. {why}", names=names, why=_(_REASONS[reason])))
     done = [area for area in areas if not area.reason]
     if gaps := [area.name for area in done if (area.span != area.counted).any()]:
         found.append(
@@ -119,14 +120,6 @@ def cautions(areas: Sequence[AreaExcess]) -> list[str]:
             )
         )
     return found
-
-
-def explain(reason: str) -> str:
-    if reason == "not reported":
-        return _("Nothing was reported in the span.")
-    if reason == "wrong frequency":
-        return _("The periods are too long for the method.")
-    return _("The baseline needs three years, with every season of the span in them.")
 
 
 def excess_table(areas: Sequence[AreaExcess]) -> pd.DataFrame:
@@ -217,14 +210,14 @@ def _excess(series: Series, options: ExcessOptions, counts: bool) -> AreaExcess:
         frequency="week" if calendar.frequency == "week" else "month",
     )
     timely = calendar.frequency in ("week", "month")
-    projection, reason = _project(history, counted, options.method, timely, counts)
+    (expected, sd), reason = _project(history, counted, options.method, timely, counts)
     doubtful = complete < 1
     if timely:
-        doubtful |= late_certificates(history, projection.expected) & Mark.INCOMPLETE > 0
+        doubtful |= late_certificates(history, expected) & Mark.INCOMPLETE > 0
     return AreaExcess(
-        *(series.area, calendar, index, observed, projection.expected, baseline, span, counted),
-        sd=projection.sd,
-        doubtful=int((doubtful & counted).sum()),
+        *(series.area, calendar, index, observed, expected, baseline, span, counted),
+        sd=sd,
+        doubtful=bool((doubtful & counted).any()),
         reason=reason,
     )
 
@@ -233,7 +226,7 @@ def _project(
     history: History, counted: Bools, method: str, timely: bool, counts: bool
 ) -> tuple[Projection, str]:
     """The baseline carried over the periods `counted`, or else the reason why it cannot be."""
-    nothing = Projection(unknown(len(history)), np.nan)
+    nothing = unknown(len(history)), np.nan
     if not counted.any():
         return nothing, "not reported"
     if method == "karlinsky-kobak":
@@ -252,20 +245,18 @@ def _serfling(history: History, span: Bools, counts: bool) -> Projection | None:
     used = np.flatnonzero(~history.left_out)
     if len(np.unique(history.years[used])) < LEAST_YEARS:
         return None
-    terms = wave_terms(history, None)
-    window = windows(terms, history.usable, used[:1], used[-1:] + 1)
-    fits = fit_without_epidemics(window, counts)
-    terms = from_origin(terms, window.origins)
+    terms = waves.wave_terms(history, None)
+    window = waves.windows(terms, history.usable, used[:1], used[-1:] + 1)
+    fits = waves.fit_without_epidemics(window, counts)
+    terms = waves.from_origin(terms, window.origins)
     # Distance in time is left to the variance; a season that the baseline lacks is refused.
     seasons = terms[span]
     seasons[:, 1] = terms[used, 1].mean()
     leverages = np.einsum("tk,kl,tl->t", seasons, fits.inverse[0], seasons)
-    if np.isnan(fits.error[0]) or leverages.max() > MOST_LEVERAGE:
+    if np.isnan(fits.error[0]) or leverages.max() > waves.MOST_LEVERAGE:
         return None
     summed, periods = terms[span].sum(axis=0), np.array([float(span.sum())])
     leverage = np.atleast_1d(summed @ fits.inverse[0] @ summed)
-    quiet = quiet_after_fit(
-        np.zeros(1), fits.error, leverage, fits.lag_one, fits.used, np.array(float(TERMS))
-    )
+    quiet = quiet_after_fit(np.zeros(1), fits.error, leverage, fits.lag_one, fits.used, waves.TERMS)
     noise = quiet.spread**2 * periods * sum_inflation(quiet.correlation, periods)
-    return Projection(terms @ fits.coefficients[0], float(np.sqrt(noise + quiet.fit_error**2)[0]))
+    return terms @ fits.coefficients[0], float(np.sqrt(noise + quiet.fit_error**2)[0])

@@ -1,7 +1,5 @@
 """Karlinsky and Kobak's baseline (2021): an effect for each week or month, and a yearly trend."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
@@ -9,12 +7,8 @@ from endemica.common.arrays import Bools, Floats, Ints
 LEAST_YEARS = 3
 
 
-@dataclass(frozen=True)
-class Projection:
-    """The expected value of each period, and the standard deviation of the excess in the span."""
-
-    expected: Floats
-    sd: float
+# The expected value of each period, and the standard deviation of the excess in the span.
+Projection = tuple[Floats, float]
 
 
 def karlinsky_kobak(
@@ -39,4 +33,4 @@ def karlinsky_kobak(
     variance = ((observed - expected)[fit] ** 2).sum() / freedom
     of_fit = np.nansum(np.bincount(level[span], minlength=53) ** 2 / size)
     of_fit += lapse[span].sum() ** 2 / squares
-    return Projection(expected, float(np.sqrt(variance * (of_fit + span.sum()))))
+    return expected, float(np.sqrt(variance * (of_fit + span.sum())))

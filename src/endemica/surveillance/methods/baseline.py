@@ -114,7 +114,7 @@ def quiet_after_fit(
     leverage: Floats,
     lag_one: Floats,
     used: Floats,
-    terms: Floats,
+    terms: Floats | int,
     block: float = np.inf,
 ) -> NullDistribution:
     """The scatter about a regression whose residuals follow a first-order autoregression.

@@ -5,13 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.surveillance.methods.baseline import (
-    Baseline,
-    History,
-    NullDistribution,
-    Settings,
-    unknown,
-)
+from endemica.surveillance.methods.baseline import Baseline, History, NullDistribution, Settings
 
 WEEKS = 7
 Z = NormalDist().inv_cdf(1 - 0.001)
@@ -19,17 +13,8 @@ Z = NormalDist().inv_cdf(1 - 0.001)
 REACH = 26
 
 
-def ears_c1(history: History, settings: Settings) -> Baseline | None:
-    """The mean of the 7 weeks before, and 3.09 of their standard deviations above it."""
-    return _ears(history, guard=0)
-
-
-def ears_c2(history: History, settings: Settings) -> Baseline | None:
-    """As C1, on the 7 weeks that end two weeks earlier, so a slow rise does not hide itself."""
-    return _ears(history, guard=2)
-
-
-def _ears(history: History, guard: int) -> Baseline | None:
+def ears(history: History, settings: Settings, guard: int = 0) -> Baseline | None:
+    """C2 leaves a `guard` of two weeks before its seven, so a slow rise does not hide itself."""
     usable = history.usable
     known = np.flatnonzero(~np.isnan(usable))
     weeks = np.arange(len(history))
@@ -39,7 +24,7 @@ def _ears(history: History, guard: int) -> Baseline | None:
     if not near.any():
         return None
     values = usable[known[behind[near, None] - np.arange(1, WEEKS + 1)]]
-    mean, deviation = unknown(len(history)), unknown(len(history))
+    mean, deviation = np.full((2, len(history)), np.nan)
     mean[weeks[near]], deviation[weeks[near]] = values.mean(axis=1), values.std(axis=1, ddof=1)
     return Baseline(mean, mean + Z * deviation, _quiet(usable, mean, deviation, guard))
 
@@ -67,7 +52,8 @@ def _correlation_so_far(usable: Floats) -> Floats:
     """From earlier weeks alone: changes over two weeks have 1 + ρ times the variance of one's."""
 
     def mean_change(lag: int) -> Floats:
-        change = np.concatenate([unknown(lag + 1), np.abs(usable[lag:] - usable[:-lag])[:-1]])
+        change = np.full(len(usable), np.nan)
+        change[lag + 1 :] = np.abs(usable[lag:] - usable[:-lag])[:-1]
         return np.asarray(np.nancumsum(change) / np.maximum(np.cumsum(~np.isnan(change)), 1))
 
     # Absolute changes, since one epidemic would rule a sum of squares.

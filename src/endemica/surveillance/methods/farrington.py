@@ -29,21 +29,11 @@ def farrington(history: History, settings: Settings) -> Baseline | None:
     columns[:, weeks] = fitted.T
     expected, dispersion, scatter, leverage, lag_one, used, terms = columns
     percentile = negative_binomial_quantile(LEVEL, expected, np.maximum(dispersion, 1))
-    return Baseline(
-        expected,
-        # One wild figure can so skew the distribution that its percentile falls below its mean.
-        np.maximum(percentile, np.floor(expected)),
-        quiet_after_fit(
-            expected,
-            np.sqrt(scatter * expected),
-            leverage,
-            lag_one,
-            used,
-            terms,
-            block=2 * HALF_WINDOW + 1,
-        ),
-        too_few=_too_few(history.observed),
-    )
+    # One wild figure can so skew the distribution that its percentile falls below its mean.
+    threshold = np.maximum(percentile, np.floor(expected))
+    error, season = np.sqrt(scatter * expected), 2 * HALF_WINDOW + 1
+    quiet = quiet_after_fit(expected, error, leverage, lag_one, used, terms, block=season)
+    return Baseline(expected, threshold, quiet, too_few=_too_few(history.observed))
 
 
 def weeks_to_anniversaries(starts: NDArray[np.datetime64], years: int) -> Ints:
@@ -104,5 +94,4 @@ def _too_few(observed: Floats) -> Floats:
 def _compiled() -> Callable[[Floats, Ints, Ints, Floats], None]:
     from endemica.runtime.jit import cached
 
-    kernel: Callable[[Floats, Ints, Ints, Floats], None] = cached(fit_weeks)
-    return kernel
+    return cached(fit_weeks)

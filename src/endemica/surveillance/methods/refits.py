@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endemica.common.arrays import Floats, Ints
+from endemica.surveillance.methods import waves
 from endemica.surveillance.methods.baseline import (
     History,
     NullDistribution,
+    Settings,
     quiet_after_fit,
     unknown,
 )
-from endemica.surveillance.methods.waves import TERMS, Fits, Windows, from_origin
 
 # The 1973 note publishes its new curves from week 37, in September.
 REFIT = {"week": 37, "month": 9}
@@ -21,29 +22,31 @@ SPARE_YEARS = 5
 
 @dataclass(frozen=True)
 class Refits:
-    """Each fit learns from `firsts` up to `stops`. `fit` is the one serving each of `served`."""
+    """The fits' `window`s. Each of the periods `served` has its `fit`, and its terms `ahead`."""
 
-    firsts: Ints
-    stops: Ints
+    history: History
+    window: waves.Windows
     served: Ints
     fit: Ints
+    ahead: Floats
 
-    def spread_out(self, values: Floats, length: int) -> Floats:
+    def spread_out(self, values: Floats) -> Floats:
         """Values of the served periods, among all the series' periods."""
-        whole = unknown(length)
+        whole = unknown(len(self.history))
         whole[self.served] = values
         return whole
 
 
 def plan_refits(
-    history: History, *, refit: int | None, most: int, least: int, latest: bool
+    history: History, settings: Settings, *, most: int, least: int, latest: bool
 ) -> Refits | None:
     """Fit on the `most` previous years, or as few as `least`. None if there are never enough.
 
     Years are calendar years, as in the note; with `latest` they run up to the refit itself. A year
     counts when 40% of it is usable. The first curve serves at once, there being no older one.
     """
-    turns = np.flatnonzero(history.numbers == (refit or REFIT[history.frequency]))
+    most = settings.years or most
+    turns = np.flatnonzero(history.numbers == (settings.refit or REFIT[history.frequency]))
     ends = turns if latest else np.flatnonzero(history.numbers == 1)
     edges = np.concatenate([[0], ends])
     usable = np.concatenate([[0], np.cumsum(~np.isnan(history.usable))])
@@ -53,7 +56,7 @@ def plan_refits(
     begins: list[int] = []
     for year, stop in enumerate(ends.tolist()):
         recent = [kept for kept in counted if year - most - SPARE_YEARS < kept <= year][-most:]
-        if len(recent) < least:
+        if len(recent) < min(most, least):
             if not stops:
                 continue
             # An empty window: the last curve must not serve for ever.
@@ -68,32 +71,37 @@ def plan_refits(
         return None
     served = np.arange(begins[0], len(history))
     fit = np.searchsorted(begins, served, side="right") - 1
-    return Refits(np.array(firsts), np.array(stops), served, fit)
+    terms = waves.wave_terms(history, settings.cycle)
+    window = waves.windows(terms, history.usable, np.array(firsts), np.array(stops))
+    ahead = waves.from_origin(terms[served], window.origins[fit])
+    return Refits(history, window, served, fit, ahead)
 
 
-def forecast_quiet(
-    history: History, terms: Floats, refits: Refits, window: Windows, fits: Fits
-) -> NullDistribution:
-    """The curves of `fits`, and the scatter to expect about them, in the periods they serve."""
-    fit = refits.fit
-    curve, leverage = fits.forecast(from_origin(terms[refits.served], window.origins[fit]), fit)
-    used = np.maximum(fits.used, 3 * TERMS)
+def forecast_quiet(refits: Refits, settings: Settings) -> tuple[NullDistribution, Floats]:
+    """The quiet years' curves and the scatter to expect about them; then their standard error."""
+    window, fit = refits.window, refits.fit
+    if settings.find_epidemics:
+        fits = waves.fit_without_epidemics(window, settings.counts)
+    else:
+        fits = waves.fit_waves(window.terms, window.values, window.use)
+    curve, leverage = fits.forecast(refits.ahead, fit)
+    used = np.maximum(fits.used, 3 * waves.TERMS)
     columns = curve, fits.error[fit], leverage, fits.lag_one[fit], used[fit]
-    centre, error, leverage, lag_one, used = (refits.spread_out(c, len(history)) for c in columns)
-    quiet = quiet_after_fit(centre, error, leverage, lag_one, used, np.array(float(TERMS)))
-    return replace(quiet, fit_error=_with_drift(history, refits, quiet))
+    centre, error, leverage, lag_one, used = map(refits.spread_out, columns)
+    quiet = quiet_after_fit(centre, error, leverage, lag_one, used, waves.TERMS)
+    return replace(quiet, fit_error=_with_drift(refits, quiet)), error
 
 
-def _with_drift(history: History, refits: Refits, quiet: NullDistribution) -> Floats:
+def _with_drift(refits: Refits, quiet: NullDistribution) -> Floats:
     """The curve's error, widened by how far earlier curves missed the years they served.
 
     Real series wander in ways no straight trend foresees. A year's median miss, less what chance
     alone would give, measures that; an epidemic of a few weeks hardly moves it.
     """
-    fit_error = quiet.fit_error.copy()
+    history, fit_error = refits.history, quiet.fit_error.copy()
     with np.errstate(divide="ignore", invalid="ignore"):
         misses = (history.usable - quiet.centre) / quiet.spread
-    edges = refits.served[0] + np.searchsorted(refits.fit, np.arange(len(refits.stops) + 1))
+    edges = refits.served[0] + np.searchsorted(refits.fit, np.arange(len(refits.window.use) + 1))
     surplus: list[float] = []
     for first, stop in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
         year = slice(first, stop)

@@ -1,23 +1,17 @@
-"""The threshold methods by name, and the choice among them. A new method is one entry here."""
+"""The threshold methods by name, and the choice among them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
 from endemica.common.message import Setting
-from endemica.common.notes import warn
-from endemica.surveillance.methods import farrington as _farrington
-from endemica.surveillance.methods import same_period
-from endemica.surveillance.methods import serfling as _serfling
-from endemica.surveillance.methods import who as _who
+from endemica.common.notes import note, warn
+from endemica.surveillance.methods import ears, farrington, same_period, serfling, who
 from endemica.surveillance.methods.baseline import Baseline, History, Settings
-from endemica.surveillance.methods.c_sum import c_sum
-from endemica.surveillance.methods.ears import ears_c1, ears_c2
-from endemica.surveillance.methods.mean_2sd import mean_2sd
-from endemica.surveillance.methods.quartile import quartile
 
 # Below this mean count, a least-squares curve is mostly fitted to zeros.
 SPARSE = 2
@@ -30,111 +24,84 @@ class Method:
     """`years` is the history it needs (0 for a few weeks), and `options` those it heeds."""
 
     baseline: Callable[[History, Settings], Baseline | None]
-    years: int
-    monthly: bool
-    options: tuple[str, ...]
     description: str
+    years: int = 0
+    monthly: bool = False
+    options: tuple[str, ...] = ()
 
 
-_CURVE = ("years", "refit", "cycle", "epidemics")
+_curve = partial(Method, monthly=True, options=("years", "refit", "cycle", "epidemics"))
+_malaria = partial(Method, years=same_period.YEARS, monthly=True, options=("years",))
 
+# The command line offers the names in options/surveillance.py, which must not import NumPy.
 METHODS = {
-    "serfling": Method(
-        _serfling.serfling,
-        _serfling.LEAST_YEARS,
-        True,
-        _CURVE,
+    "serfling": _curve(
+        serfling.serfling,
         N_(
             "Serfling's method fits a trend, a yearly wave and a half-yearly wave to the previous "
             "calendar years, without their epidemics, and fits them again each year. The threshold "
             "is 1.65 standard errors above the curve. An alarm is two weeks running above it, or "
             "one month."
         ),
+        years=serfling.LEAST_YEARS,
     ),
-    "who": Method(
-        _who.who,
-        _who.LEAST_YEARS,
-        True,
-        _CURVE,
+    "who": _curve(
+        who.who,
         N_(
             "WHO's variant fits two seasonal curves to the latest ten years: one to all of them, "
             "and one to the half with the lowest figures. The threshold is 1.65 standard errors "
             "above the second. An alarm is two weeks running above it, or one month."
         ),
+        years=who.LEAST_YEARS,
     ),
     "farrington": Method(
-        _farrington.farrington,
-        _farrington.YEARS,
-        False,
-        ("years",),
+        farrington.farrington,
         N_(
             "Farrington's method, as improved by Noufaily and others, fits a trend and a seasonal "
             "factor to the counts of earlier years, giving past outbreaks little weight. The "
             "threshold is the 95th percentile of the count to expect. An alarm needs five cases "
             "in the last four weeks."
         ),
+        years=farrington.YEARS,
+        options=("years",),
     ),
     "ears-c1": Method(
-        ears_c1,
-        0,
-        False,
-        (),
+        ears.ears,
         N_(
             "EARS C1 sets the threshold 3.09 standard deviations above the mean of the seven weeks "
             "before. It knows nothing of seasons, and soon gets used to a lasting rise."
         ),
     ),
     "ears-c2": Method(
-        ears_c2,
-        0,
-        False,
-        (),
+        partial(ears.ears, guard=2),
         N_(
             "EARS C2 sets the threshold 3.09 standard deviations above the mean of seven recent "
             "weeks, skipping the last two. It knows nothing of seasons, and soon gets used to a "
             "lasting rise."
         ),
     ),
-    "mean-2sd": Method(
-        mean_2sd,
-        same_period.YEARS,
-        True,
-        ("years",),
+    "mean-2sd": _malaria(
+        same_period.mean_2sd,
         N_(
             "The threshold is the mean of the same week or month in earlier years, plus two "
             "standard deviations. It ignores any trend, and a past epidemic raises it."
         ),
     ),
-    "quartile": Method(
-        quartile,
-        same_period.YEARS,
-        True,
-        ("years",),
+    "quartile": _malaria(
+        same_period.quartile,
         N_(
             "The threshold is the third quartile of the same week or month in earlier years. It "
             "ignores any trend, and is meant as an early alert: ordinary periods often pass it."
         ),
     ),
-    "c-sum": Method(
-        c_sum,
-        same_period.YEARS,
-        True,
-        ("years",),
+    "c-sum": _malaria(
+        same_period.c_sum,
         N_(
             "C-SUM's threshold is the mean of the same week or month and its two neighbours in "
             "earlier years. It ignores any trend, and about half of ordinary periods pass it."
         ),
     ),
 }
-
-
-@dataclass(frozen=True)
-class Choice:
-    """A method, with the years of history to use if not its own, and the reason for it."""
-
-    method: str
-    years: int | None = None
-    why: str = ""
 
 
 def years_needed(method: str, settings: Settings) -> int:
@@ -171,7 +138,7 @@ def check_options(method: str, settings: Settings, frequency: str) -> None:
         )
 
 
-def choose(histories: Sequence[History], *, deaths: bool, counts: bool) -> Choice:
+def choose(histories: Sequence[History], settings: Settings, deaths: bool) -> tuple[str, Settings]:
     """One method that suits most areas of one frequency, so that they can be compared."""
     reported = [each for each in histories if each.first_known < len(each)] or histories
     weekly = histories[0].frequency == "week"
@@ -182,32 +149,35 @@ def choose(histories: Sequence[History], *, deaths: bool, counts: bool) -> Choic
     level = np.median([np.nansum(some) / max(np.isfinite(some).sum(), 1) for some in early])
 
     if weekly and years < SEASONS_YEARS:
+        method = "ears-c2"
         why = _("The method is EARS C2, since there are too few years to learn the seasons from.")
-        return Choice("ears-c2", why=why)
-    if years >= SEASONS_YEARS and not counts:
+    elif years >= SEASONS_YEARS and not settings.counts:
+        method = "serfling"
         why = _("The method is Serfling's, since these are rates with four years of history.")
-        return Choice("serfling", why=why)
-    if years >= SEASONS_YEARS and deaths and level >= SPARSE:
+    elif years >= SEASONS_YEARS and deaths and level >= SPARSE:
+        method = "serfling"
         why = _("The method is Serfling's, since these are deaths with four years of history.")
-        return Choice("serfling", why=why)
-    if weekly and deaths:
+    elif weekly and deaths:
+        method = "farrington"
         why = _("The method is Farrington's, since the deaths are too few for Serfling's curve.")
-        return Choice("farrington", why=why)
-    if weekly:
+    elif weekly:
+        method = "farrington"
         why = _(
             "The method is Farrington's, since these are weekly counts with four years of history."
         )
-        return Choice("farrington", why=why)
-    if years > same_period.YEARS:
+    elif years > same_period.YEARS:
+        method = "mean-2sd"
         why = _(
             "The method is the mean plus two standard deviations, "
             "since these are monthly counts with five years of history."
         )
-        return Choice("mean-2sd", why=why)
-    fewer = max(int(np.ceil(years)) - 1, same_period.LEAST_KNOWN)
-    why = _(
-        "The method is the mean plus two standard deviations of {years} years, "
-        "since these are monthly figures with a short history.",
-        years=fewer,
-    )
-    return Choice("mean-2sd", fewer, why)
+    else:
+        method, fewer = "mean-2sd", max(int(np.ceil(years)) - 1, same_period.LEAST_KNOWN)
+        settings = replace(settings, years=settings.years or fewer)
+        why = _(
+            "The method is the mean plus two standard deviations of {years} years, "
+            "since these are monthly figures with a short history.",
+            years=fewer,
+        )
+    note(why)
+    return method, settings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.arrays import Bools, Floats
 
 
 def exceeds(observed: Floats, threshold: Floats) -> Bools:
@@ -29,9 +29,3 @@ def runs_holding(above: Bools, seeds: Bools) -> Bools:
     seeded = np.zeros(labels.flat[-1] + 1, dtype=bool)
     seeded[labels[seeds & above]] = True
     return np.logical_and(above, seeded[labels])
-
-
-def run_limits(inside: Bools) -> tuple[Ints, Ints]:
-    """Where each run starts, and the position just after its end."""
-    edges = np.flatnonzero(np.diff(inside, prepend=False, append=False))
-    return edges[::2], edges[1::2]

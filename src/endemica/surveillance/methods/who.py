@@ -11,15 +11,7 @@ from endemica.common.arrays import Bools
 from endemica.surveillance.methods.baseline import Baseline, History, Settings
 from endemica.surveillance.methods.refits import REFIT, forecast_quiet, plan_refits
 from endemica.surveillance.methods.serfling import ERRORS, periods_running
-from endemica.surveillance.methods.waves import (
-    Fits,
-    Windows,
-    fit_waves,
-    fit_without_epidemics,
-    from_origin,
-    wave_terms,
-    windows,
-)
+from endemica.surveillance.methods.waves import Fits, Windows, fit_waves
 
 YEARS, LEAST_YEARS = 10, 6
 WITHOUT_TREND = [0, 2, 3, 4, 5]
@@ -27,38 +19,28 @@ WITHOUT_TREND = [0, 2, 3, 4, 5]
 
 def who(history: History, settings: Settings) -> Baseline | None:
     """The low years' curve with its threshold, and the all-years curve beside it."""
-    most = settings.years or YEARS
-    refit = settings.refit or REFIT[history.frequency]
-    refits = plan_refits(history, refit=refit, most=most, least=min(most, LEAST_YEARS), latest=True)
+    refits = plan_refits(history, settings, most=YEARS, least=LEAST_YEARS, latest=True)
     if refits is None:
         return None
-    terms = wave_terms(history, settings.cycle)
-    window = windows(terms, history.usable, refits.firsts, refits.stops)
+    window, fit, ahead = refits.window, refits.fit, refits.ahead
     all_years = fit_waves(window.terms, window.values, window.use)
     slopes = all_years.coefficients[:, 1]
     low_years = fit_waves(
         window.terms[:, :, WITHOUT_TREND],
         window.values - slopes[:, None] * window.terms[:, :, 1],
-        _in_low_years(history, refit, window, all_years),
+        _in_low_years(history, settings.refit or REFIT[history.frequency], window, all_years),
     )
-
-    fit = refits.fit
-    ahead = from_origin(terms[refits.served], window.origins[fit])
     low = low_years.forecast(ahead[:, WITHOUT_TREND], fit)[0] + slopes[fit] * ahead[:, 1]
     usual = all_years.forecast(ahead, fit)[0]
-    expected = refits.spread_out(
-        np.where(np.isnan(usual), np.nan, np.maximum(low, 0)), len(history)
-    )
+    expected = refits.spread_out(np.where(np.isnan(usual), np.nan, np.maximum(low, 0)))
     # Years picked for being low understate a quiet year, so false alarms are judged on them all.
-    quiet_years = (
-        fit_without_epidemics(window, settings.counts) if settings.find_epidemics else all_years
-    )
+    quiet, _error = forecast_quiet(refits, settings)
     return Baseline(
         expected,
-        expected + ERRORS * refits.spread_out(low_years.error[fit], len(history)),
-        forecast_quiet(history, terms, refits, window, quiet_years),
+        expected + ERRORS * refits.spread_out(low_years.error[fit]),
+        quiet,
         run=periods_running(history),
-        columns={"expected_all_years": refits.spread_out(np.maximum(usual, 0), len(history))},
+        columns={"expected_all_years": refits.spread_out(np.maximum(usual, 0))},
     )
 
 

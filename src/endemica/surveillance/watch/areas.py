@@ -1,28 +1,20 @@
 """A file's areas, each judged by a method: the work behind `endemica watch`."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from endemica.common.arrays import Floats
+from endemica.common.arrays import Bools, Floats
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.message import S_, Place, Setting
-from endemica.common.notes import note
 from endemica.options.surveillance import WatchOptions
 from endemica.runtime.job import current
 from endemica.runtime.workers import map_blocks
 from endemica.surveillance.marks import Mark, mean_before
-from endemica.surveillance.measure import are_counts, are_deaths
 from endemica.surveillance.methods.baseline import History, Settings
-from endemica.surveillance.methods.registry import (
-    METHODS,
-    Choice,
-    check_options,
-    choose,
-    years_needed,
-)
+from endemica.surveillance.methods.registry import METHODS, check_options, choose, years_needed
+from endemica.surveillance.reading import are_counts, are_deaths
 from endemica.surveillance.watch.detection import (
     AreaSeries,
     Detection,
@@ -40,14 +32,6 @@ ENOUGH_REPORTS = 0.8
 PERIODS_A_BLOCK = 20_000
 # The latest periods that are always judged, so that a chart has a past to show.
 RECENT = {"week": 104, "month": 36}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Request(WatchOptions):
-    """The options of `watch`, checked, with the `settings` that the methods take from them."""
-
-    exclude: Sequence[str] = ()
-    settings: Settings
 
 
 @dataclass(frozen=True)
@@ -83,12 +67,12 @@ class Area:
 
 @dataclass(frozen=True)
 class Watch:
-    """Every area of a file, judged."""
+    """Every area of a file, judged. In `options`, `exclude` is always a list."""
 
     file: str
     measure: str
     counts: bool
-    request: Request
+    options: WatchOptions
     areas: tuple[Area, ...]
 
 
@@ -115,37 +99,31 @@ def prepare_areas(counts: Counts, options: WatchOptions) -> tuple[Watch, dict[in
         false_alarms=None if options.false_alarms is None else float(options.false_alarms),
         counts=are_counts(counts),
     )
-    request = Request(**vars(replace(options, exclude=as_list(options.exclude))), settings=settings)
-    series = [_total(counts, settings), *counts.series] if request.total else list(counts.series)
-    _check_method(counts, request.method, settings)
+    options = replace(options, exclude=as_list(options.exclude))
+    series = [_total(counts, settings), *counts.series] if options.total else list(counts.series)
+    _check_method(counts, options.method, settings)
     areas: dict[int, Area] = {}
     cases: dict[int, AreaSeries] = {}
     for calendar in dict.fromkeys(each.calendar for each in series):
         members = {i: each for i, each in enumerate(series) if each.calendar == calendar}
-        prepared = _prepare(members, request)
-        areas |= {i: area for i, (area, _case) in prepared.items()}
+        prepared = _prepare(members, options)
+        areas |= {i: area for i, (area, _history, _short) in prepared.items()}
         if calendar.frequency in ("week", "month"):
-            histories = [case.history for _area, case in prepared.values()]
-            method, own = _method_for(histories, request.method, settings, are_deaths(counts))
-            for i, (area, case) in prepared.items():
-                cases[i] = replace(case, method=method, settings=own)
+            method, own = options.method, settings
+            if method is None:
+                histories = [history for _area, history, _short in prepared.values()]
+                method, own = choose(histories, settings, are_deaths(counts))
+            check_options(method, settings, calendar.frequency)
+            for i, (area, history, short) in prepared.items():
+                cases[i] = AreaSeries(history, short, method, own)
                 areas[i] = replace(area, method=method, years=years_needed(method, own))
     ordered = tuple(areas[i] for i in sorted(areas))
-    return Watch(counts.name, counts.measure, settings.counts, request, ordered), cases
+    return Watch(counts.name, counts.measure, settings.counts, options, ordered), cases
 
 
-def _method_for(
-    histories: Sequence[History], asked: str | None, settings: Settings, deaths: bool
-) -> tuple[str, Settings]:
-    """The method and its settings for the areas of one calendar."""
-    choice = Choice(asked) if asked else choose(histories, deaths=deaths, counts=settings.counts)
-    if choice.why:
-        note(choice.why)
-    check_options(choice.method, settings, histories[0].frequency)
-    return choice.method, replace(settings, years=settings.years or choice.years)
-
-
-def _prepare(members: dict[int, Series], request: Request) -> dict[int, tuple[Area, AreaSeries]]:
+def _prepare(
+    members: dict[int, Series], options: WatchOptions
+) -> dict[int, tuple[Area, History, Bools]]:
     """Areas of one calendar, each carried on to the latest period that any of them reported."""
     calendar = next(iter(members.values())).calendar
     start = min(int(each.index[0]) for each in members.values())
@@ -153,8 +131,8 @@ def _prepare(members: dict[int, Series], request: Request) -> dict[int, tuple[Ar
     reported = (each.index[~np.isnan(each.observed)] for each in members.values())
     latest = max((int(known[-1]) for known in reported if len(known)), default=int(index[-1]))
     years, numbers, starts = calendar.years(index), calendar.numbers(index), calendar.starts(index)
-    excluded = listed(request.exclude, calendar, index, "exclude")
-    declared = index > latest - request.incomplete
+    excluded = listed(as_list(options.exclude), calendar, index, "exclude")
+    declared = index > latest - options.incomplete
 
     prepared = {}
     for i, series in members.items():
@@ -173,8 +151,8 @@ def _prepare(members: dict[int, Series], request: Request) -> dict[int, tuple[Ar
         verdict.marks[declared[part] & ~np.isnan(observed)] |= Mark.INCOMPLETE
         now = max(latest - first, 0)
         shown = slice(0, len(observed))
-        if request.last:
-            shown = slice(max(now + 1 - request.last, 0), now + 1)
+        if options.last:
+            shown = slice(max(now + 1 - options.last, 0), now + 1)
         area = Area(
             series.area, calendar, first, observed, verdict, "", 0, shown, now, series.is_total
         )
@@ -183,7 +161,7 @@ def _prepare(members: dict[int, Series], request: Request) -> dict[int, tuple[Ar
             frequency="month" if calendar.frequency == "month" else "week",
             since=min(shown.start, area.recent.start),
         )
-        prepared[i] = area, AreaSeries(history, short, "", request.settings)
+        prepared[i] = area, history, short
     return prepared
 
 

@@ -93,11 +93,9 @@ def _judge(case: AreaSeries) -> Detection:
     all_zero = not observed[~missing].any()
     baseline = method.baseline(history, settings)
     if baseline is None:
-        verdict = not_judged(
-            len(history), Reason.ALL_ZERO if all_zero else Reason.TOO_LITTLE_HISTORY
-        )
-        verdict.marks[:] = late_certificates(history, verdict.expected)
-        return verdict
+        why = Reason.ALL_ZERO if all_zero else Reason.TOO_LITTLE_HISTORY
+        verdict = not_judged(len(history), why)
+        return replace(verdict, marks=late_certificates(history, verdict.expected))
 
     threshold = baseline.threshold
     if settings.false_alarms is not None:

@@ -7,7 +7,6 @@ from scipy import special
 
 from endemica.common.arrays import Bools, Floats
 from endemica.surveillance.methods.baseline import Baseline, sum_inflation
-from endemica.surveillance.methods.runs import run_limits
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ def find_episodes(
     observed: Floats, alarm: Bools, baseline: Baseline, counts: bool
 ) -> list[Episode]:
     """The excess of each run is uncertain by the quiet scatter and by the baseline's own error."""
-    firsts, stops = run_limits(alarm)
+    firsts, stops = np.flatnonzero(np.diff(alarm, prepend=False, append=False)).reshape(-1, 2).T
     if not len(firsts):
         return []
     sizes = stops - firsts

@@ -111,7 +111,7 @@ def _charts(watch: Watch, areas: Sequence[Area]) -> list[Block]:
     """The total or the only area in full, then the most urgent of the others side by side."""
     drawn = [area for area in areas if (area.verdict.status[area.recent] != Status.UNKNOWN).any()]
     totals = [area for area in drawn if area.is_total]
-    if watch.request.total and watch.areas[0].name in (area.name for area in totals):
+    if watch.options.total and watch.areas[0].name in (area.name for area in totals):
         totals = [watch.areas[0]]
     lead = next((group[0] for group in (drawn, totals) if len(group) == 1), None)
     blocks: list[Block] = []
@@ -180,7 +180,7 @@ def _false_alarms(watch: Watch, areas: Sequence[Area]) -> Iterator[Block]:
             correlation=number(float(np.median(correlations)), 2),
         )
         yield Text(sentence)
-    if judged and not watch.request.settings.false_alarms:
+    if judged and not watch.options.false_alarms:
         option = Setting("false_alarms", _("RATE"))
         yield Text(_("{option} sets the thresholds to give another rate.", option=option))
 
@@ -198,16 +198,16 @@ def _others(areas: Sequence[Area], unit: str) -> list[Block]:
 
 
 def _method(watch: Watch) -> Iterator[Block]:
-    request = watch.request
+    options = watch.options
     for method in dict.fromkeys(area.method for area in watch.areas if area.method):
         yield Text(_(METHODS[method].description))
-    if request.settings.years:
-        yield Text(_("Years of history asked for: {years}.", years=request.settings.years))
-    if request.settings.false_alarms:
+    if options.years:
+        yield Text(_("Years of history asked for: {years}.", years=options.years))
+    if options.false_alarms:
         option = Setting("false_alarms")
         yield Text(_("Here, {option} replaces the method's own threshold.", option=option))
-    if request.exclude:
-        yield Text(_("Left out of every baseline: {spans}.", spans=", ".join(request.exclude)))
+    if options.exclude:
+        yield Text(_("Left out of every baseline: {spans}.", spans=", ".join(options.exclude)))
     limits = [
         _("No threshold uses its own period or a later one."),
         _("A period with no report is unknown. It is never counted as quiet."),

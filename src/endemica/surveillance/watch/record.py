@@ -16,11 +16,9 @@ def with_status(watch: Watch, status: Status) -> list[Area]:
 
 def by_urgency(watch: Watch) -> list[Area]:
     """Every area, from those in alarm to those that cannot be judged."""
-    urgent = [
-        area for status in Status if status < Status.QUIET for area in with_status(watch, status)
-    ]
-    others = [*with_status(watch, Status.QUIET), *with_status(watch, Status.UNKNOWN)]
-    return list({area.name: area for area in (*urgent, *left_in_alarm(watch), *others)}.values())
+    groups = [with_status(watch, status) for status in Status]
+    groups.insert(Status.QUIET, left_in_alarm(watch))
+    return list({area.name: area for group in groups for area in group}.values())
 
 
 def left_in_alarm(watch: Watch) -> list[Area]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from endemica.common.formats import listing, number, percent, plural
-from endemica.common.language import _
+from endemica.common.language import N_, _
 from endemica.common.message import Setting
 from endemica.common.notes import note, warn
 from endemica.surveillance.marks import Mark
@@ -22,6 +22,17 @@ from endemica.surveillance.watch.record import (
 MOST_NAMED = 5
 # Trials on simulated series support the stated rate from this mean count up.
 SMALL_COUNT = 5
+
+_REASONS = {
+    Reason.TOO_LITTLE_HISTORY: N_("The history is too short: the method needs seven recent weeks."),
+    Reason.NOT_REPORTED: N_("The latest period was not reported."),
+    Reason.PARTLY_REPORTED: N_("Too many of the latest period's reports are missing."),
+    Reason.ALL_ZERO: N_("Every figure is zero, so there is no level to set a threshold from."),
+    Reason.NEVER_REPORTED: N_("No figure was ever reported."),
+    Reason.WRONG_FREQUENCY: N_("The periods are too long for the method."),
+    Reason.ONE_WEEK_ONLY: N_("One week is above the threshold, and an alarm takes two running."),
+    Reason.TOO_FEW_CASES: N_("The last four weeks hold under five cases, too few for an alarm."),
+}
 
 
 def named(names: Sequence[str]) -> str:
@@ -112,15 +123,15 @@ def _answer_for_one(area: Area, period: str) -> list[str]:
 
 def explain(area: Area) -> str:
     """Why the area's latest period is unknown, or is above its threshold with no alarm."""
-    reason = Reason(area.verdict.reason[area.now])
-    if reason == Reason.NOT_REPORTED:
+    if area.verdict.reason[area.now] == Reason.NOT_REPORTED:
         known = np.flatnonzero(~np.isnan(area.observed[: area.now]))
         if len(known):
             return _("Nothing has been reported since {period}.", period=area.period(known[-1]))
-    return _explain_reason(reason, area)
+    return _reason(area)
 
 
-def _explain_reason(reason: Reason, area: Area) -> str:
+def _reason(area: Area) -> str:
+    reason = Reason(area.verdict.reason[area.now])
     if reason == Reason.TOO_LITTLE_HISTORY and area.years:
         return _(
             "The history is too short, or has too many gaps: "
@@ -128,24 +139,7 @@ def _explain_reason(reason: Reason, area: Area) -> str:
             method=area.method,
             years=area.years,
         )
-    match reason:
-        case Reason.TOO_LITTLE_HISTORY:
-            return _("The history is too short: the method needs seven recent weeks.")
-        case Reason.NOT_REPORTED:
-            return _("The latest period was not reported.")
-        case Reason.PARTLY_REPORTED:
-            return _("Too many of the latest period's reports are missing.")
-        case Reason.ALL_ZERO:
-            return _("Every figure is zero, so there is no level to set a threshold from.")
-        case Reason.NEVER_REPORTED:
-            return _("No figure was ever reported.")
-        case Reason.WRONG_FREQUENCY:
-            return _("The periods are too long for the method.")
-        case Reason.ONE_WEEK_ONLY:
-            return _("One week is above the threshold, and an alarm takes two running.")
-        case Reason.TOO_FEW_CASES:
-            return _("The last four weeks hold under five cases, too few for an alarm.")
-    return ""
+    return _(_REASONS[reason]) if reason else ""
 
 
 def remarks(watch: Watch) -> list[str]:
@@ -164,7 +158,7 @@ def false_alarms(watch: Watch) -> list[str]:
     rate, record = (_mean(map(of, watch.areas)) for of in (false_alarm_rate, low_season_alarms))
     if np.isnan(rate):
         return []
-    if wanted := watch.request.settings.false_alarms:
+    if wanted := float(watch.options.false_alarms or 0):
         first = _(
             "The thresholds are set to put {rate} of quiet periods in alarm.", rate=percent(wanted)
         )
@@ -208,8 +202,7 @@ def unjudged(watch: Watch) -> list[str]:
     """One sentence for each reason that leaves areas unknown now."""
     groups: dict[str, list[str]] = {}
     for area in with_status(watch, Status.UNKNOWN):
-        why = _explain_reason(Reason(area.verdict.reason[area.now]), area)
-        groups.setdefault(why, []).append(area.name)
+        groups.setdefault(_reason(area), []).append(area.name)
     return [
         _("Not judged now: {names}. {why}", names=named(names), why=why)
         for why, names in groups.items()
@@ -221,7 +214,7 @@ def cautions(watch: Watch) -> list[str]:
     found = []
     judged = [area for area in watch.areas if area.status != Status.UNKNOWN]
     low = [area.name for area in judged if area.verdict.marks[area.now] & Mark.INCOMPLETE]
-    if low and not watch.request.incomplete:
+    if low and not watch.options.incomplete:
         found.append(
             _(
                 "The latest figures look incomplete, and late reports may yet raise them: {names}. "
@@ -230,7 +223,7 @@ def cautions(watch: Watch) -> list[str]:
                 names=named(low),
             )
         )
-    if judged and not watch.counts and not watch.request.incomplete:
+    if judged and not watch.counts and not watch.options.incomplete:
         found.append(
             _(
                 "A rate or a percentage can hide late reports. "
