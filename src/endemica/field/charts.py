@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from endemica.common.language import _
-from endemica.field.result import Fit, Panel, PlotSeries
+from endemica.field.result import Fit, Panel
 from endemica.report import charts
 from endemica.report.charts import Axes
 from endemica.report.page import Chart
@@ -44,7 +44,13 @@ def _draw(axes: Axes, panel: Panel, slanted: bool) -> None:
     for index, points in enumerate(panel.observed):
         # Series over the same categories stand side by side.
         shift = 0.2 * (index - (len(panel.observed) - 1) / 2) if panel.ticks else 0
-        _points(axes, points, index, shift)
+        colour, x = charts.PALETTE[index], points.x + shift
+        if points.low is not None and points.high is not None:
+            axes.vlines(x, points.low, points.high, color=colour, alpha=0.45, linewidth=1)
+        size = 2 if len(x) > _CROWD else 4.5
+        axes.plot(
+            x, points.y, _MARKERS[index], color=colour, ms=size, label=points.label, clip_on=False
+        )
     for index, curve in enumerate(panel.fitted):
         colour = charts.PALETTE[index]
         if curve.low is not None and curve.high is not None:
@@ -64,13 +70,3 @@ def _draw(axes: Axes, panel: Panel, slanted: bool) -> None:
         )
     else:
         charts.count_axis(axes.xaxis)
-
-
-def _points(axes: Axes, points: PlotSeries, index: int, shift: float) -> None:
-    colour, x = charts.PALETTE[index], points.x + shift
-    if points.low is not None and points.high is not None:
-        axes.vlines(x, points.low, points.high, color=colour, alpha=0.45, linewidth=1)
-    size = 2 if len(x) > _CROWD else 4.5
-    axes.plot(
-        x, points.y, _MARKERS[index], color=colour, ms=size, label=points.label, clip_on=False
-    )

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
-from endemica.field.likelihood import Profile, Span
+from endemica.field.likelihood import Profile
 from endemica.field.result import Estimate, PlotSeries
 
 # How much further, in logarithms, the other rate may go than the one being profiled.
 _MARGIN = 12.0
 
 
-def rate_rows(unit: str) -> dict[str, tuple[str, str]]:
-    """The label and unit of the two rates."""
-    return {"incidence": (_("incidence rate"), unit), "recovery": (_("recovery rate"), unit)}
+def blank_rates(unit: str) -> tuple[Estimate, Estimate]:
+    incidence = Estimate("incidence", _("incidence rate"), unit)
+    return incidence, Estimate("recovery", _("recovery rate"), unit)
 
 
 @dataclass(frozen=True)
@@ -43,14 +43,11 @@ class Rates:
 
     def estimates(self, unit: str) -> tuple[Estimate, ...]:
         found = []
-        profiles = (self.incidence, self.recovery)
-        for (name, row), profile in zip(rate_rows(unit).items(), profiles, strict=True):
+        for blank, profile in zip(blank_rates(unit), (self.incidence, self.recovery), strict=True):
             if profile:
-                value, low, high = (
-                    _rate(x, profile.x_span) for x in (profile.peak[0], *profile.interval)
-                )
+                value, low, high = (_rate(x, profile) for x in (profile.peak[0], *profile.interval))
                 remark = _("The data set no upper limit.") if math.isinf(high) else ""
-                found.append(Estimate(name, *row, value, low, high, remark))
+                found.append(replace(blank, value=value, low=low, high=high, note=remark))
         return tuple(found)
 
     def draws(self, n: int, rng: np.random.Generator) -> dict[str, Floats]:
@@ -83,5 +80,6 @@ def fit_rates(
     return Rates(incidence, incidence.swapped(span, wider))
 
 
-def _rate(log_rate: float, span: Span) -> float:
-    return 0.0 if log_rate <= span[0] else math.inf if log_rate >= span[1] else math.exp(log_rate)
+def _rate(log_rate: float, profile: Profile) -> float:
+    least, most = profile.x_span
+    return 0.0 if log_rate <= least else math.inf if log_rate >= most else math.exp(log_rate)

@@ -1,8 +1,8 @@
 """What an estimator returns: named estimates, joint draws, warnings and the data behind them."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from endemica.common.arrays import Floats
 from endemica.common.stats import wilson
 
 DAYS_A_YEAR = 365.25
-PER_DAY, PER_YEAR, DAYS, NO_UNIT = "1/day", "1/year", "day", ""
+PER_DAY, PER_YEAR, DAYS = "1/day", "1/year", "day"
 
 Sampler = Callable[[int, np.random.Generator], dict[str, Floats]]
 
@@ -24,7 +24,7 @@ class Estimate:
 
     name: str
     label: str
-    unit: str
+    unit: str = ""
     value: float = math.nan
     low: float = math.nan
     high: float = math.nan
@@ -102,12 +102,10 @@ class Fit:
         }
 
 
-def failed(
-    method: str, rows: Mapping[str, tuple[str, str]], reason: str, panels: Panels = tuple
-) -> Fit:
-    """A fit with no result: `rows` (name to label and unit) left blank, each with the reason."""
-    blanks = tuple(Estimate(name, *row, note=reason) for name, row in rows.items())
-    return Fit(method, blanks, warnings=(reason,), panels=panels)
+def failed(method: str, blanks: Iterable[Estimate], reason: str, panels: Panels = tuple) -> Fit:
+    """A fit with no result: the estimates are left blank, each with the reason."""
+    estimates = tuple(replace(blank, note=reason) for blank in blanks)
+    return Fit(method, estimates, warnings=(reason,), panels=panels)
 
 
 def central(draws: Floats, value: float) -> tuple[float, float]:

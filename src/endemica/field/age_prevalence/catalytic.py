@@ -1,8 +1,9 @@
 """Prevalence by age under the catalytic curves: their fit, their comparison and their failure."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
@@ -14,8 +15,8 @@ from endemica.common.message import S_, Setting
 from endemica.field.age_prevalence.curves import CURVES, curve_name, prevalence, prevalence_panel
 from endemica.field.cells import totals
 from endemica.field.likelihood import binomial
-from endemica.field.rates import Rates, fit_rates, rate_rows
-from endemica.field.result import NO_UNIT, PER_YEAR, Estimate, Fit, Panel, failed, observed_shares
+from endemica.field.rates import Rates, blank_rates, fit_rates
+from endemica.field.result import PER_YEAR, Estimate, Fit, Panel, failed, observed_shares
 
 # P-values of the test of goodness of fit.
 _POOR, _REJECTED = 0.01, 0.001
@@ -30,8 +31,7 @@ _MOST_AGES = 400
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-@dataclass(frozen=True)
-class AgeSurvey:
+class AgeSurvey(NamedTuple):
     """People tested between two ages in years: equal for an exact age, infinite for `15+`."""
 
     youngest: Floats
@@ -40,9 +40,7 @@ class AgeSurvey:
     tested: Floats
 
     def select(self, rows: Bools | Ints) -> "AgeSurvey":
-        return AgeSurvey(
-            self.youngest[rows], self.oldest[rows], self.positive[rows], self.tested[rows]
-        )
+        return AgeSurvey(*(column[rows] for column in self))
 
     def merged(self) -> tuple["AgeSurvey", Ints]:
         """One row for each age, youngest first, and the one that each of these rows went into."""
@@ -63,8 +61,7 @@ class AgeSurvey:
         return prevalence(curve, h[..., None], r[..., None], ages) @ (_WEIGHTS / 2)
 
 
-@dataclass(frozen=True)
-class _CurveFit:
+class _CurveFit(NamedTuple):
     curve: str
     rates: Rates
     dispersion: float
@@ -92,11 +89,9 @@ def fit_ages(rows: AgeSurvey, curve: str | None = None) -> Fit:
 
 
 def _failed(curve: str | None, reason: str, survey: AgeSurvey | None = None) -> Fit:
-    rows = rate_rows(PER_YEAR)
-    if curve == "muench":
-        del rows["recovery"]
+    blanks = blank_rates(PER_YEAR)[: 1 if curve == "muench" else 2]
     method = _("Catalytic curves of prevalence by age, fitted by likelihood.")
-    return failed(method, rows, reason, lambda: (_panel(survey, None),) if survey else ())
+    return failed(method, blanks, reason, lambda: (_panel(survey, None),) if survey else ())
 
 
 def _result(survey: AgeSurvey, fitted: _CurveFit, *said: str, compared: bool = False) -> Fit:
@@ -208,7 +203,7 @@ def _compared(survey: AgeSurvey, dispersion: float) -> Fit:
     rivals = []
     for curve, fitted in fits.items():
         above = round(aic[curve] - min(aic.values()), 4)
-        rivals.append(Estimate(f"aic_{curve}", _("AIC above the best curve's"), NO_UNIT, above))
+        rivals.append(Estimate(f"aic_{curve}", _("AIC above the best curve's"), value=above))
         if fitted.rates.identified:
             rates = _overdispersed(survey, fitted).rates.estimates(PER_YEAR)
             rivals += [replace(rate, name=f"{rate.name}_{curve}") for rate in rates]

@@ -1,6 +1,7 @@
 """The curves of prevalence by age, and their straight-line form (Carnevale et al., annex 2)."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -9,8 +10,8 @@ from endemica.common.arrays import Floats
 from endemica.common.formats import fixed, percent
 from endemica.common.language import _
 from endemica.common.message import S_
-from endemica.field.rates import rate_rows
-from endemica.field.result import PER_YEAR, Estimate, Fit, Panel, PlotSeries, failed
+from endemica.field.rates import blank_rates
+from endemica.field.result import PER_YEAR, Fit, Panel, PlotSeries, failed
 
 CURVES = ("muench", "ross", "macdonald", "dietz")
 
@@ -52,7 +53,7 @@ def fit_linearised(ages: Floats, shares: Floats, curve: str, limit: float) -> Fi
     The slope is h + r under Ross, and r under Macdonald and Dietz. As published, the line has a
     free intercept. The interval is the slope's, and takes L as exact.
     """
-    rows = rate_rows(PER_YEAR)
+    blanks = blank_rates(PER_YEAR)
     method = _(
         "The curve of {curve}, made straight by a limit of {limit} and fitted by least squares.",
         curve=curve_name(curve),
@@ -60,21 +61,21 @@ def fit_linearised(ages: Floats, shares: Floats, curve: str, limit: float) -> Fi
     )
     observed = PlotSeries(_("observed"), ages, shares)
     if len(np.unique(ages)) < 3:
-        return failed(method, rows, _("No estimate: the straight line needs three ages or more."))
+        return failed(method, blanks, _("No estimate: the straight line needs three ages or more."))
     if shares.max() >= limit:
         reason = S_(
             "No estimate: a prevalence of {share} is not below the limit. Raise {limit}, or leave "
             "out the older ages with {max_age}.",
             share=percent(shares.max(), 3),
         )
-        return failed(method, rows, reason)
+        return failed(method, blanks, reason)
 
     ceiling = -math.log1p(-limit) if curve == "dietz" else limit
     line = -np.log1p(-(-np.log1p(-shares) if curve == "dietz" else shares) / ceiling)
     slope, intercept = np.polyfit(ages, line, 1)
     if slope <= 1e-12:
         reason = _("No estimate: prevalence does not rise with age, and these curves do not fit.")
-        return failed(method, rows, reason, lambda: (prevalence_panel(observed),))
+        return failed(method, blanks, reason, lambda: (prevalence_panel(observed),))
     freedom = len(ages) - 2
     residual = float(((line - intercept - slope * ages) ** 2).sum())
     error = max(math.sqrt(residual / freedom / (len(ages) * ages.var())), 1e-300)
@@ -87,9 +88,9 @@ def fit_linearised(ages: Floats, shares: Floats, curve: str, limit: float) -> Fi
     )
     slopes = np.array([slope, max(slope - half, 0), slope + half])
     estimates = []
-    for name, factor in factors.items():
-        value, low, high = (factor * slopes).tolist()
-        estimates.append(Estimate(name, *rows[name], value, low, high, remark))
+    for blank in blanks:
+        value, low, high = (factors[blank.name] * slopes).tolist()
+        estimates.append(replace(blank, value=value, low=low, high=high, note=remark))
 
     def sampler(n: int, rng: np.random.Generator) -> dict[str, Floats]:
         above_zero = rng.uniform(stdtr(freedom, -slope / error), 1, n)

@@ -86,13 +86,11 @@ def fits(table: Table, groups: Groups, options: EstimateOptions) -> Iterator[Fit
         rows = survey.select(group[kept[group]])
         if options.count:  # rows split by result are not samples to compare with one another
             rows = rows.merged()[0]
-        yield _linearised(rows, curve or "ross", level) if level else fit_ages(rows, curve)
-
-
-def _linearised(rows: AgeSurvey, curve: str, limit: float) -> Fit:
-    rows = rows.select(np.isfinite(rows.oldest)).merged()[0]
-    middles = (rows.youngest + rows.oldest) / 2
-    return fit_linearised(middles, rows.positive / rows.tested, curve, limit)
+        if level:
+            youngest, oldest, positive, tested = rows.select(np.isfinite(rows.oldest)).merged()[0]
+            yield fit_linearised((youngest + oldest) / 2, positive / tested, curve or "ross", level)
+        else:
+            yield fit_ages(rows, curve)
 
 
 def _age_columns(table: Table, given: list[str]) -> list[str]:

@@ -11,12 +11,57 @@ from endemica.common.language import N_, _
 from endemica.common.message import S_, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
-from endemica.field.entomology.names import COLLECTORS, NIGHTS, SYNONYMS
+from endemica.field.cells import count_names, names, share_names
 from endemica.field.entomology.pooling import Tally
 from endemica.field.result import DAYS_A_YEAR
 from endemica.tables.names import words_of
 from endemica.tables.table import Table
 
+_SYNONYMS = {
+    "caught": count_names(
+        "caught, mosquitoes caught, mosquitoes, mosquitos, anopheles, anopheles caught, catch,"
+        "captured, collected, mosquitoes collected, females, bites, capturés, capturées, captures,"
+        "moustiques, moustiques capturés, anophèles capturés, femelles, piqûres, anophèles"
+    ),
+    "person_nights": count_names(
+        "person nights, person night, man nights, human nights, collector nights, hommes nuits,"
+        "homme nuit, hommes nuit, homme nuits, personnes nuits, personne nuit, nuits homme,"
+        "nuits personnes"
+    ),
+    "biting_rate": names("biting rate, human biting rate, hbr, ma, agressivité, densité agressive"),
+    "parous": count_names("parous, pares, parity n, femelles pares"),
+    "dissected": count_names(
+        "dissected, disséqués, disséquées, ovaries dissected, parity total,"
+        "femelles disséquées, dissections"
+    ),
+    "nulliparous": count_names("nulliparous, nullipares"),
+    "parous_rate": share_names("parous rate, parity rate, parity, parturité, taux de parturité"),
+    "survival": share_names(
+        "survival, daily survival, daily survival rate, survie, taux de survie"
+    ),
+    "positive": count_names(
+        "sporozoite positive, sporozoite positives, sporozoite pos, sporozoites, sporozoite,"
+        "with sporozoites, csp positive, elisa positive, positifs sporozoïtes, positive, positives,"
+        "positifs, infective, infected, infectés, infectées, glandes positives, positive glands,"
+        "csp pos"
+    ),
+    "tested": count_names(
+        "sporozoite tested, tested for sporozoites, tested sporozoites, csp tested, elisa tested,"
+        "tested, testés, testées, examined, examinés, examinées, glands examined, glandes examinées"
+    ),
+    "sporozoite_rate": share_names("sporozoite rate, sporozoite index, indice sporozoïtique"),
+    "human_meals": count_names(
+        "human meals, human blood meals, human fed, fed on humans, human blood, human,"
+        "repas humains, repas sur homme, humains"
+    ),
+    "meals": count_names("meals, blood meals, meals tested, blood fed, fed, repas, repas de sang"),
+    "human_blood_index": share_names(
+        "human blood index, hbi, human blood share, anthropophilie, taux d'anthropophilie,"
+        "indice d'anthropophilie"
+    ),
+}
+_COLLECTORS = names("collectors, catchers, captureurs, volunteers, persons, people, personnes")
+_NIGHTS = names("nights, nuits")
 _NIGHTS_IN = {
     **dict.fromkeys(("night", "day", "nuit", "jour"), 1.0),
     **dict.fromkeys(("week", "semaine"), 7.0),
@@ -46,7 +91,7 @@ class Columns:
     read: set[str] = field(default_factory=set)
 
     def find(self, option: str, *, required: bool = False) -> str | None:
-        if column := self.table.find(option, self.given.get(option), SYNONYMS[option], required):
+        if column := self.table.find(option, self.given.get(option), _SYNONYMS[option], required):
             self.read.add(column)
         return column
 
@@ -105,16 +150,16 @@ def _bites(columns: Columns) -> Tally | None:
             _("The person-nights behind each catch are not known."),
             S_("Add {person_nights} with their column, or with their number in every row."),
         )
-    if person_nights is not None or cells.present(table, SYNONYMS["person_nights"]):
+    if person_nights is not None or cells.present(table, _SYNONYMS["person_nights"]):
         columns.find("caught", required=True)
     return None
 
 
 def _effort(table: Table, given: object) -> Floats | None:
     option = "person_nights"
-    if (effort := cells.number_or_column(table, option, given, SYNONYMS[option])) is not None:
+    if (effort := cells.number_or_column(table, option, given, _SYNONYMS[option])) is not None:
         return effort
-    found = (cells.first_named(table, synonyms) for synonyms in (COLLECTORS, NIGHTS))
+    found = (cells.first_named(table, synonyms) for synonyms in (_COLLECTORS, _NIGHTS))
     if not (factors := [column for column in found if column]):
         return None
     note(_("Person-nights were taken as {product}.", product=" × ".join(f'"{c}"' for c in factors)))
@@ -172,7 +217,7 @@ def _share(columns: Columns, part_option: str, whole_option: str, rate_option: s
         effort = events + columns.counts(rest)
     else:
         if part and not whole and part_option == "positive":
-            whole = table.find("tested", None, SYNONYMS["dissected"], required=not rate)
+            whole = table.find("tested", None, _SYNONYMS["dissected"], required=not rate)
         elif part and not whole:
             columns.find(whole_option, required=not rate)
         effort = columns.counts(whole)
@@ -197,7 +242,7 @@ def _share(columns: Columns, part_option: str, whole_option: str, rate_option: s
 def _check_infective(columns: Columns, column: str, shares: Floats) -> None:
     """Sporozoite rates are so low that a bare 0.2 could be a share or a percentage."""
     table = columns.table
-    parity = cells.first_named(table, SYNONYMS["parous_rate"])
+    parity = cells.first_named(table, _SYNONYMS["parous_rate"])
     beside_percentages = parity in columns.read and (table.numbers(str(parity)) > 1).any()
     doubtful = beside_percentages and not (table.numbers(column) > 1).any()
     cure = _('It could be a share or a percentage: write percentages, with "%" in the heading.')

@@ -13,7 +13,6 @@ from endemica.common.message import S_
 from endemica.field.entomology.pooling import PooledRate, Tally, pooled_rate
 from endemica.field.result import (
     DAYS_A_YEAR,
-    NO_UNIT,
     PER_DAY,
     PER_YEAR,
     Estimate,
@@ -25,6 +24,7 @@ from endemica.field.result import (
 )
 
 _DRAWS = 10_000
+_DURATIONS = {"cycle", "sporogony"}
 
 
 def _capacity(biting: Floats, feeding: Floats, survival: Floats, sporogony: Floats) -> Floats:
@@ -60,10 +60,11 @@ def fit_entomology(tallies: Mapping[str, Tally], assumed: Assumed) -> Fit:
     }
     if "parous_rate" in measured and "cycle" in assumed:
         measured.pop("survival", None)
-    rows = {name: row for name, row in _rows().items() if _allowed(name, {*tallies, *assumed})}
+    columns = {*tallies, *assumed}
+    blanks = [blank for blank in _blanks() if _sources(blank.name, columns) <= columns | _DURATIONS]
     if not measured:
-        return failed(method, rows, _("No estimate: the rows hold no usable count."))
-    estimates = tuple(_estimates(rows, measured, assumed))
+        return failed(method, blanks, _("No estimate: the rows hold no usable count."))
+    estimates = tuple(_estimates(blanks, measured, assumed))
     warnings = tuple(
         _("{quantity}: {remark}", quantity=e.label[0].upper() + e.label[1:], remark=e.note)
         for e in estimates
@@ -98,14 +99,14 @@ def _draws(
 
 
 def _estimates(
-    rows: Mapping[str, tuple[str, str]], measured: Mapping[str, PooledRate], assumed: Assumed
+    blanks: list[Estimate], measured: Mapping[str, PooledRate], assumed: Assumed
 ) -> Iterator[Estimate]:
     best = _derived({n: np.array([m.value, *m.interval]) for n, m in measured.items()}, assumed)
     # Only the products of the biting rate have several sources of error.
     rng = np.random.default_rng(0)
     drawn = _draws(measured, assumed, _DRAWS, rng) if "biting_rate" in measured else {}
-    for name, row in rows.items():
-        blank, sources = Estimate(name, *row), _sources(name, {*measured})
+    for blank in blanks:
+        name, sources = blank.name, _sources(blank.name, {*measured})
         if name not in best:
             yield replace(blank, note=_lacking(sources - {*best}))
             continue
@@ -117,26 +118,27 @@ def _estimates(
         elif not parts:
             yield replace(blank, value=value, note=_("Assumed, and taken as exact."))
         elif len(parts) == 1:
-            yield Estimate(name, *row, value, low, high, parts[0].note)
+            yield replace(blank, value=value, low=low, high=high, note=parts[0].note)
         elif all(part.quantile for part in parts):
-            yield Estimate(name, *row, value, *central(drawn[name], value))
+            low, high = central(drawn[name], value)
+            yield replace(blank, value=value, low=low, high=high)
         else:
             remark = _("It rests on a figure given without counts: its interval is unknown.")
             yield replace(blank, value=value, note=remark)
 
 
-def _rows() -> dict[str, tuple[str, str]]:
-    return {
-        "biting_rate": (_("bites per person"), PER_DAY),
-        "parous_rate": (_("share of mosquitoes that are parous"), NO_UNIT),
-        "survival": (_("daily survival of mosquitoes"), NO_UNIT),
-        "sporozoite_rate": (_("share of mosquitoes with sporozoites"), NO_UNIT),
-        "human_blood_index": (_("share of blood meals taken on people"), NO_UNIT),
-        "feeding_rate": (_("meals on people per mosquito"), PER_DAY),
-        "inoculation_rate": (_("infective bites per person"), PER_DAY),
-        "annual_inoculation_rate": (_("infective bites per person in a year"), PER_YEAR),
-        "vectorial_capacity": (_("vectorial capacity"), PER_DAY),
-    }
+def _blanks() -> list[Estimate]:
+    return [
+        Estimate("biting_rate", _("bites per person"), PER_DAY),
+        Estimate("parous_rate", _("share of mosquitoes that are parous")),
+        Estimate("survival", _("daily survival of mosquitoes")),
+        Estimate("sporozoite_rate", _("share of mosquitoes with sporozoites")),
+        Estimate("human_blood_index", _("share of blood meals taken on people")),
+        Estimate("feeding_rate", _("meals on people per mosquito"), PER_DAY),
+        Estimate("inoculation_rate", _("infective bites per person"), PER_DAY),
+        Estimate("annual_inoculation_rate", _("infective bites per person in a year"), PER_YEAR),
+        Estimate("vectorial_capacity", _("vectorial capacity"), PER_DAY),
+    ]
 
 
 def _sources(name: str, given: set[str]) -> set[str]:
@@ -146,12 +148,8 @@ def _sources(name: str, given: set[str]) -> set[str]:
     return {source for part in _FORMULAS[name][0] for source in _sources(part, given)}
 
 
-def _allowed(name: str, columns: set[str]) -> bool:
-    return _sources(name, columns) <= columns | {"cycle", "sporogony"}
-
-
 def _lacking(sources: set[str]) -> str:
-    if sources - {"cycle", "sporogony"}:
+    if sources - _DURATIONS:
         return _("No estimate: the rows hold no usable count.")
     if "cycle" in sources:
         return S_("Give the days between two blood meals with {cycle}.")
@@ -159,18 +157,18 @@ def _lacking(sources: set[str]) -> str:
 
 
 def _panels(tallies: Mapping[str, Tally], measured: Mapping[str, PooledRate]) -> tuple[Panel, ...]:
+    labels = {blank.name: blank.label for blank in _blanks()}
     panels = []
     for name, found in measured.items():
         ratios = tallies[name].ratio[~np.isnan(tallies[name].ratio)]
         if len(ratios) > 1:
             x = np.arange(1.0, len(ratios) + 1)
             level = (np.full(len(x), value) for value in (found.value, *found.interval))
-            label = _rows()[name][0]
             share = name != "biting_rate"
             panels.append(
                 Panel(
                     name,
-                    _("Each catch: {quantity}", quantity=label),
+                    _("Each catch: {quantity}", quantity=labels[name]),
                     _("Catch, in the order of the table"),
                     _("Share") if share else _("Bites per collector per night"),
                     (PlotSeries(_("observed"), x, ratios),),

@@ -10,19 +10,20 @@ from endemica.common.language import _
 from endemica.common.message import S_, Quoted, Setting
 from endemica.common.notes import note, warn
 from endemica.field import cells
-from endemica.field.cells import Groups
+from endemica.field.cells import Groups, names
 from endemica.field.entomology.columns import Columns, read_tallies
 from endemica.field.entomology.indices import fit_entomology
-from endemica.field.entomology.names import CYCLE, SPECIES
 from endemica.field.entomology.pooling import Tally
 from endemica.field.result import Fit
 from endemica.options.estimate import EstimateOptions
 from endemica.tables.table import Table, combine
 
-OPTIONS = cells.names(
+OPTIONS = names(
     "caught, person_nights, biting_rate, parous, dissected, parous_rate, survival, positive,"
     "tested, sporozoite_rate, human_meals, meals, human_blood_index, cycle, sporogony, exposure"
 )
+_CYCLE = names("cycle, cycle days, gonotrophic cycle, gonotrophic cycle days, cycle gonotrophique")
+_SPECIES = names("species, espèce, espèces, vector, vecteur, taxon")
 
 
 def fits(table: Table, groups: Groups, options: EstimateOptions) -> Iterator[Fit]:
@@ -36,7 +37,7 @@ def fits(table: Table, groups: Groups, options: EstimateOptions) -> Iterator[Fit
     }
     columns = Columns(table, vars(options))
     tallies = read_tallies(columns, meals=index is None)
-    cycles = cells.number_or_column(table, "cycle", options.cycle, CYCLE)
+    cycles = cells.number_or_column(table, "cycle", options.cycle, _CYCLE)
     for rows in groups.values():
         own = {name: Tally(*(column[rows] for column in tally)) for name, tally in tallies.items()}
         if "biting_rate" in own:
@@ -48,7 +49,7 @@ def fits(table: Table, groups: Groups, options: EstimateOptions) -> Iterator[Fit
 def _over_species(columns: Columns, rows: Ints, bites: Tally) -> Tally:
     """Add up the species of each catch, whose rows all repeat its person-nights."""
     table = columns.table
-    column = cells.first_named(table, SPECIES)
+    column = cells.first_named(table, _SPECIES)
     known = ~np.isnan(bites.ratio)
     if not column or len(np.unique(species := table.codes(column)[rows[known]])) < 2:
         return bites

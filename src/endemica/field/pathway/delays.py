@@ -17,16 +17,7 @@ from endemica.common.language import _
 from endemica.common.message import S_
 from endemica.common.stats import Z95
 from endemica.field.likelihood import Profile, Span
-from endemica.field.result import (
-    DAYS,
-    NO_UNIT,
-    Estimate,
-    Fit,
-    Panel,
-    PlotSeries,
-    central,
-    failed,
-)
+from endemica.field.result import DAYS, Estimate, Fit, Panel, PlotSeries, central, failed
 
 # Dye's printed means are those of a geometric law cut off at the most doctors seen in Bangalore.
 GEOMETRIC_CONTACTS = 7
@@ -70,10 +61,10 @@ def fit_pathway(patients: Floats, assumed: Assumptions, *, or_more: bool = False
         patients=number(seen),
         failure=percent(assumed.failure),
     )
-    rows = _rows(assumed)
+    blanks = _blanks(assumed)
     if np.count_nonzero(patients) < 3:
         reason = _("No estimate: it takes patients with three different numbers of doctors seen.")
-        return failed(method, rows, reason)
+        return failed(method, blanks, reason)
     patients = patients if or_more else np.trim_zeros(patients, "b")
     most = len(patients)
 
@@ -104,13 +95,13 @@ def fit_pathway(patients: Floats, assumed: Assumptions, *, or_more: bool = False
             "No estimate: with this share of failures the counts set no limit on the unseen "
             "cohort. There are too few patients, or {failure} is too low."
         )
-        return failed(method, rows, reason, panels)
+        return failed(method, blanks, reason, panels)
 
     sampler = partial(_draws, rise_profile, seen, assumed)
     drawn = sampler(_DRAWS, np.random.default_rng(0))
     limits = {name: central(drawn[name], value) for name, value in best.items()}
     limits |= {"first_choice": profile.interval, "choice_rise": rise_profile.interval}
-    estimates = tuple(_estimate(Estimate(name, *row), best, limits) for name, row in rows.items())
+    estimates = tuple(_estimate(blank, best, limits) for blank in blanks)
     return Fit(method, estimates, sampler, _misfit(patients, expected[0]), panels)
 
 
@@ -159,7 +150,7 @@ def _consequences(first: Floats, rise: Floats, assumed: Assumptions) -> dict[str
     return found
 
 
-def _rows(assumed: Assumptions) -> dict[str, tuple[str, str]]:
+def _blanks(assumed: Assumptions) -> list[Estimate]:
     labels = {
         "first_choice": _("share who go to the programme first"),
         "choice_rise": _("rise in that share at each contact"),
@@ -179,10 +170,10 @@ def _rows(assumed: Assumptions) -> dict[str, tuple[str, str]]:
     labels |= by_law
     for name, label in by_law.items():
         labels[f"{name}_geometric"] = _("{quantity} (geometric law)", quantity=label)
-    return {
-        name: (label, DAYS if name.removesuffix("_geometric").endswith("delay") else NO_UNIT)
+    return [
+        Estimate(name, label, DAYS if name.removesuffix("_geometric").endswith("delay") else "")
         for name, label in labels.items()
-    }
+    ]
 
 
 def _misfit(patients: Floats, expected: Floats) -> tuple[str, ...]:

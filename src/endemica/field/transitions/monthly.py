@@ -9,7 +9,7 @@ from endemica.common.arrays import Floats
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.stats import Z95
-from endemica.field.rates import rate_rows
+from endemica.field.rates import blank_rates
 from endemica.field.result import PER_DAY, Estimate, Fit, Panel, PlotSeries, failed
 from endemica.field.transitions.pooled import Transitions, pooled_rates
 
@@ -38,39 +38,34 @@ def fit_monthly(data: Transitions) -> Fit:
     method = _(
         "The mean of each period's own rates (Bekessy's formulas), with errors by the delta method."
     )
-    rows = rate_rows(PER_DAY)
+    blanks = blank_rates(PER_DAY)
     solved = [period_rates(*row) for row in zip(data.days, *data.counts, strict=True)]
     periods = _period_rows(data, solved)
     usable = [found for found in solved if found]
     if not usable:
         reason = _("No estimate: no period has rates of its own. Try the pooled method.")
-        return replace(failed(method, rows, reason), periods=periods)
+        return replace(failed(method, blanks, reason), periods=periods)
 
     rates, covariances = (np.array(part) for part in zip(*usable, strict=True))
     counted = (rates > 0).sum(axis=0)
     weights = (rates > 0) / np.maximum(counted, 1)
     means = (weights * rates).sum(axis=0)
     covariance = np.einsum("pi,pj,pij->ij", weights, weights, covariances)
-    estimates = tuple(
-        _estimate(
-            Estimate(name, *row),
-            means[i],
-            covariance[i, i],
-            _("Mean of {used} of the {all} periods.", used=counted[i], all=len(solved)),
-        )
-        for i, (name, row) in enumerate(rows.items())
-    )
+    estimates = []
+    for i, blank in enumerate(blanks):
+        remark = _("Mean of {used} of the {all} periods.", used=counted[i], all=len(solved))
+        estimates.append(_estimate(blank, means[i], covariance[i, i], remark))
 
     def sampler(n: int, rng: np.random.Generator) -> dict[str, Floats]:
         scale = np.where(means > 0, means, 1)
         logs = rng.multivariate_normal([0, 0], covariance / np.outer(scale, scale), n)
-        return dict(zip(rows, (means * np.exp(logs)).T, strict=True))
+        return dict(zip(("incidence", "recovery"), (means * np.exp(logs)).T, strict=True))
 
     def panels() -> tuple[Panel, ...]:
         return tuple(_panel(mean, periods[i::2]) for i, mean in enumerate(estimates))
 
     warnings = _differences(data, len(solved) - len(usable), bool((rates == 0).any()))
-    return Fit(method, estimates, sampler, warnings, panels, periods)
+    return Fit(method, tuple(estimates), sampler, warnings, panels, periods)
 
 
 def _estimate(blank: Estimate, value: float, variance: float, remark: str = "") -> Estimate:
@@ -88,8 +83,8 @@ def _period_rows(
 ) -> tuple[Estimate, ...]:
     rows = []
     for at, found in enumerate(solved):
-        for i, (name, row) in enumerate(rate_rows(PER_DAY).items()):
-            blank = Estimate(f"period_{name}", *row, period=data.periods[at])
+        for i, rate in enumerate(blank_rates(PER_DAY)):
+            blank = replace(rate, name=f"period_{rate.name}", period=data.periods[at])
             if found:
                 rows.append(_estimate(blank, found[0][i], found[1][i, i]))
             elif data.negative[at] and data.positive[at]:

@@ -11,7 +11,7 @@ from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.field.cells import totals
 from endemica.field.likelihood import binomial
-from endemica.field.rates import Rates, fit_rates, rate_rows
+from endemica.field.rates import Rates, blank_rates, fit_rates
 from endemica.field.result import PER_DAY, Fit, Panel, PlotSeries, failed, observed_shares
 
 _MOST_POINTS = 10
@@ -72,14 +72,14 @@ def fit_pooled(data: Transitions) -> Fit:
             "No estimate: it takes people seen again after a negative result, and people seen "
             "again after a positive one."
         )
-        return failed(method, rate_rows(PER_DAY), reason)
+        return failed(method, blank_rates(PER_DAY), reason)
     rates = pooled_rates(data)
     if not rates.identified:
         reason = _(
             "No estimate: a result says nothing of the next one, so the rates are too fast for "
             "visits this far apart."
         )
-        return failed(method, rate_rows(PER_DAY), reason, lambda: (_panel(data, None),))
+        return failed(method, blank_rates(PER_DAY), reason, lambda: (_panel(data, None),))
     estimates = rates.estimates(PER_DAY)
     warnings = []
     if any(math.isinf(estimate.high) for estimate in estimates):
