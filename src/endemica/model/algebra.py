@@ -5,14 +5,14 @@ SymPy expands a graph into a tree, which a model of a thousand states cannot aff
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from endemica.model.expr import ONE, ZERO, Expr, apply, total, walk
+from endemica.model.expr import ONE, ZERO, Expr, apply, total, uses_of, walk
 
 
 def substitute(roots: Iterable[Expr], replacements: Mapping[Expr, Expr]) -> list[Expr]:
     """The expressions with leaves replaced, all at once."""
     roots = list(roots)
     new: dict[Expr, Expr] = {}
-    for node in walk(roots, _uses(replacements)):
+    for node in walk(roots, uses_of(replacements)):
         if node.args:
             new[node] = apply(node.op, *(new.get(arg, arg) for arg in node.args))
         else:
@@ -27,7 +27,7 @@ def derivative(expression: Expr, leaf: Expr) -> Expr:
 def gradients(roots: Sequence[Expr], leaves: Sequence[Expr]) -> list[dict[int, Expr]]:
     """A sparse Jacobian: for each root, its non-zero derivatives by position in `leaves`."""
     derivatives: dict[Expr, dict[int, Expr]] = {leaf: {i: ONE} for i, leaf in enumerate(leaves)}
-    for node in walk(roots, _uses(leaves)):
+    for node in walk(roots, uses_of(leaves)):
         inner = [derivatives.get(arg, {}) for arg in node.args]
         if node.op == "add" and inner[0].keys().isdisjoint(inner[1]):
             # Most of a sum over groups, which would otherwise take most of the time.
@@ -76,10 +76,3 @@ def _chain_rule(node: Expr, da: Expr, db: Expr = ZERO, dc: Expr = ZERO) -> Expr:
             return apply("if", a, db, dc)
         case _:
             return ZERO
-
-
-def _uses(leaves: Iterable[Expr]) -> int:
-    bits = 0
-    for leaf in leaves:
-        bits |= leaf.uses
-    return bits

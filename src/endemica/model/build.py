@@ -41,14 +41,14 @@ Entry = tuple[str, str]
 
 
 def build_model(document: Document) -> Model:
-    return _Builder(validate(document, ModelFile), document).build()
+    return _Builder(document).build()
 
 
 def document_faults(document: Document) -> list[EndemicaError]:
     """A model file's faults of shape, or else the first of each entry, in the order of lines."""
     if not (found := faults(document, ModelFile)):
         try:
-            _Builder(validate(document, ModelFile), document, found).build()
+            _Builder(document, found).build()
         except EndemicaError as error:
             found.append(error)
     return sorted(found, key=lambda each: (each.place and each.place.line) or 0)
@@ -57,9 +57,8 @@ def document_faults(document: Document) -> list[EndemicaError]:
 class _Builder:
     """With a list of `faults`, it adds to them and goes on, and its model is not to be used."""
 
-    def __init__(
-        self, file: ModelFile, document: Document, faults: list[EndemicaError] | None = None
-    ) -> None:
+    def __init__(self, document: Document, faults: list[EndemicaError] | None = None) -> None:
+        file = validate(document, ModelFile)
         check_names(file, document)
         self.file, self.document, self.faults = file, document, faults
         self.clock = read_clock(file, document)
@@ -94,12 +93,11 @@ class _Builder:
         meanings = {name: (section, name) for section, name in reversed(trees)}
         for name in (*file.compartments, *file.parameters):
             meanings.pop(name, None)
-        for section, name in self.in_order(
-            {
-                entry: [meanings[x] for x in names_used(tree) if x in meanings]
-                for entry, tree in trees.items()
-            }
-        ):
+        needs = {
+            entry: [meanings[x] for x in names_used(tree) if x in meanings]
+            for entry, tree in trees.items()
+        }
+        for section, name in self.in_order(needs):
             add = self.add_flow if section == "flows" else self.add_formula
             with self.checking(section, name):
                 add(name, trees[section, name])
@@ -178,6 +176,10 @@ class _Builder:
                 self.document.place(circle[0][0], base_name(circle[0][1])),
             ) from None
 
+    def names_in_order(self, section: str, needs: dict[str, list[str]]) -> list[str]:
+        entries = {(section, name): [(section, x) for x in used] for name, used in needs.items()}
+        return [name for _section, name in self.in_order(entries)]
+
     def add_formula(self, name: str, tree: Syntax) -> None:
         self.names[name] = self.scope.resolve(tree)
         self.powers[name] = power_of_time(tree, self.powers)
@@ -185,10 +187,10 @@ class _Builder:
     def add_flow(self, name: str, tree: Syntax) -> None:
         entry = self.file.flows[name]
         kind = flow_kind(name, entry, chain=self.chain)
+        known = self.file.compartments
         ends = []
         for key, text in (("from", entry.source), ("to", entry.to)):
             with self.document.at("flows", name, key):
-                known = self.file.compartments
                 ends.append(None if text is None else compartment_cells(text, self.scope, known))
         with self.document.at("flows", name, kind):
             amount = self.scope.resolve(tree)
@@ -198,11 +200,9 @@ class _Builder:
                 amount = Grouped(amount.axes, dict(zip(amount.cells, inlined, strict=True)))
             place = self.document.place("flows", name)
             self.flows[name], self.flow_names[name] = expand_flow(
-                name, entry, kind, amount, (ends[0], ends[1]), self.scope, place
+                name, entry, kind, amount, ends, self.scope, place
             )
-            if entry.infects and not (
-                entry.to and self.file.compartments[base_name(entry.to).strip()].infected
-            ):
+            if entry.infects and not (entry.to and known[base_name(entry.to).strip()].infected):
                 raise EndemicaError(
                     _(
                         'The flow "{name}" infects, but leads to no infected compartment.',
@@ -239,13 +239,9 @@ class _Builder:
         inlined = substitute((each.initial for each in found.values()), self.sizes)
         starts = dict(zip(found, inlined, strict=True))
         known = {NOW: ZERO}
-        for _section, name in self.in_order(
-            {
-                ("compartments", name): [("compartments", x) for x in names_in([start], "state")]
-                for name, start in starts.items()
-            }
-        ):
-            used = [NOW, *map(state, names_in([starts[name]], "state"))]
+        needs = {name: names_in([start], "state") for name, start in starts.items()}
+        for name in self.names_in_order("compartments", needs):
+            used = [NOW, *map(state, needs[name])]
             known[state(name)] = substitute([starts[name]], {x: known[x] for x in used})[0]
         return tuple(replace(each, initial=known[state(name)]) for name, each in found.items())
 
@@ -270,14 +266,9 @@ class _Builder:
         }
         outputs: dict[str, list[Output]] = {}
         sums: dict[str, Expr] = {}
-        for _section, name in self.in_order(
-            {
-                ("outputs", name): [
-                    ("outputs", x) for x in names_used(tree) if x in trees and x not in taken
-                ]
-                for name, tree in trees.items()
-            }
-        ):
+        own = trees.keys() - taken
+        needs = {name: [x for x in names_used(tree) if x in own] for name, tree in trees.items()}
+        for name in self.names_in_order("outputs", needs):
             with self.checking("outputs", name):
                 scope = replace(self.scope, ambiguous=frozenset(ambiguous - {name}))
                 outputs[name] = self.output(name, trees[name], scope, sums)

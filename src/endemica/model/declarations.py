@@ -21,7 +21,7 @@ from endemica.model.units import (
     Clock,
     convert,
     duration,
-    power_typed,
+    implied_unit,
     read_quantity,
     read_unit,
     time_word,
@@ -137,7 +137,7 @@ def read_parameter(
     """A parameter for each of the entry's levels, and what its name means in an expression."""
     axes = read_axes(entry.by, groups, matrix=True)
     cells = list(broadcast(entry.value, axes, groups))
-    text = entry.unit if entry.unit is not None else _implied_unit(cells[0][1], clock)
+    text = entry.unit if entry.unit is not None else implied_unit(cells[0][1], clock)
     unit = read_unit(text, clock)
     lowest, highest = (0.0, 1.0) if unit.share else (-math.inf, math.inf)
     lowest = lowest if entry.min is None else convert(entry.min, text, clock)
@@ -192,9 +192,3 @@ def time_name(unit: str) -> str:
 
 def _is_converted(typed: float | str, clock: Clock) -> bool:
     return isinstance(typed, str) and read_unit(read_quantity(typed)[2], clock).size != 1
-
-
-def _implied_unit(typed: float | str, clock: Clock) -> str:
-    """The unit of a parameter that declares none: the model's own, of the kind typed."""
-    power = power_typed(typed, clock) if isinstance(typed, str) else 0
-    return {0: "", 1: clock.unit, -1: f"1/{clock.unit}"}.get(power, f"{clock.unit}^{power}")

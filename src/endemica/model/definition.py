@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, file_text
@@ -17,8 +16,6 @@ from endemica.model.algebra import substitute
 from endemica.model.expr import ZERO, Expr, flow, parameter, state, total
 from endemica.model.scope import Scope, base_name
 from endemica.model.units import Clock
-
-FlowKind = Literal["rate", "probability", "total"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +66,6 @@ class Flow(Named):
 
     source: str | None
     target: str | None
-    kind: FlowKind
     per_head: Expr | None
     size: Expr
     infects: bool = False

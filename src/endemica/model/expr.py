@@ -90,14 +90,19 @@ _nodes: WeakValueDictionary[tuple[Any, ...], Expr] = WeakValueDictionary()
 _lock = threading.Lock()
 
 
+def uses_of(expressions: Iterable[Expr]) -> int:
+    bits = 0
+    for each in expressions:
+        bits |= each.uses
+    return bits
+
+
 def _node(op: str, args: tuple[Expr, ...] = (), name: str = "", number: float = 0.0) -> Expr:
     key = (op, name, number, *map(id, args))
     with _lock:
         node = _nodes.get(key)
         if node is None:
-            uses = _LEAVES.get(op, 0)
-            for arg in args:
-                uses |= arg.uses
+            uses = _LEAVES.get(op, 0) | uses_of(args)
             node = _nodes[key] = Expr(op, args, name, number, uses)
         return node
 

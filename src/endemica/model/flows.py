@@ -1,25 +1,23 @@
 """A flow's entry to one flow for each level of its groups."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import get_args
 
 from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
 from endemica.common.message import Place
 from endemica.model.declarations import read_axes
-from endemica.model.definition import Flow, FlowKind
+from endemica.model.definition import Flow
 from endemica.model.expr import ZERO, flow, state
 from endemica.model.schema import FlowEntry
 from endemica.model.scope import OTHER, Grouped, Scope, cell_name, combinations
 from endemica.model.syntax import Name, parse
 
 
-def flow_kind(name: str, entry: FlowEntry, *, chain: bool) -> FlowKind:
+def flow_kind(name: str, entry: FlowEntry, *, chain: bool) -> str:
+    """The key that gives the flow's size."""
     per_head = "probability" if chain else "rate"
-    kinds: list[FlowKind] = [
-        kind for kind in get_args(FlowKind) if getattr(entry, kind) is not None
-    ]
+    kinds = [kind for kind in ("rate", "probability", "total") if getattr(entry, kind) is not None]
     if len(kinds) != 1:
         raise EndemicaError(
             _('The flow "{name}" needs exactly one size.', name=name),
@@ -59,9 +57,9 @@ def compartment_cells(text: str, scope: Scope, compartments: Mapping[str, object
 def expand_flow(
     name: str,
     entry: FlowEntry,
-    kind: FlowKind,
+    kind: str,
     amount: Grouped,
-    ends: tuple[Grouped | None, Grouped | None],
+    ends: Sequence[Grouped | None],
     scope: Scope,
     place: Place,
 ) -> tuple[list[Flow], Grouped]:
@@ -103,7 +101,6 @@ def expand_flow(
                 cell_name(name, list(levels.values())),
                 origin,
                 destination,
-                kind,
                 per_head,
                 value if per_head is None else per_head * state(origin or ""),
                 entry.infects,
@@ -124,8 +121,7 @@ def _crossings(
     entry: FlowEntry, axes: tuple[str, ...], scope: Scope
 ) -> Iterator[tuple[dict[str, str], dict[str, str]]]:
     """The levels that each flow leaves, and those it arrives at."""
-    order = scope.groups[entry.next] if entry.next else ()
-    following = dict(pairwise(order))
+    following = dict(pairwise(scope.groups[entry.next])) if entry.next else {}
     for levels in combinations(scope.groups, axes):
         if entry.next:
             if levels[entry.next] in following:

@@ -136,23 +136,19 @@ def delayed(model: Model, lead: float) -> Model:
 
 def at_full_strength(measures: Iterable[Measure]) -> dict[str, float]:
     """Values of the switches that hold these measures on at time 0, schedules at their end."""
-    return {
-        name: value
-        for measure in measures
-        for name, value in (
-            (f"{measure.name}:on", 1.0),
-            (f"{measure.name}:phase", float(len(measure.phases))),
-        )
-    }
+    switches = {}
+    for measure in measures:
+        switches[f"{measure.name}:on"] = 1.0
+        switches[f"{measure.name}:phase"] = float(len(measure.phases))
+    return switches
 
 
 def round_starts(measure: Measure, clock: Clock, until: float) -> list[float]:
     """When each round begins, before `until`. In a chain, at the nearest step."""
     count = 1
     if measure.every is not None:
-        count = min(
-            math.floor((until - measure.start) / measure.every) + 1, measure.rounds or 2**62
-        )
+        room = math.floor((until - measure.start) / measure.every) + 1
+        count = min(room, measure.rounds or 2**62)
     if count > limits.JUMPS:
         raise EndemicaError(
             _('"{name}" has more than {limit} rounds.', name=measure.name, limit=limits.JUMPS),

@@ -18,7 +18,8 @@ Levels = tuple[str, ...]
 # A mixing matrix runs over one group twice. Its second axis is the group's name with this mark.
 OTHER = "'"
 
-_SIGNS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
+# What an expression spells otherwise than the graph does.
+_SPELLINGS = {"+": "add", "-": "sub", "*": "mul", "/": "div", "<": "lt", "<=": "le", "ln": "log"}
 
 
 class FaultyName(Exception):
@@ -105,7 +106,7 @@ class Scope:
         if isinstance(tree, Terms):
             result = args[0]
             for sign, arg in zip(tree.signs, args[1:], strict=True):
-                result = self._each(_SIGNS[sign], result, arg)
+                result = self._each(sign, result, arg)
             return result
         return self._mix(*args) if tree.function == "mix" else self._each(tree.function, *args)
 
@@ -193,20 +194,16 @@ class Scope:
 
 def _call(function: str, args: list[Expr]) -> Expr:
     match function:
-        case "ln":
-            return apply("log", *args)
         case "log10":
             return apply("log", *args) / math.log(10)
         case "tanh":
             return 1 - 2 / (apply("exp", 2 * args[0]) + 1)
         case "min" | "max":
             return combine(function, args)
-        case "<" | "<=":
-            return apply("lt" if function == "<" else "le", *args)
         case ">" | ">=":
             return apply("lt" if function == ">" else "le", *reversed(args))
         case _:
-            return apply(function, *args)
+            return apply(_SPELLINGS.get(function, function), *args)
 
 
 def _finite(expression: Expr) -> Expr:

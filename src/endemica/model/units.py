@@ -98,15 +98,17 @@ def read_quantity(text: str) -> tuple[float, bool, str]:
     return above / below, bool(match[3]), match[4]
 
 
-def power_typed(text: str, clock: Clock) -> int:
-    """The power of time of a quantity for which no unit is declared."""
-    power = read_unit(read_quantity(text)[2], clock).power
-    if power == 1 and _FRACTION.match(text):
+def implied_unit(typed: float | str, clock: Clock) -> str:
+    """The unit of a parameter that declares none: the model's own, of the kind typed."""
+    if not isinstance(typed, str):
+        return ""
+    power = read_unit(read_quantity(typed)[2], clock).power
+    if power == 1 and _FRACTION.match(typed):
         raise EndemicaError(
-            _('"{text}" could be a rate or a duration.', text=text),
+            _('"{text}" could be a rate or a duration.', text=typed),
             _('Declare which, with unit = "1/{unit}" or unit = "{unit}".', unit=clock.unit),
         )
-    return power
+    return {0: "", 1: clock.unit, -1: f"1/{clock.unit}"}.get(power, f"{clock.unit}^{power}")
 
 
 def convert(typed: float | str, unit: str, clock: Clock) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.errors import EndemicaError
-from endemica.common.language import _, file_text
+from endemica.common.language import N_, _, file_text
 from endemica.common.notes import warn
 from endemica.model.definition import Model, Parameter
 from endemica.model.scope import base_name
@@ -23,7 +23,8 @@ def read_values(model: Model, given: Mapping[str, Any] | None) -> dict[str, floa
     """What a user gave (numbers, texts with units, arrays of one value a run), checked."""
     values: dict[str, float | Floats] = {}
     # A value for one level overrides one for all levels, whichever comes first.
-    for name, typed in sorted(dict({} if given is None else given).items(), key=_is_level):
+    entries = dict({} if given is None else given).items()
+    for name, typed in sorted(entries, key=lambda entry: "[" in str(entry[0])):
         for each in model.parameters_named(name):
             value = read_value(model, each, typed)
             check_bounds(each, value)
@@ -72,33 +73,22 @@ def note_unit(parameter: Parameter, typed: Any) -> None:
 def check_bounds(parameter: Parameter, value: float | Floats) -> None:
     lowest, highest = (value, value) if isinstance(value, float) else (np.min(value), np.max(value))
     if lowest < parameter.min:
-        raise EndemicaError(
-            _(
-                "{name} = {value} is below its minimum of {bound}.",
-                name=parameter.name,
-                value=f"{lowest:.10g}",
-                bound=f"{parameter.min:g}",
-            ),
-            _("Give a value of {bound} or more.", bound=f"{parameter.min:g}"),
-        )
-    if highest > parameter.max:
+        beyond, bound = lowest, f"{parameter.min:g}"
+        problem = N_("{name} = {value} is below its minimum of {bound}.")
+        cure = _("Give a value of {bound} or more.", bound=bound)
+    elif highest > parameter.max:
+        beyond, bound = highest, f"{parameter.max:g}"
+        problem = N_("{name} = {value} is above its maximum of {bound}.")
+        cure = _("Give a value of {bound} or less.", bound=bound)
         if parameter.max == 1 and highest <= 100:
             cure = _(
                 "It is a {unit}, not a percentage: write {value}.",
                 unit=file_text(parameter.unit) or _("proportion"),
                 value=f"{highest / 100:.10g}",
             )
-        else:
-            cure = _("Give a value of {bound} or less.", bound=f"{parameter.max:g}")
-        raise EndemicaError(
-            _(
-                "{name} = {value} is above its maximum of {bound}.",
-                name=parameter.name,
-                value=f"{highest:.10g}",
-                bound=f"{parameter.max:g}",
-            ),
-            cure,
-        )
+    else:
+        return
+    raise EndemicaError(_(problem, name=parameter.name, value=f"{beyond:.10g}", bound=bound), cure)
 
 
 def one_set(model: Model, given: Mapping[str, float | str] | None) -> Values:
@@ -130,7 +120,3 @@ def count_runs(values: Values) -> int:
 def select_runs(values: Values, runs: Any) -> dict[str, float | Floats]:
     """The values of some runs: an index, a slice, a mask or a list of indices."""
     return {name: x[runs] if isinstance(x, np.ndarray) else x for name, x in values.items()}
-
-
-def _is_level(item: tuple[str, Any]) -> bool:
-    return "[" in str(item[0])

@@ -177,7 +177,7 @@ def _flows(model: Model) -> Grid:
             str(position),
             capital(file_text(each.label) or base_name(each.name)),
             f"{source or outside} → {target or outside}",
-            _("in all: {size}", size=each.text) if each.kind == "total" else each.text,
+            _("in all: {size}", size=each.text) if each.per_head is None else each.text,
         )
         for position, ((source, target), flows) in enumerate(ways(model).items(), start=1)
         for each in flows
