@@ -1,7 +1,5 @@
 """Run a model."""
 
-from dataclasses import replace
-
 from endemica.api.public import public
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
@@ -36,7 +34,7 @@ def simulate(options: SimulateOptions) -> Ensemble:
         result = run_stochastic(
             model, times, values, runs=runs, seed=options.seed, method=method, keep=keep
         )
-        return replace(result, stochastic=True).checked()
+        return result.checked()
     if options.runs not in (None, 1) or options.method is not None:
         raise EndemicaError(
             _(

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from endemica.analysis.steady.disease_free import disease_free_state
 from endemica.analysis.steady.failures import Failure
 from endemica.analysis.steady.formula import r0_formula
 from endemica.analysis.steady.reproduction import reproduction_number
@@ -59,9 +58,9 @@ def test_r0_is_the_textbook_one(textbook, name, values, r0, remark):
 
 
 def test_the_disease_free_state_returns_people_and_settles_vaccination(textbook):
-    states = disease_free_state(textbook("vaccination"), {"nu": 0.003}).states
+    states = reproduction_number(textbook("vaccination"), {"nu": 0.003}).disease_free
     assert states[:, 0] == pytest.approx([500, 0, 0, 500])
-    assert disease_free_state(textbook("two groups"), {}).states[:, 0] == pytest.approx(
+    assert reproduction_number(textbook("two groups"), {}).disease_free[:, 0] == pytest.approx(
         [200, 0, 800, 0]
     )
 
@@ -72,12 +71,12 @@ def test_the_partly_immune_go_back_but_the_vaccinated_stay(textbook):
         "beta=0.3; gamma=0.1",
         "S>I*: beta * I / 1000; V>I*: beta * I / 4000; R>I*: beta * I / 2000; I>R: gamma",
     )
-    assert disease_free_state(model, {}).states[:, 0] == pytest.approx([700, 300, 0, 0])
+    assert reproduction_number(model, {}).disease_free[:, 0] == pytest.approx([700, 300, 0, 0])
 
 
 def test_vaccination_that_never_wanes_leaves_nobody_susceptible(textbook):
     model = textbook("S=999; I*=1; R=0", "b=3", "S>I*: b * I / (S+I+R); I>R: 1; S>R: 0.001")
-    assert disease_free_state(model, {}).states[:, 0] == pytest.approx([0, 0, 1000])
+    assert reproduction_number(model, {}).disease_free[:, 0] == pytest.approx([0, 0, 1000])
     assert reproduction_number(model, {}).r0[0] == 0
 
 

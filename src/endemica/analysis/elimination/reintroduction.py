@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from endemica.analysis.steady.blocks import by_period
-from endemica.analysis.steady.disease_free import disease_free_state, without_infection
+from endemica.analysis.steady.disease_free import without_infection
 from endemica.analysis.steady.infection import infection_of, without
 from endemica.analysis.steady.reproduction import reproduction_number
 from endemica.analysis.steady.seasons import Seasons, phases, repeating
@@ -49,7 +49,8 @@ def outbreak_probability(model: Model, values: Values | None = None) -> dict[str
     With seasons, the case arrives at a random time of the cycle.
     """
     values, process = values or {}, _process(model)
-    r0, free = reproduction_number(model, values).r0, disease_free_state(model, values).states
+    reproduction = reproduction_number(model, values)
+    r0, free = reproduction.r0, reproduction.disease_free
     chances = np.where(np.isnan(r0), np.nan, np.zeros((process.types, 1)))
     seeded = free + np.isin(model.states, infection_of(model).infected)[:, None]
     periods = np.where(r0 > 1 + 1e-9, process.seasons.period(values, seeded), np.nan)

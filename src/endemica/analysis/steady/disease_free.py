@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from endemica.analysis.steady.blocks import by_period, in_blocks
+from endemica.analysis.steady.blocks import by_period
 from endemica.analysis.steady.dynamics import Dynamics, iterate
 from endemica.analysis.steady.failures import Failure
 from endemica.analysis.steady.infection import infection_of, without
@@ -26,20 +26,6 @@ class DiseaseFree(NamedTuple):
     states: Floats
     failure: Ints
     growth: Floats
-
-
-def disease_free_state(model: Model, values: Values) -> DiseaseFree:
-    """The infected and recovered back among the susceptible, vaccination and demography settled.
-
-    A population that grows or shrinks for ever is taken at its size at the start, and one with
-    seasons at time 0 of its cycle.
-    """
-    free = without_infection(model)
-
-    def work(block: Values, place: slice) -> DiseaseFree:
-        return free.settle(block, free.initial(block, place))
-
-    return DiseaseFree(*in_blocks(work, values, len(model.states)))
 
 
 class DiseaseFreeModel:
@@ -69,6 +55,11 @@ class DiseaseFreeModel:
         return np.broadcast_to(states, (len(states), place.stop - place.start)).copy()
 
     def settle(self, values: Values, initial: Floats) -> DiseaseFree:
+        """The infected and recovered back among the susceptible, and all other flows settled.
+
+        A population that grows or shrinks for ever is taken at its size at the start, and one with
+        seasons at time 0 of its cycle.
+        """
         states = self.homes @ initial
         rows = self.dynamics.rows
         periods = self.seasons.period(values, states)

@@ -12,7 +12,7 @@ from endemica.analysis.steady.failures import failure_remarks
 from endemica.analysis.steady.infection import short_names
 from endemica.analysis.steady.linear import eigenvalues
 from endemica.analysis.steady.populations import Draws
-from endemica.analysis.steady.seasons import freeze, has_trend, phases
+from endemica.analysis.steady.seasons import freeze, phases, trend_remarks
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.formats import percent
 from endemica.common.language import _
@@ -96,8 +96,7 @@ class Equilibrium:
             )
         if self._cycles.any():
             yield _("The model has seasons: values at equilibrium are means over its cycle.")
-        if has_trend(self.model):
-            yield trend_remark()
+        yield from trend_remarks(self.model)
         if self.oscillates.any():
             yield _(
                 "This equilibrium is unstable: runs keep swinging around it and never reach it."
@@ -150,10 +149,6 @@ def yearly_change(model: Model, growth: Floats) -> str:
     rate, clock = float(np.median(growth)), model.clock
     yearly = (np.log1p(rate) / clock.step if clock.step else rate) * clock.length("year")
     return ("+" if rate > 0 else "") + percent(float(np.expm1(min(yearly, 100.0))))
-
-
-def trend_remark() -> str:
-    return _("Some flows change with time: R0 and the equilibrium use their values at time 0.")
 
 
 def _filling(model: Model) -> list[str]:

@@ -13,12 +13,12 @@ import numpy as np
 
 from endemica.analysis.steady.blocks import Arrays, by_period, in_blocks
 from endemica.analysis.steady.endemic import search_for
-from endemica.analysis.steady.equilibrium import trend_remark, yearly_change
+from endemica.analysis.steady.equilibrium import yearly_change
 from endemica.analysis.steady.failures import Failure, failure_remarks
 from endemica.analysis.steady.floquet import periodic_r0
 from endemica.analysis.steady.infection import infection_of, short_names, without
 from endemica.analysis.steady.linear import solve_each, spectral_radius
-from endemica.analysis.steady.seasons import has_trend, phases, repeating
+from endemica.analysis.steady.seasons import phases, repeating, trend_remarks
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.errors import EndemicaError
 from endemica.common.language import _
@@ -39,7 +39,7 @@ Sparse = list[dict[int, Expr]]
 
 @dataclass(frozen=True, eq=False)
 class Reproduction:
-    """R0 for each draw.
+    """R0 for each draw, and the `disease_free` states [states, draws] at which it is taken.
 
     Where infection is `imported`, from a reservoir or from elsewhere, it is that of the cycle
     alone. `returned` marks draws whose initially recovered people were counted as susceptible.
@@ -52,6 +52,7 @@ class Reproduction:
     seasonal: Bools
     growth: Floats
     returned: Bools
+    disease_free: Floats
 
     def remarks(self) -> Iterator[str]:
         """What a reader must be told about these numbers."""
@@ -67,8 +68,7 @@ class Reproduction:
                 "The model has seasons: R0 is that of the whole cycle, and transmission can"
                 " grow for a season even if it is below 1."
             )
-        if has_trend(self.model):
-            yield trend_remark()
+        yield from trend_remarks(self.model)
         if (growth := self.growth[(self.failure == 0) & (self.growth != 0)]).size:
             yield _(
                 "Without infection the population would change by {change} a year. R0 is for"
@@ -155,7 +155,7 @@ class _NextGeneration:
         solved = failure == 0
         returned = np.asarray((initial[self.recovered] > 0).any(axis=0))
         r0 = np.where(solved, r0, np.nan)
-        return r0, failure, imported & solved, periods > 0, free.growth, returned
+        return r0, failure, imported & solved, periods > 0, free.growth, returned, free.states
 
     def matrices(
         self, values: Values, states: Floats, time: float | Floats = 0.0

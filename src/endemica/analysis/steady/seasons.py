@@ -1,7 +1,7 @@
 """Time in a model's flows: seasons are followed, and any other change is stopped at time 0."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from endemica.common.arrays import Floats
+from endemica.common.language import _
 from endemica.engine.evaluate import Evaluator
 from endemica.model.algebra import derivative, substitute
 from endemica.model.definition import Model
@@ -36,11 +37,11 @@ def repeating(model: Model) -> Model:
     return replace(model, flows=tuple(flows))
 
 
-@lru_cache(maxsize=16)
-def has_trend(model: Model) -> bool:
-    """Whether the file's own flows change with time in a way that does not repeat."""
+def trend_remarks(model: Model) -> Iterator[str]:
+    """What to say if the file's own flows change with time in a way that does not repeat."""
     sizes = _without_waning(model, (each.size for each in model.flows))
-    return freeze(model, sizes) != sizes
+    if freeze(model, sizes) != sizes:
+        yield _("Some flows change with time: R0 and the equilibrium use their values at time 0.")
 
 
 def freeze(model: Model, expressions: Iterable[Expr]) -> list[Expr]:
