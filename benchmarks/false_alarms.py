@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import signal, stats
 
 import endemica
-from endemica.common.notes import muted
+from endemica.common.message import muted
 
 AREAS, YEARS, ASKED = 100, 14, 0.01
 METHODS = ("serfling", "who", "farrington", "ears-c1", "ears-c2", "mean-2sd", "quartile", "c-sum")

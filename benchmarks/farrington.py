@@ -15,7 +15,7 @@ from false_alarms import quiet_counts
 from timing import fastest, row, show
 
 import endemica
-from endemica.common.notes import muted
+from endemica.common.message import muted
 
 REFERENCE = Path(__file__).parents[2] / "shared" / "data" / "reference"
 NAMES = ("us122_pi", "peoria_pi", "belgium_allcause")

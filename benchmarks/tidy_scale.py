@@ -9,7 +9,7 @@ import pandas as pd
 from timing import in_turn
 
 import endemica
-from endemica.common.notes import muted
+from endemica.common.message import muted
 
 WEEKS = 500
 AREAS = (100, 1_000)

@@ -10,7 +10,7 @@ from pathlib import Path
 from false_alarms import quiet_counts
 
 import endemica
-from endemica.common.notes import muted
+from endemica.common.message import muted
 
 # Areas and years, before and after.
 STEPS = {"areas": ((100, 6), (1000, 6)), "weeks": ((20, 20), (20, 200))}

@@ -16,7 +16,7 @@ import schemas
 import endemica
 from endemica.cli import flags
 from endemica.cli.main import COMMANDS
-from endemica.common.notes import muted
+from endemica.common.message import muted
 from endemica.model.load import BUNDLED, bundled_models
 
 RELEASED = Path(__file__).resolve().parent.parent / "tests" / "project" / "released"

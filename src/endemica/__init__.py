@@ -6,7 +6,7 @@ The names listed here are the public interface. The packages beneath are interna
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from endemica.common.errors import EndemicaError
+from endemica.common.message import EndemicaError
 
 if TYPE_CHECKING:
     from endemica.api.bulletin import bulletin

@@ -20,7 +20,7 @@ from endemica.analysis.calibration.likelihoods import (
 from endemica.analysis.calibration.prior import combined, independent, sampled
 from endemica.analysis.calibration.problem import Observations, Problem
 from endemica.analysis.calibration.sampler import assess
-from endemica.common.errors import EndemicaError
+from endemica.common.message import EndemicaError
 
 T = np.arange(1.0, 21.0)
 ONES = np.ones(20)

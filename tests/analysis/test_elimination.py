@@ -12,7 +12,7 @@ import endemica
 from endemica import EndemicaError
 from endemica.analysis.elimination.extinction import elimination
 from endemica.analysis.elimination.reintroduction import outbreak_probability
-from endemica.common.notes import collecting
+from endemica.common.message import collecting
 from endemica.common.stats import wilson
 from endemica.engine.stochastic.run import run_stochastic
 from endemica.model.expr import constant

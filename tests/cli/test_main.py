@@ -16,7 +16,7 @@ from endemica.api.public import public
 from endemica.cli import main, terminal
 from endemica.cli.printing import say
 from endemica.common.language import language
-from endemica.common.notes import note
+from endemica.common.message import note
 from endemica.options.declaration import Argument, Option, Options
 from endemica.options.models import Runs
 from endemica.runtime.job import progress

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from endemica.cli.printing import show
-from endemica.common.errors import speaking
+from endemica.common.message import speaking
 
 FRAME = pd.DataFrame(
     {

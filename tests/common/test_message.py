@@ -2,9 +2,7 @@
 
 import pytest
 
-from endemica.common.errors import EndemicaError
-from endemica.common.message import Place, Quoted, Setting
-from endemica.common.notes import muted
+from endemica.common.message import EndemicaError, Place, Quoted, Setting, muted
 from endemica.model.document import parse_document
 from endemica.options.tables import CountOptions
 from endemica.tables.counts.read import read_counts

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import endemica
-from endemica.common.notes import collecting
+from endemica.common.message import collecting
 
 
 def test_results_and_errors_come_back_from_a_spawned_process():

@@ -6,7 +6,7 @@ import pytest
 
 import endemica
 from endemica.cli import estimate, flags
-from endemica.common.errors import speaking
+from endemica.common.message import speaking
 from endemica.field.charts import fit_charts
 from endemica.field.fit import KINDS, fit_field, option_names
 from endemica.options.estimate import EstimateOptions

@@ -16,7 +16,7 @@ import pytest
 import endemica
 from endemica.api.public import public
 from endemica.cli import main
-from endemica.common.errors import speaking
+from endemica.common.message import speaking
 from endemica.field.fit import KINDS
 from endemica.options.declaration import Option, declared
 from endemica.options.estimate import EstimateOptions

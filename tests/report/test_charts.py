@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from endemica.common.errors import speaking
+from endemica.common.message import speaking
 from endemica.report import charts
 from endemica.report.page import Chart
 from endemica.report.pictures import finish, svg

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from endemica.common.errors import speaking
+from endemica.common.message import speaking
 from endemica.report import charts
 from endemica.report.page import (
     Bullets,

@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from endemica.common.notes import collecting, note
+from endemica.common.message import collecting, note
 from endemica.runtime import blocks
 from endemica.runtime.blocks import KeptBlocks, fingerprint
 from endemica.runtime.job import using

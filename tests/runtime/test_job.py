@@ -12,9 +12,16 @@ import numpy as np
 import pytest
 
 import endemica
-from endemica.common.errors import EndemicaError
-from endemica.common.message import Message, Place, as_keys
-from endemica.common.notes import collecting, muted, note, warn
+from endemica.common.message import (
+    EndemicaError,
+    Message,
+    Place,
+    as_keys,
+    collecting,
+    muted,
+    note,
+    warn,
+)
 from endemica.engine.ode import solve as solving
 from endemica.model.load import load_model
 from endemica.runtime import blocks

@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 
 import endemica
-from endemica.common.errors import EndemicaError
-from endemica.common.notes import collecting
+from endemica.common.message import EndemicaError, collecting
 from endemica.runtime import blocks, cluster
 from endemica.runtime.job import Job, Progress, running, using
 from endemica.runtime.workers import map_blocks

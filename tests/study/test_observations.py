@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from endemica.common.errors import EndemicaError
-from endemica.common.notes import collecting
+from endemica.common.message import EndemicaError, collecting
 from endemica.study.load import load_study
 from endemica.study.pipeline import check_sections, run_study
 from endemica.study.sections.calibrate.observation_times import day_of, year_of

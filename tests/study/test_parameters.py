@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from endemica.common.notes import collecting
+from endemica.common.message import collecting
 from endemica.study.core import priors
 from endemica.study.core.sample import draw
 from endemica.study.load import load_study

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import endemica
-from endemica.common.notes import collecting
+from endemica.common.message import collecting
 from endemica.engine.evaluate import evaluate
 from endemica.study.core.sample import draw
 from endemica.study.core.trajectories import shown

@@ -4,7 +4,7 @@ import textwrap
 import pytest
 
 import endemica
-from endemica.common.errors import EndemicaError
+from endemica.common.message import EndemicaError
 
 
 @pytest.fixture

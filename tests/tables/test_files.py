@@ -13,8 +13,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import endemica
-from endemica.common.errors import EndemicaError
-from endemica.common.notes import collecting
+from endemica.common.message import EndemicaError, collecting
 from endemica.tables.files import extent
 from endemica.tables.files.text import read_text
 from endemica.tables.read import read_table

@@ -6,8 +6,7 @@ from babel.numbers import format_decimal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from endemica.common.errors import EndemicaError
-from endemica.common.notes import collecting
+from endemica.common.message import EndemicaError, collecting
 from endemica.tables.numbers import parse_number
 from endemica.tables.read import read_table
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from endemica.common.errors import EndemicaError
+from endemica.common.message import EndemicaError
 from endemica.tables.read import read_table
 from endemica.tables.time.periods import FREQUENCIES, Calendar
 from endemica.tables.time.stamps import parse_stamp

@@ -11,7 +11,7 @@ from endemica.analysis.thresholds.campaign import persistence_remark, persists
 from endemica.analysis.thresholds.targets import R0
 from endemica.api.public import noted, public
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import note
 from endemica.model.load import load_model
 from endemica.model.values import one_set
 from endemica.options.models import EquilibriumOptions

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from endemica.api.public import public
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.folder import writing
 from endemica.common.language import _
+from endemica.common.message import EndemicaError, suggest
 from endemica.options.studies import NewOptions
 from endemica.study.examples import EXAMPLES, STUDY, bundled_examples
 

@@ -6,8 +6,7 @@ from functools import wraps
 from inspect import Parameter, Signature, cleandoc
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast, get_type_hints
 
-from endemica.common.errors import speaking
-from endemica.common.notes import collecting
+from endemica.common.message import collecting, speaking
 from endemica.options.declaration import Declared, Given, checked, declared
 from endemica.runtime.job import using
 

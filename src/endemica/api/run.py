@@ -8,7 +8,7 @@ import pandas as pd
 
 from endemica.api.public import public
 from endemica.common.folder import REPORT, check
-from endemica.common.notes import collecting, note
+from endemica.common.message import collecting, note
 from endemica.options.studies import RunOptions
 from endemica.report.results_folder import write_folder
 from endemica.study.core.record import record

@@ -1,9 +1,8 @@
 """Run a model."""
 
 from endemica.api.public import public
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import EndemicaError, Setting
 from endemica.engine.ensemble import Ensemble
 from endemica.engine.ode.solve import solve, solve_all
 from endemica.engine.times import output_times

@@ -19,11 +19,9 @@ from endemica.analysis.thresholds.campaign import (
 )
 from endemica.analysis.thresholds.targets import R0, Target, read_target
 from endemica.api.public import noted, public
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, Setting, note
 from endemica.model.declarations import time_name
 from endemica.model.definition import Model
 from endemica.model.load import load_model

@@ -8,9 +8,8 @@ from typing import Annotated, Any, Literal, get_origin
 import typer
 
 import endemica
-from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
+from endemica.common.message import EndemicaError, Setting
 from endemica.options.declaration import Argument, Declared, Option, declared
 
 _FORMAT = Option(N_("A table for people, or CSV or JSON in full precision."))

@@ -19,8 +19,8 @@ import endemica
 from endemica.cli import usage
 from endemica.cli.printing import say
 from endemica.cli.terminal import attached
-from endemica.common.errors import EndemicaError, from_system, speaking, suggest
 from endemica.common.language import _
+from endemica.common.message import EndemicaError, from_system, speaking, suggest
 
 COMMANDS = (
     "run", "check", "new", "models", "simulate", "equilibrium", "threshold", "eliminate",

@@ -5,7 +5,7 @@ import textwrap
 from endemica.cli.printing import Frame, say, show
 from endemica.common.formats import number
 from endemica.common.language import N_, _, file_text
-from endemica.common.notes import muted
+from endemica.common.message import muted
 from endemica.options.models import ModelsOptions
 
 OPTIONS = ModelsOptions

@@ -5,8 +5,8 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import N_, _
+from endemica.common.message import EndemicaError, suggest
 from endemica.options.declaration import Options, declared
 
 WIDEST = 100

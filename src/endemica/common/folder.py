@@ -19,9 +19,8 @@ from pathlib import Path
 
 import locket
 
-from endemica.common.errors import EndemicaError, from_system
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place, from_system
 
 MANIFEST = ".endemica.json"
 WORK = ".endemica-work"

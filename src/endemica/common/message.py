@@ -1,14 +1,20 @@
-"""Errors, warnings and guesses as one kind of data: a problem, its cure and its place."""
+"""Errors, warnings and guesses as one kind of data: a problem, its cure and its place.
 
+An error is raised. The others are said as they happen, and kept for the result or the report.
+"""
+
+import errno
 import json
+import logging
 import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from typing import Literal, TypeVar
 
-from endemica.common.language import _
+from endemica.common.language import LANGUAGES, _, in_language
 
 Level = Literal["error", "warning", "note"]
 Key = tuple[str | int, ...]
@@ -46,6 +52,87 @@ class Message:
         if self.place:
             first = _("{place}: {problem}", place=self.place, problem=first)
         return ("\n" if self.level == "error" else " ").join(filter(None, (first, self.cure)))
+
+
+class EndemicaError(ValueError):
+    """Input that cannot be used. The message gives the place, what is wrong and the cure."""
+
+    def __init__(self, problem: str, cure: str = "", place: Place | None = None) -> None:
+        super().__init__(problem, cure, place)
+        self.problem, self.cure, self.place = problem, cure, place
+        self.message = Message("error", problem, cure, place)
+        self._text = str(self.message)
+
+    def __str__(self) -> str:
+        return self._text
+
+    def at(self, place: Place | None) -> "EndemicaError":
+        """This error, placed at `place` unless it already knows where it is."""
+        return self if self.place else EndemicaError(self.problem, self.cure, place)
+
+
+Listener = Callable[[Message], None]
+T = TypeVar("T")
+
+
+def _log(message: Message) -> None:
+    logging.getLogger("endemica").warning("%s", message)
+
+
+_listener: ContextVar[Listener] = ContextVar("listener", default=_log)
+
+
+def note(
+    problem: str, cure: str = "", place: Place | None = None, source: Place | None = None
+) -> None:
+    """State a guess, or a fact about how the input was read."""
+    tell(Message("note", problem, cure, place, source))
+
+
+def warn(
+    problem: str, cure: str = "", place: Place | None = None, source: Place | None = None
+) -> None:
+    """State a doubt that could change a result, or a slip that the user should look at."""
+    tell(Message("warning", problem, cure, place, source))
+
+
+def tell(message: Message) -> None:
+    _listener.get()(message)
+
+
+@contextmanager
+def listening(listener: Listener, value: T) -> Iterator[T]:
+    """Hand the block's messages to `listener` alone, and yield `value`."""
+    token = _listener.set(listener)
+    try:
+        yield value
+    finally:
+        _listener.reset(token)
+
+
+def collecting() -> AbstractContextManager[list[str]]:
+    """Gather the texts of the block's messages, and pass each on once however often it comes."""
+    kept: list[str] = []
+    outer = _listener.get()
+
+    def keep(message: Message) -> None:
+        if (text := str(message)) not in kept:
+            kept.append(text)
+            outer(message)
+
+    return listening(keep, kept)
+
+
+def muted() -> AbstractContextManager[list[Message]]:
+    """Hold back the block's messages, such as those of a search's rejected candidates."""
+    held: list[Message] = []
+    return listening(lambda message: None if message in held else held.append(message), held)
+
+
+def about(place: Place) -> AbstractContextManager[None]:
+    """Give this `source` to the block's messages that have none."""
+    outer = _listener.get()
+    return listening(lambda message: outer(replace(message, source=message.source or place)), None)
 
 
 _keys: ContextVar[tuple[Callable[[str], Place], Mapping[str, str]] | None] = ContextVar(
@@ -117,3 +204,53 @@ def _toml(value: Value) -> str:
     if type(value) is str and value.isalpha() and value.isupper():
         return value
     return json.dumps(value, ensure_ascii=False)
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` most likely misspells, if any."""
+    folded = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(word.casefold(), folded, n=1, cutoff=0.7)
+    return folded[close[0]] if close else None
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The cure for an unknown word: the nearest choice, or else a list of them."""
+    known = list(choices)
+    if (name := nearest(word, known)) is not None:
+        return _('Did you mean "{name}"?', name=name)
+    if not known:
+        return ""
+    shown = ", ".join(known[:20]) + (", …" if len(known) > 20 else "")
+    return _("Choose among: {names}.", names=shown)
+
+
+def from_system(error: OSError, file: object = None) -> EndemicaError:
+    """What the operating system refused, in our words. `file` replaces the name it gave."""
+    name = file or error.filename
+    place = Place(str(name)) if name else None
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        problem, cure = _("The disk is full."), _("Free some space, or write to another disk.")
+    elif isinstance(error, FileNotFoundError | NotADirectoryError):
+        problem, cure = _("There is no such file or folder."), _("Check the spelling of the path.")
+    elif isinstance(error, IsADirectoryError):
+        problem, cure = _("This is a folder, not a file."), _("Name a file inside it.")
+    elif isinstance(error, PermissionError) or error.errno == errno.EROFS:
+        problem = _("The system refuses access.")
+        cure = _("Close the file if it is open in Excel or another program, or use another folder.")
+    else:
+        problem, cure = _("The system reports: {reason}.", reason=error.strerror or error), ""
+    return EndemicaError(problem, cure, place)
+
+
+def speaking(lang: str | None) -> AbstractContextManager[None]:
+    """`in_language` for a language that a user typed."""
+    if lang is not None and lang.lower() not in LANGUAGES:
+        raise EndemicaError(
+            _('There is no language "{lang}".', lang=lang),
+            _(
+                "Write {english} or {french}.",
+                english=Setting("lang", "en"),
+                french=Setting("lang", "fr"),
+            ),
+        )
+    return in_language(lang)

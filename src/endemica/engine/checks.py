@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, ungrouped
 from endemica.common.language import N_, _
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place
 from endemica.engine.evaluate import evaluate
 from endemica.model.definition import Model
 from endemica.model.expr import ONE, STATES, TIME, Expr, apply, combine, state, total

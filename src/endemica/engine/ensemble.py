@@ -7,10 +7,9 @@ import numpy as np
 
 from endemica.common import limits
 from endemica.common.arrays import Bools, Floats
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.notes import warn
+from endemica.common.message import EndemicaError, suggest, warn
 from endemica.model.scope import base_name
 
 if TYPE_CHECKING:

@@ -8,10 +8,9 @@ import numpy as np
 
 from endemica.common import limits
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, note
 from endemica.model.measures import Jump
 from endemica.model.units import Clock, duration
 

@@ -7,11 +7,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, Setting, note
 from endemica.tables.names import plain, words_of
 from endemica.tables.numbers import parse_number
 from endemica.tables.table import Table

@@ -6,10 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
-from endemica.common.message import Setting
-from endemica.common.notes import warn
+from endemica.common.message import EndemicaError, Setting, suggest, warn
 from endemica.field.age_prevalence import read as read_ages
 from endemica.field.entomology import read as read_catches
 from endemica.field.pathway import read as read_pathway

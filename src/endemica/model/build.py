@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.algebra import substitute
 from endemica.model.declarations import (
     broadcast,

@@ -6,10 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from endemica.common import limits
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, file_text
-from endemica.common.message import Place
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, Place, note, suggest
 from endemica.model.definition import Parameter
 from endemica.model.document import Document
 from endemica.model.expr import parameter

@@ -9,9 +9,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, file_text
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place, suggest
 from endemica.model.algebra import substitute
 from endemica.model.expr import ZERO, Expr, flow, parameter, state, total
 from endemica.model.scope import Scope, base_name

@@ -7,8 +7,8 @@ an expression is refused only when its declared units prove it wrong.
 from collections.abc import Mapping
 from enum import Enum
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.syntax import Name, Number, Syntax, Terms
 from endemica.model.units import kind
 

@@ -11,10 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from endemica.common import limits
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Key, Place, as_keys
-from endemica.common.notes import about
+from endemica.common.message import EndemicaError, Key, Place, about, as_keys
 from endemica.tables.files.text import read_text
 
 # A text that is never closed is still one token, or each quote inside it would start a new search.

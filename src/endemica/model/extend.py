@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.algebra import gradients, substitute
 from endemica.model.declarations import check_name
 from endemica.model.definition import Counter, Model, Output, Parameter

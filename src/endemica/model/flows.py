@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place, suggest
 from endemica.model.declarations import read_axes
 from endemica.model.definition import Flow
 from endemica.model.expr import ZERO, flow, state

@@ -5,10 +5,8 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, language
-from endemica.common.message import Message
-from endemica.common.notes import muted, tell
+from endemica.common.message import EndemicaError, Message, muted, suggest, tell
 from endemica.model.build import build_model, document_faults
 from endemica.model.definition import Model
 from endemica.model.document import parse_document, read_document

@@ -10,9 +10,8 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from endemica.common import limits
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place
 from endemica.model.algebra import substitute
 from endemica.model.definition import Model, Move
 from endemica.model.expr import NOW, Expr, apply, parameter

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator
 
 from endemica.common import limits
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.scope import too_many_states
 from endemica.model.validation import Entry, Scalar, Texts, number_or_text
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import product
 
 from endemica.common import limits
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import EndemicaError, suggest
 from endemica.model.expr import Expr, apply, combine, constant, total
 from endemica.model.syntax import Call, Name, Number, Syntax, Terms
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from endemica.common import limits
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import EndemicaError, suggest
 
 # Each function's least and greatest number of arguments.
 FUNCTIONS = {

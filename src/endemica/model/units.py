@@ -7,8 +7,8 @@ import math
 import re
 from dataclasses import dataclass
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 
 _YEAR = 365.25
 DAYS = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": _YEAR / 12, "year": _YEAR}

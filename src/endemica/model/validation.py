@@ -14,9 +14,8 @@ from pydantic import (
     model_validator,
 )
 
-from endemica.common.errors import EndemicaError, nearest, suggest
 from endemica.common.language import _
-from endemica.common.message import Key, Place
+from endemica.common.message import EndemicaError, Key, Place, nearest, suggest
 from endemica.model.document import Document
 from endemica.model.units import not_finite
 

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _, file_text
-from endemica.common.notes import warn
+from endemica.common.message import EndemicaError, warn
 from endemica.model.definition import Model, Parameter
 from endemica.model.scope import base_name
 from endemica.model.units import convert

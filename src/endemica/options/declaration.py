@@ -12,9 +12,8 @@ from numbers import Real
 from types import NoneType, UnionType
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union, get_args, get_origin
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Setting
+from endemica.common.message import S_, EndemicaError, Setting
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from math import nan
 from typing import Annotated, Literal
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
+from endemica.common.message import EndemicaError, Setting, suggest
 from endemica.options.declaration import Option, Options, choice
 from endemica.options.shared import ClusterOptions, ReportOptions
 from endemica.options.tables import BY, Calendar, CountOptions, Sheet, TableOptions, Texts, Where

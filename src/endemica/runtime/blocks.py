@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import note
 from endemica.runtime.cache import cache_folder, read_entry, source_hash, write_entry
 from endemica.runtime.job import current
 from endemica.runtime.workers import map_blocks

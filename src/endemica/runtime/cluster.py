@@ -12,10 +12,8 @@ from functools import lru_cache
 from threading import Event
 from typing import Any
 
-from endemica.common.errors import EndemicaError, speaking
 from endemica.common.language import _, language
-from endemica.common.message import Place, Setting
-from endemica.common.notes import muted, tell
+from endemica.common.message import EndemicaError, Place, Setting, muted, speaking, tell
 from endemica.runtime.cache import source_hash
 from endemica.runtime.job import Cancelled, Job, running, stop_if_cancelled
 

@@ -8,10 +8,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from threading import Event
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Message, Setting
-from endemica.common.notes import listening
+from endemica.common.message import EndemicaError, Message, Setting, listening
 
 Advance = Callable[[int], None]
 

@@ -8,10 +8,9 @@ from typing import Literal
 
 import pandas as pd
 
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, plural
 from endemica.common.language import _, file_text
-from endemica.common.notes import muted
+from endemica.common.message import EndemicaError, muted
 from endemica.runtime.job import progress
 from endemica.sources import published
 from endemica.sources.asking import Asker, Interface

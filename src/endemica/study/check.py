@@ -11,9 +11,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from endemica.common.errors import EndemicaError
-from endemica.common.message import Key, Message, Place
-from endemica.common.notes import tell
+from endemica.common.message import EndemicaError, Key, Message, Place, tell
 from endemica.model.document import Document
 from endemica.model.load import model_faults
 from endemica.model.syntax import NAME

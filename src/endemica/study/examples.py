@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import EndemicaError, suggest
 from endemica.model.document import Document, read_document
 
 EXAMPLES = Path(__file__).parent.parent / "bundled" / "examples"

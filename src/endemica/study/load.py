@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import create_model
 
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import note
 from endemica.model.document import Document
 from endemica.model.load import load_model
 from endemica.model.measures import with_measures

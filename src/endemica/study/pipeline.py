@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from endemica.common.language import _
-from endemica.common.notes import warn
+from endemica.common.message import warn
 from endemica.report.page import Part
 from endemica.study.core.bounds import check_measures
 from endemica.study.core.context import Context, Refitted

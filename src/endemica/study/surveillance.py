@@ -6,9 +6,8 @@ from typing import Literal
 import pandas as pd
 from pydantic import BaseModel, create_model
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import file_text
-from endemica.common.notes import muted
+from endemica.common.message import EndemicaError, muted
 from endemica.model.document import Document
 from endemica.model.validation import Entry, validate
 from endemica.options.declaration import checked

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place, Setting
+from endemica.common.message import EndemicaError, Place, Setting
 from endemica.options.tables import CountOptions
 from endemica.tables.counts.read import read_counts
 from endemica.tables.counts.series import Counts

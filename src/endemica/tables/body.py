@@ -3,11 +3,9 @@
 import numpy as np
 
 from endemica.common.arrays import Bools, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.message import Place
-from endemica.common.notes import note, warn
+from endemica.common.message import EndemicaError, Place, note, warn
 from endemica.tables.files.grid import Grid
 from endemica.tables.heading import (
     NOTHING,

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 
 from endemica.common.arrays import Bools, Codes, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.tables import vocabulary as known
 from endemica.tables.files.grid import Grid
 from endemica.tables.numbers import parse_number

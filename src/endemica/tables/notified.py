@@ -5,10 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import S_
-from endemica.common.notes import note
+from endemica.common.message import S_, EndemicaError, note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import Table

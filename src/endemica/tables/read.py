@@ -14,10 +14,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import TABLE_BYTES, TABLE_CELLS, UNPACKED_BYTES
-from endemica.common.message import S_, Place
+from endemica.common.message import S_, EndemicaError, Place
 from endemica.options.declaration import choice
 from endemica.options.tables import TableOptions, Where
 from endemica.tables.body import find_table, no_rows

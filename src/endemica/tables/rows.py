@@ -6,11 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from endemica.common.arrays import Bools
-from endemica.common.errors import suggest
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.message import S_, Setting
-from endemica.common.notes import note
+from endemica.common.message import S_, Setting, note, suggest
 from endemica.options.tables import Where
 from endemica.tables.files.grid import cell_text, clean
 from endemica.tables.names import as_list

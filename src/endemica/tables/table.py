@@ -8,11 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from endemica.common.arrays import Bools, Codes, Dates, Floats, Ints, Texts
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number, plural
 from endemica.common.language import _
-from endemica.common.message import S_, Place, Quoted, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, EndemicaError, Place, Quoted, Setting, note, suggest, warn
 from endemica.tables.names import as_list, fold, plain, quoted
 from endemica.tables.numbers import ParsedNumber, decimal_marks, is_missing, parse_number
 from endemica.tables.time.dates import parse_dates

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 from endemica.analysis.steady.failures import Failure
 from endemica.analysis.steady.formula import r0_formula
 from endemica.analysis.steady.reproduction import reproduction_number
-from endemica.common.errors import EndemicaError
+from endemica.common.message import EndemicaError
 from endemica.model.expr import constant
 from endemica.model.measures import Measure, at_full_strength, with_measures
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from endemica import EndemicaError
 from endemica.common import limits
-from endemica.common.notes import collecting
+from endemica.common.message import collecting
 from endemica.engine.evaluate import evaluate
 from endemica.engine.stochastic import block
 from endemica.engine.stochastic.bounds import over_window

@@ -10,8 +10,8 @@ from endemica.analysis.calibration.optimum import Optimum, best_fit, objective
 from endemica.analysis.calibration.problem import Problem
 from endemica.analysis.calibration.sampler import Convergence, converge, count_walkers, temper
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.runtime.job import progress
 
 _SURVEY = 1024

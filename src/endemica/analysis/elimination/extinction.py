@@ -10,11 +10,9 @@ import pandas as pd
 
 from endemica.analysis.steady.infection import infection_of, short_names
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
-from endemica.common.message import Place
-from endemica.common.notes import warn
+from endemica.common.message import EndemicaError, Place, warn
 from endemica.common.stats import wilson
 from endemica.engine.evaluate import evaluate
 from endemica.engine.stochastic.program import Wanted

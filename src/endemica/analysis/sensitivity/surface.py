@@ -12,8 +12,8 @@ import numpy as np
 
 from endemica.analysis.sensitivity.indices import Response
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 
 Term = tuple[int, ...]
 

@@ -6,10 +6,9 @@ import numpy as np
 
 from endemica.analysis.steady.populations import indicator
 from endemica.common.arrays import Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import N_, _
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place
 from endemica.engine.evaluate import Evaluator
 from endemica.model.definition import Model
 from endemica.model.values import Values

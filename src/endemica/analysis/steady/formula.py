@@ -14,7 +14,7 @@ import numpy as np
 from endemica.analysis.steady.disease_free import without_infection
 from endemica.analysis.steady.infection import infection_of, without
 from endemica.analysis.steady.reproduction import linearised, reproduction_number
-from endemica.common.errors import EndemicaError
+from endemica.common.message import EndemicaError
 from endemica.engine.evaluate import evaluate
 from endemica.model.algebra import substitute
 from endemica.model.definition import Model

@@ -20,9 +20,8 @@ from endemica.analysis.steady.infection import infection_of, short_names, withou
 from endemica.analysis.steady.linear import solve_each, spectral_radius
 from endemica.analysis.steady.seasons import phases, repeating, trend_remarks
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place
 from endemica.engine.evaluate import Evaluator
 from endemica.model.algebra import gradients
 from endemica.model.definition import Model

@@ -13,9 +13,9 @@ from endemica.analysis.thresholds.crossing import Crossing, nearest_crossing
 from endemica.analysis.thresholds.levers import Lever, lever_names, lever_of
 from endemica.analysis.thresholds.targets import R0, Target
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.definition import Model
 from endemica.model.values import Values, count_runs, select_runs
 

@@ -7,9 +7,9 @@ import numpy as np
 from endemica.analysis.steady.equilibrium import endemic_equilibrium
 from endemica.analysis.steady.reproduction import reproduction_number
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.definition import Model
 from endemica.model.expr import names_in
 from endemica.model.units import convert, read_unit

@@ -12,9 +12,9 @@ import numpy as np
 
 from endemica.common import limits
 from endemica.common.arrays import Bools, Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, ungrouped
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.engine import checks
 from endemica.engine.evaluate import evaluate, evaluator, initial_states
 from endemica.engine.ode.control import INSIDE

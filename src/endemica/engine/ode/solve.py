@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from endemica.common.arrays import Bools, Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.engine.compile.frames import BLOCK, aligned, memory_for
 from endemica.engine.ensemble import Ensemble, check_size
 from endemica.engine.evaluate import evaluate, runs_of

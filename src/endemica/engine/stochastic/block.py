@@ -7,10 +7,9 @@ import numpy as np
 
 from endemica.common import limits
 from endemica.common.arrays import Bools, Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import N_, _
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place
 from endemica.engine import checks
 from endemica.engine.compile.frames import aligned
 from endemica.engine.compile.vectors import WIDTH

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.engine.compile.lanes import SLOT
 from endemica.engine.compile.vectors import WIDTH
 from endemica.engine.ensemble import Ensemble, check_size

@@ -9,10 +9,9 @@ import numpy as np
 
 from endemica.common import limits
 from endemica.common.arrays import Bools, Floats
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, note, suggest
 from endemica.engine.evaluate import initial_states, runs_of
 from endemica.engine.stochastic.program import Wanted, program_for
 from endemica.engine.times import timetable

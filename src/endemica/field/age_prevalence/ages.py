@@ -8,8 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Floats
 from endemica.common.language import _
-from endemica.common.message import S_, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, Setting, note, warn
 from endemica.field import cells
 from endemica.field.result import DAYS_A_YEAR
 from endemica.options.declaration import choice

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import S_, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, EndemicaError, Setting, note, warn
 from endemica.field import cells
 from endemica.field.age_prevalence.ages import OLDEST, read_ages
 from endemica.field.age_prevalence.catalytic import AgeSurvey, fit_ages

@@ -8,8 +8,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.formats import listing, number
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, Setting, note, warn
 from endemica.field import cells
 from endemica.field.cells import count_names, names, share_names
 from endemica.field.entomology.pooling import Tally

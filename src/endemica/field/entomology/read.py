@@ -7,8 +7,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats, Ints
 from endemica.common.language import _
-from endemica.common.message import S_, Quoted, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, Quoted, Setting, note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups, names
 from endemica.field.entomology.columns import Columns, read_tallies

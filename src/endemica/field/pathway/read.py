@@ -6,12 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.common.limits import CONTACTS
-from endemica.common.message import S_, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, EndemicaError, Setting, note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups, count_names, names
 from endemica.field.pathway.delays import Assumptions, fit_pathway

@@ -8,8 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
-from endemica.common.message import S_, Setting
-from endemica.common.notes import note
+from endemica.common.message import S_, Setting, note
 from endemica.field import cells
 from endemica.field.cells import Groups, count_names, names
 from endemica.field.result import Fit

@@ -7,8 +7,7 @@ import pandas as pd
 
 from endemica.common.arrays import Floats, Ints
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, Setting, note, warn
 from endemica.field import cells
 from endemica.field.cells import Groups, names
 from endemica.field.transitions.pooled import Transitions

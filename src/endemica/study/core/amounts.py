@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _, file_text
-from endemica.common.message import Key
+from endemica.common.message import EndemicaError, Key
 from endemica.model.definition import Model
 from endemica.model.document import Document
 from endemica.model.expr import Expr, names_in, parameter

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import between, number
 from endemica.common.language import _
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place
 from endemica.engine.evaluate import Evaluator, evaluate
 from endemica.model.definition import Parameter
 from endemica.model.measures import Measure

@@ -2,10 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
-from endemica.common.message import Key
-from endemica.common.notes import note, warn
+from endemica.common.message import EndemicaError, Key, note, suggest, warn
 from endemica.model.definition import Model
 from endemica.model.expr import ONE, ZERO, Expr, state, total
 from endemica.model.measures import Measure

@@ -9,8 +9,8 @@ import numpy as np
 
 from endemica.analysis.steady.equilibrium import endemic_equilibrium
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, file_text
+from endemica.common.message import EndemicaError, suggest
 from endemica.model.definition import Model
 from endemica.model.document import Document
 from endemica.model.measures import Measure

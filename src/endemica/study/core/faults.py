@@ -6,10 +6,8 @@ from contextvars import ContextVar
 from dataclasses import replace
 from itertools import islice
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Key, Message, Place
-from endemica.common.notes import listening, tell
+from endemica.common.message import EndemicaError, Key, Message, Place, listening, tell
 from endemica.model.document import Document
 
 # Of one table or list, so many faults are listed at once.

@@ -8,9 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, note
 from endemica.engine.evaluate import Evaluator
 from endemica.model.definition import Model, Parameter
 from endemica.model.dimensions import Power, Undeclared, power_of_time

@@ -2,7 +2,7 @@
 
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.notes import warn
+from endemica.common.message import warn
 from endemica.model.definition import Model
 from endemica.model.expr import names_in
 from endemica.model.scope import base_name

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import EndemicaError, suggest
 from endemica.model import schema as model_schema
 from endemica.model.declarations import check_name, read_parameter
 from endemica.model.definition import Model, Parameter

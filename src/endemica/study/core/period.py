@@ -7,10 +7,9 @@ from itertools import count
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import ungrouped
 from endemica.common.language import _
-from endemica.common.notes import note, warn
+from endemica.common.message import EndemicaError, note, warn
 from endemica.engine.times import output_times
 from endemica.model.declarations import time_name
 from endemica.model.document import Document

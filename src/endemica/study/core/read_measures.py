@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
-from endemica.common.notes import note, warn
+from endemica.common.message import EndemicaError, note, suggest, warn
 from endemica.model.definition import Model, Move, Parameter
 from endemica.model.document import Document
 from endemica.model.expr import Expr

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import percent
 from endemica.common.language import _
-from endemica.common.notes import warn
+from endemica.common.message import EndemicaError, warn
 from endemica.engine.evaluate import evaluate
 from endemica.model.definition import Model, Parameter
 from endemica.model.document import Document

@@ -8,10 +8,8 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _, file_text
-from endemica.common.message import Message, Place
-from endemica.common.notes import muted, note, tell, warn
+from endemica.common.message import EndemicaError, Message, Place, muted, note, suggest, tell, warn
 from endemica.field.fit import fit_field, option_names
 from endemica.field.result import Fit
 from endemica.model.declarations import time_name

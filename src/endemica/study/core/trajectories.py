@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from endemica.common.arrays import Bools, Floats
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import EndemicaError, suggest
 from endemica.model.definition import Model
 from endemica.model.scope import base_name
 from endemica.planning.programmes import Programme

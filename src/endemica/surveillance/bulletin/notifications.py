@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import EndemicaError, suggest
 from endemica.options.surveillance import BulletinOptions
 from endemica.tables.names import as_list, plain, words_of
 from endemica.tables.notified import find_column, find_parts, find_places, notified_periods

@@ -3,10 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
-from endemica.common.message import Setting
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, Setting, note, suggest
 from endemica.options.declaration import choice, keywords
 from endemica.options.surveillance import BulletinOptions
 from endemica.options.tables import TableOptions

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import S_, Place, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, EndemicaError, Place, Setting, note, warn
 from endemica.surveillance.bulletin.notifications import (
     AWAITED,
     IMPORTED,

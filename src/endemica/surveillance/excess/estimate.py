@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Place, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, EndemicaError, Place, Setting, note, warn
 from endemica.options.surveillance import ExcessOptions
 from endemica.surveillance.excess.karlinsky_kobak import LEAST_YEARS, Projection, karlinsky_kobak
 from endemica.surveillance.marks import Mark, late_certificates

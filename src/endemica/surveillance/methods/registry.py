@@ -6,10 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import EndemicaError, Setting, note, warn
 from endemica.surveillance.methods import ears, farrington, same_period, serfling, who
 from endemica.surveillance.methods.baseline import Baseline, History, Settings
 

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endemica.common.arrays import Bools, Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import S_, Place, Setting
+from endemica.common.message import S_, EndemicaError, Place, Setting
 from endemica.options.surveillance import WatchOptions
 from endemica.runtime.job import current
 from endemica.runtime.workers import map_blocks

@@ -6,8 +6,7 @@ import numpy as np
 
 from endemica.common.formats import listing, number, percent, plural
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import Setting, note, warn
 from endemica.surveillance.marks import Mark
 from endemica.surveillance.watch.areas import Area, Watch
 from endemica.surveillance.watch.detection import Reason, Status

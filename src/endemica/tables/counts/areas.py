@@ -6,10 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from endemica.common.arrays import Bools, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Quoted, Setting
-from endemica.common.notes import note
+from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, first_rows

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Quoted, Setting
-from endemica.common.notes import note
+from endemica.common.message import S_, EndemicaError, Quoted, Setting, note, suggest
 from endemica.tables import vocabulary as known
 from endemica.tables.counts.wide import VALUE, areas_across, short_names
 from endemica.tables.names import fold, quoted, words_of

@@ -7,8 +7,7 @@ import numpy as np
 from endemica.common.arrays import Floats, Texts
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Place
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, Place, note, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
 from endemica.tables import vocabulary as known

@@ -8,8 +8,7 @@ import pandas as pd
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.message import S_, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, Setting, note, warn
 from endemica.tables.table import Table, combine, first_rows
 
 Repeats = Literal["add", "first", "last"]

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Floats, Ints, Texts
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import S_, Setting
+from endemica.common.message import S_, EndemicaError, Setting
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Frequency
 
 

@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Bools, Floats, Ints, Texts
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
-from endemica.common.message import S_, Place
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, EndemicaError, Place, note, warn
 from endemica.tables.counts.series import Series, gather_flags
 from endemica.tables.counts.totals import sums_of_others
 from endemica.tables.names import quoted

@@ -11,8 +11,7 @@ import numpy as np
 from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES, TABLE_CELLS
-from endemica.common.message import Quoted, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import Quoted, Setting, note, warn
 from endemica.tables import vocabulary as known
 from endemica.tables.files.grid import check_size
 from endemica.tables.heading import column_names, fill_right

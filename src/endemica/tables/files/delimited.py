@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from endemica.common.arrays import Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import TABLE_CELLS, TABLE_COLUMNS
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place
 from endemica.tables.files.grid import Grid, GridBuilder, check_size
 
 if TYPE_CHECKING:

@@ -8,10 +8,9 @@ import re
 import zipfile
 from itertools import chain, pairwise
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
 from endemica.common.limits import SHEET_CELLS, UNPACKED_BYTES
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place
 from endemica.tables.files.grid import check_size
 from endemica.tables.files.text import too_large
 

@@ -15,11 +15,10 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Codes, Ints, Texts
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.limits import TABLE_CELLS, TABLE_WORDS
-from endemica.common.message import Place
+from endemica.common.message import EndemicaError, Place
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff]")
 _KEPT_AS_TEXT = re.compile(r"""'('*\s*[=+\-@].*)|="([^"]*)\"""")

@@ -5,12 +5,10 @@ import os
 import re
 from pathlib import Path
 
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.formats import number
 from endemica.common.language import N_, _
 from endemica.common.limits import DEFINITION_BYTES, MEGABYTE
-from endemica.common.message import Place
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, Place, note, suggest
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

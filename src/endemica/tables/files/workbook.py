@@ -10,11 +10,9 @@ from itertools import islice
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import SHEET_CELLS
-from endemica.common.message import S_, Place
-from endemica.common.notes import note
+from endemica.common.message import S_, EndemicaError, Place, note
 from endemica.tables.files.extent import check_extent
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size
 from endemica.tables.names import fold, quoted

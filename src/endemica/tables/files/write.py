@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import note
 
 Cell = str | int | float | bool | datetime.date | None
 

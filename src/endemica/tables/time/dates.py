@@ -6,10 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from endemica.common.arrays import Dates
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import S_, Place, Setting
-from endemica.common.notes import note, warn
+from endemica.common.message import S_, EndemicaError, Place, Setting, note, warn
 from endemica.tables.numbers import is_missing
 from endemica.tables.time.stamps import DAY_FORMS, Stamp, date_of, day_of, parse_stamp
 

@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from endemica.common.arrays import Bools, Dates, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import Setting
+from endemica.common.message import EndemicaError, Setting
 from endemica.tables.time.stamps import parse_stamp
 
 Frequency = Literal["day", "week", "month", "quarter", "year"]

@@ -7,9 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.message import S_
+from endemica.common.message import S_, EndemicaError
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted
 from endemica.tables.numbers import is_missing

@@ -7,10 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endemica.common.arrays import Bools, Dates, Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Quoted, Setting
-from endemica.common.notes import note
+from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
 from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted
 from endemica.tables.table import Table

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from endemica.common.arrays import Bools, Dates, Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.language import N_, _
-from endemica.common.message import Setting
-from endemica.common.notes import muted, note
+from endemica.common.message import EndemicaError, Setting, muted, note
 from endemica.tables.names import fold
 from endemica.tables.table import Table
 from endemica.tables.time.periods import WEEKS, Calendar, Weeks

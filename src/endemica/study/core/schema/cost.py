@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.units import read_quantity
 from endemica.model.validation import Entry, Texts
 from endemica.study.core.schema.parameters import ParameterEntry

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.validation import Entry, Scalar, Texts, number_or_text
 from endemica.study.core.schema.cost import CostEntry
 from endemica.study.core.schema.lists import tables_as_list

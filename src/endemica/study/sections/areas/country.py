@@ -11,7 +11,7 @@ from endemica.common import limits
 from endemica.common.arrays import Floats
 from endemica.common.formats import plural, ungrouped
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import note
 from endemica.engine.ensemble import check_size
 from endemica.model.expr import ONE, Expr
 from endemica.planning.cost_model import Appraisal, CostModel

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.message import Message, Place
-from endemica.common.notes import note, warn
+from endemica.common.message import EndemicaError, Message, Place, note, warn
 from endemica.model.definition import Model
 from endemica.model.expr import names_in
 from endemica.model.units import read_unit

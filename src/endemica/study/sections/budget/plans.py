@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Bools, Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.planning.allocation import Options, chosen
 from endemica.planning.plans import Curve, Minimum, Plan, benefit_curve, holding, plan_for
 from endemica.runtime.job import progress

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from endemica.common.arrays import Bools
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
-from endemica.common.notes import warn
+from endemica.common.message import EndemicaError, suggest, warn
 from endemica.model.units import read_quantity
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study

@@ -8,9 +8,9 @@ import numpy as np
 
 from endemica.analysis.calibration import likelihoods
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import listing
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.study.core.faults import raise_all
 from endemica.study.sections.calibrate.schema import LikelihoodName, ObserveEntry
 from endemica.tables.table import Table

@@ -4,7 +4,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
-from endemica.common.notes import note, warn
+from endemica.common.message import note, warn
 from endemica.study.core.period import Period, span
 from endemica.study.sections.calibrate.observation_times import ObservationTimes
 from endemica.study.sections.calibrate.schema import ObserveEntry

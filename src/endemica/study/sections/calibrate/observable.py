@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _, file_text
+from endemica.common.message import EndemicaError
 from endemica.model.definition import Model, Output
 from endemica.model.expr import FLOWS, Expr, names_in
 from endemica.model.extend import expression

@@ -7,9 +7,8 @@ from typing import Literal
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, note
 from endemica.model.declarations import time_name
 from endemica.model.units import DAYS, duration, time_word
 from endemica.study.core.period import Period

@@ -6,10 +6,9 @@ import numpy as np
 
 from endemica.analysis.calibration.likelihoods import Likelihood
 from endemica.common.arrays import Floats, Ints
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.notes import warn
+from endemica.common.message import EndemicaError, warn
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import no_file
 from endemica.study.core.period import Period

@@ -8,10 +8,9 @@ import numpy as np
 
 from endemica.analysis.calibration.prior import Prior, combined, independent, sampled
 from endemica.analysis.calibration.problem import Observations, Problem
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number, ungrouped
 from endemica.common.language import _
-from endemica.common.notes import note, warn
+from endemica.common.message import EndemicaError, note, warn
 from endemica.model.scope import base_name
 from endemica.planning.programmes import BASELINE
 from endemica.study.core.context import Context

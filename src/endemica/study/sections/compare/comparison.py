@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.measures import Measure
 from endemica.planning.cost_model import Appraisal, CostModel, appraise
 from endemica.planning.decision import Decision, chance_first, partial_information

@@ -8,8 +8,8 @@ from pydantic import Field
 from endemica.analysis.steady.reproduction import reproduction_number
 from endemica.analysis.thresholds.targets import R0
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError, suggest
 from endemica.common.language import _
+from endemica.common.message import EndemicaError, suggest
 from endemica.model.validation import Entry
 from endemica.model.values import Values, count_runs
 from endemica.planning.cost_model import CostModel, Criterion, appraise

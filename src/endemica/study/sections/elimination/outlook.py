@@ -14,10 +14,9 @@ from endemica.analysis.steady.reproduction import linearised
 from endemica.analysis.thresholds.campaign import safety_margin, time_to_level
 from endemica.analysis.thresholds.targets import R0, Target, read_target
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.notes import muted
+from endemica.common.message import EndemicaError, muted
 from endemica.engine.evaluate import evaluate
 from endemica.engine.stochastic.run import run_stochastic
 from endemica.model.definition import Model

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
-from endemica.common.notes import warn
+from endemica.common.message import EndemicaError, warn
 from endemica.engine.ode.solve import solve
 from endemica.model.definition import Model, Parameter
 from endemica.model.measures import Measure

@@ -8,8 +8,8 @@ import pandas as pd
 
 from endemica.analysis.sensitivity.indices import SobolIndex, Swing, sobol, tornado
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.runtime.job import progress
 from endemica.study.core.context import Context
 from endemica.study.core.faults import faulty

@@ -7,9 +7,9 @@ from itertools import product
 
 import pandas as pd
 
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import TIMETABLES
+from endemica.common.message import EndemicaError
 from endemica.model.measures import Measure, round_starts
 from endemica.planning.cost_model import CostModel
 from endemica.planning.decision import Decision

@@ -8,9 +8,9 @@ import pandas as pd
 
 from endemica.analysis.sensitivity.surface import Surface, fit_surface
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
 from endemica.common.limits import SURFACE_INPUTS
+from endemica.common.message import EndemicaError
 from endemica.model.values import Values
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study

@@ -12,8 +12,8 @@ import numpy as np
 from endemica.analysis.thresholds.levers import lever_of
 from endemica.analysis.thresholds.targets import R0, check_steady, measure
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.definition import Model
 from endemica.model.values import Values, check_bounds, read_value
 from endemica.study.core.definition import Study

@@ -12,10 +12,9 @@ from endemica.analysis.thresholds.critical import Critical, Verdict, critical_va
 from endemica.analysis.thresholds.levers import lever_names
 from endemica.analysis.thresholds.targets import R0, Target, measure, read_target
 from endemica.common.arrays import Bools, Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.formats import percent
 from endemica.common.language import _
-from endemica.common.notes import note
+from endemica.common.message import EndemicaError, note
 from endemica.model.definition import Model
 from endemica.model.expr import names_in
 from endemica.model.scope import base_name

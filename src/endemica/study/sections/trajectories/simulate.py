@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.errors import EndemicaError
 from endemica.common.language import _
+from endemica.common.message import EndemicaError
 from endemica.model.definition import Model
 from endemica.model.values import Values
 from endemica.planning.programmes import Programme, run_programme
