@@ -148,11 +148,11 @@ def test_the_model_is_not_run(monkeypatch):
     def run(*given, **named):
         raise AssertionError("The model was run.")
 
-    monkeypatch.setattr("endemica.engine.ode.program.Program.__init__", run)
+    monkeypatch.setattr("endemica.engine.ensemble.Ensemble.__init__", run)
     for example in ("vavoua", "national-plan", "india-tb"):
         assert errors(example).empty
     with pytest.raises(AssertionError, match="was run"):
-        endemica.simulate("sis", 3, parameters={"recovery": 0.0123}, every=1)
+        endemica.simulate("sis", 3)
 
 
 def test_a_study_with_no_model_is_checked_with_its_file(tmp_path):
