@@ -56,7 +56,7 @@ def test_the_examples_have_no_error(example):
     found = endemica.check(example)
     assert list(found)[:4] == ["level", "file", "line", "message"]
     assert "error" not in set(found["level"])
-    assert "ready to run" in found.attrs["answer"][-1]
+    assert "can be started" in found.attrs["answer"][-1]
 
 
 @given(slips=st.lists(st.sampled_from(SLIPS), min_size=1, unique=True).map(sorted))
@@ -129,6 +129,7 @@ def test_a_faulty_model_gives_its_own_faults_and_the_missing_files(study_file, w
         ("format = 1\nmodel =", "cannot be read"),
         ('format = 2\nmodel = "sis"', "newer"),
         ("format = 1", '"model" is missing'),
+        ('format = 1\ntime_unit = "day"\n[compartments]\nS = 1', "a model, not a study"),
         ('format = 1\nmodel = "sir"', 'no bundled model or file "sir"'),
     ],
 )
@@ -156,10 +157,33 @@ def test_the_model_is_not_run(monkeypatch):
 
 
 def test_a_study_with_no_model_is_checked_with_its_file(tmp_path):
-    edits = [("title =", "titel ="), ('count = "deaths"', 'count = "daeths"')]
-    found = errors(edited(tmp_path, "weekly-deaths", *edits)[0])
-    assert len(found) == 2
-    assert 'There is no column "daeths" for count.' in found["message"].iloc[1]
+    options = "years = 1\nrefit = 60\ntotal = 3"
+    edits = [("[watch]", "[wacth]"), ('method = "serfling"', options), ('"deaths"', '"daeths"')]
+    path, (section, option, _column) = edited(tmp_path, "weekly-deaths", *edits)
+    found = errors(path)
+    assert found["line"].tolist() == [section, section, option, option + 1, option + 2]
+    assert 'deaths.csv: There is no column "daeths" for count.' in found["message"].iloc[1]
+
+
+@pytest.mark.parametrize(
+    ("example", "file", "rows"),
+    [
+        ("djoumouna", "transitions.csv", [("30,23,8,", "30,23,80,"), ("30,10,3,", "30,10,30,")]),
+        ("weekly-deaths", "synthetic-deaths.csv", [("W01,144", "W01,l44"), ("W02,145", "W02,x1x")]),
+        ("bulletin-1973", "notifications.csv", [(",1,0,new", ",-1,0,new"), (",8,0,", ",8,0.5,")]),
+    ],
+)
+def test_every_reader_lists_its_bad_cells(tmp_path, example, file, rows):
+    path, lines = edited(tmp_path, example, *rows, file=file)
+    assert errors(path)[["file", "line"]].to_numpy().tolist() == [[file, x] for x in lines]
+
+
+def test_a_check_does_not_replace_the_results_of_a_run(tmp_path):
+    report = endemica.run("bulletin-1973", out=tmp_path / "out").report
+    before = report.read_bytes()
+    with pytest.raises(endemica.EndemicaError, match="results of a run"):
+        endemica.check("bulletin-1973", out=tmp_path / "out")
+    assert report.read_bytes() == before
 
 
 def test_the_command_fails_only_on_an_error_and_writes_a_report(cli, browse, tmp_path):

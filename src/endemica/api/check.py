@@ -1,13 +1,18 @@
 """`endemica.check`: every fault and doubt of a study, at once."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from endemica.api.public import public
 from endemica.common import folder
+from endemica.common.language import _
+from endemica.common.message import EndemicaError, Place
 from endemica.options.studies import CheckOptions
 from endemica.report.results_folder import write_folder
 from endemica.study.check import check_study
 from endemica.study.check_page import check_page, to_frame, verdict
+from endemica.study.core.record import RECORD
 from endemica.study.examples import locate, study_name
 
 
@@ -24,6 +29,12 @@ def check(options: CheckOptions) -> pd.DataFrame:
     path = locate(options.study)
     if options.out is not None:
         folder.check(options.out)
+        if (Path(options.out).expanduser() / RECORD).exists():
+            raise EndemicaError(
+                _("This folder holds the results of a run, which the check would replace."),
+                _("Name another folder."),
+                Place(str(options.out)),
+            )
     messages = check_study(path)
     frame = to_frame(messages)
     if options.out is not None:

@@ -11,10 +11,10 @@ from endemica.common.folder import REPORT, check
 from endemica.common.message import collecting, note
 from endemica.options.studies import RunOptions
 from endemica.report.results_folder import write_folder
-from endemica.study.core.record import record
+from endemica.study.core.record import RECORD, record
 from endemica.study.examples import locate, read_study, study_name
 
-WORKBOOK, RECORD = "results.xlsx", "run.json"
+WORKBOOK = "results.xlsx"
 _MOST_SHEET_ROWS = 100_000
 
 

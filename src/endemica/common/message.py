@@ -57,6 +57,8 @@ class Message:
 class EndemicaError(ValueError):
     """Input that cannot be used. The message gives the place, what is wrong and the cure."""
 
+    others: tuple["EndemicaError", ...] = ()
+
     def __init__(self, problem: str, cure: str = "", place: Place | None = None) -> None:
         super().__init__(problem, cure, place)
         self.problem, self.cure, self.place = problem, cure, place
@@ -68,7 +70,10 @@ class EndemicaError(ValueError):
 
     def at(self, place: Place | None) -> "EndemicaError":
         """This error, placed at `place` unless it already knows where it is."""
-        return self if self.place else EndemicaError(self.problem, self.cure, place)
+        placed = self if self.place else EndemicaError(self.problem, self.cure, place)
+        if self.others:
+            placed.others = tuple(each.at(place) for each in self.others)
+        return placed
 
 
 Listener = Callable[[Message], None]

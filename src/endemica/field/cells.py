@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.faults import raise_all
 from endemica.common.formats import number
 from endemica.common.language import N_, _
 from endemica.common.message import EndemicaError, Setting, note
@@ -79,17 +80,13 @@ def present(table: Table, synonyms: Iterable[str]) -> bool:
 
 def refuse(table: Table, rows: Bools, column: str, cure: str) -> None:
     """Stop at the first of `rows`, if there is one, naming its cell in `column`."""
-    if rows.any():
-        row = int(rows.argmax())
-        raise table.error(
-            _(
-                '"{text}" in the column "{column}" cannot be used.',
-                text=table.texts(column)[row],
-                column=column,
-            ),
-            cure,
-            row,
-        )
+
+    def fault(row: int) -> EndemicaError:
+        text = table.texts(column)[row]
+        problem = _('"{text}" in the column "{column}" cannot be used.', text=text, column=column)
+        return table.error(problem, cure, row)
+
+    raise_all(map(fault, np.flatnonzero(rows).tolist()))
 
 
 def counts(table: Table, column: str, *, whole: bool = True) -> Floats:

@@ -12,6 +12,7 @@ from numbers import Real
 from types import NoneType, UnionType
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union, get_args, get_origin
 
+from endemica.common.faults import read_each
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Setting
 
@@ -134,7 +135,9 @@ def checked(options: Given) -> Given:
     """The same options, each with its value checked."""
     every = declared(type(options))
     names = dict.fromkeys([*options.checked_first, *every])
-    return replace(options, **{x: every[x].checked(getattr(options, x)) for x in names})
+    return replace(
+        options, **dict(read_each(lambda x: (x, every[x].checked(getattr(options, x))), names))
+    )
 
 
 def keywords(options: object, group: type[Any]) -> dict[str, Any]:

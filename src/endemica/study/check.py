@@ -11,18 +11,20 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from endemica.common.message import EndemicaError, Key, Message, Place, tell
+from endemica.common.faults import raise_all
+from endemica.common.language import _
+from endemica.common.message import EndemicaError, Key, Message, Place, nearest, tell
 from endemica.model.document import Document
 from endemica.model.load import model_faults
 from endemica.model.syntax import NAME
 from endemica.model.validation import FORMAT, UnknownKey, faults, validate
-from endemica.study.core.faults import checking, isolated, no_file, raise_all
+from endemica.study.core.faults import checking, isolated, no_file
 from endemica.study.core.record import named_files
 from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.examples import read_study
 from endemica.study.load import StudyFile, build_study
 from endemica.study.pipeline import check_sections
-from endemica.study.surveillance import check_surveillance, file_schema
+from endemica.study.surveillance import FILES, check_surveillance
 
 _LEVELS = ("error", "warning", "note")
 
@@ -33,17 +35,19 @@ def check_study(path: Path) -> list[Message]:
         document = read_study(path)
     except EndemicaError as error:
         return [error.message]
-    has_model = document.data.keys().isdisjoint(("watch", "bulletin"))
-    schema = StudyFile if has_model else file_schema(document)
+    if "compartments" in document.data and "model" not in document.data:
+        cure = _('Check a study that names it: model = "{name}".', name=path.name)
+        return [Message("error", _("This is a model, not a study."), cure, document.place())]
+    schema = _kind(document)
     with checking() as found:
         document = _respelt(document, schema)
         sound, dropped = _well_formed(document, schema)
         of_shape = len(found)
-        with isolated(document):
-            if sound and has_model:
+        with isolated(document, *FILES.keys() & document.data):
+            if sound and schema is StudyFile:
                 _check_model_study(validate(sound, StudyFile), document, path)
             elif sound:
-                check_surveillance(sound, path.parent)
+                _check_options_study(sound, path)
     messages = [*found[:of_shape], *_causes(found[of_shape:], dropped, document)]
     messages += _missing_files(document, path.parent, messages)
 
@@ -51,7 +55,7 @@ def check_study(path: Path) -> list[Message]:
         file, line = (place := place_of(message)).file, place.line or 0
         return _LEVELS.index(message.level), file != document.name, file, line
 
-    return sorted(dict.fromkeys(messages), key=rank)
+    return sorted(dict.fromkeys(map(_at_its_key, messages)), key=rank)
 
 
 def place_of(message: Message) -> Place:
@@ -62,10 +66,46 @@ def place_of(message: Message) -> Place:
     return place
 
 
+def _at_its_key(message: Message) -> Message:
+    """An error about a whole file, such as a missing column, goes to the key that names it."""
+    place, source = message.place, message.source
+    if message.level != "error" or not (place and source and source.key) or place.line:
+        return message
+    if place.file == source.file:
+        return message
+    problem = _("{place}: {problem}", place=place, problem=message.problem)
+    return replace(message, problem=problem, place=source)
+
+
+def _kind(document: Document) -> type[BaseModel]:
+    """The schema of a study with a model, or else of the command that it names, however spelt."""
+    keys = list(document.data)
+    if "model" not in keys:
+        keys += [nearest(key, FILES) or key for key in keys]
+    return next((FILES[name] for name in FILES if name in keys), StudyFile)
+
+
+def _check_options_study(document: Document, path: Path) -> None:
+    """Its figures are read even so, without the options that are at fault."""
+    try:
+        check_surveillance(document, path.parent)
+    except EndemicaError as error:
+        errors = (error, *error.others)
+        keys = [each.place.key for each in errors if each.place and len(each.place.key) == 2]
+        if len(keys) < len(errors) or any(_value(document.data, key) is None for key in keys):
+            raise
+        for each, (section, key) in zip(errors, keys, strict=True):
+            tell(each.message)
+            del _value(document.data, (section,))[key]
+        _check_options_study(document, path)
+
+
 def _check_model_study(file: BaseStudyFile, document: Document, path: Path) -> None:
-    with document.at("model"):
-        raise_all(model_faults(file.model, beside=path.parent))
-    check_sections(build_study(file, document, path))
+    errors = model_faults(file.model, beside=path.parent)
+    with isolated(document, "model"):
+        raise_all(errors)
+    if not errors:
+        check_sections(build_study(file, document, path))
 
 
 def _respelt(document: Document, schema: type[BaseModel]) -> Document:
@@ -121,7 +161,9 @@ def _causes(found: Iterable[Message], dropped: list[Key], document: Document) ->
         if key[:1] == ("parameters",):
             said += f" {key[1:2]} {_value(document.data, key[:2])}"
         follows = not broken.isdisjoint(re.findall(NAME, said))
-        if not follows and not (key and any(each[: len(key)] == key for each in dropped)):
+        if key and place_of(message).file == document.name:
+            follows |= any(each[: len(key)] == key for each in dropped)
+        if not follows:
             yield message
         if message.level == "error" and key[:1] in (("parameters",), ("estimate",)):
             broken.update(_defined(document, key))

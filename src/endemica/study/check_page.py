@@ -33,7 +33,7 @@ def verdict(messages: Sequence[Message]) -> list[str]:
         _("The check found {counts}.", counts=listing(found)),
         _("The study cannot be run as it is. Mend it and check again: one error can hide another.")
         if counts["error"]
-        else _("The study is ready to run. Some faults show only in the run itself."),
+        else _("The study can be started. Some faults show only in the run itself."),
     ]
 
 

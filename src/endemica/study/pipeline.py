@@ -54,7 +54,7 @@ def check_sections(study: Study) -> tuple[Context, dict[str, Any]]:
             source=study.document.place("draws"),
         )
     # A fit may bring the draws within bounds, so they are checked after it.
-    if not study.has("calibrate") and not faulty("parameters", "estimate", "measures"):
+    if not study.has("calibrate") and not faulty("parameters", "estimate"):
         check_measures(study, context.sample.values)
     return context, plans
 

@@ -40,15 +40,12 @@ BulletinFile = create_model(
     __doc__="A study that makes the weekly bulletin.",
     bulletin=(entry(BulletinOptions, file=str), ...),
 )
-
-
-def file_schema(document: Document) -> type[BaseModel]:
-    return WatchFile if "watch" in document.data else BulletinFile
+FILES: dict[str, type[BaseModel]] = {"watch": WatchFile, "bulletin": BulletinFile}
 
 
 def check_surveillance(document: Document, beside: Path) -> None:
     """Read the study and its figures, which are in the folder `beside`, and judge nothing."""
-    section = "watch" if "watch" in document.data else "bulletin"
+    section = _section(document)
     with document.at(section), document.options(section):
         options = _options(document, beside)
         if isinstance(options, WatchOptions):
@@ -77,8 +74,12 @@ def run_surveillance(
     return watch_page(judged, tables["episodes"], notes, options.title), tables
 
 
+def _section(document: Document) -> str:
+    return "watch" if "watch" in document.data else "bulletin"
+
+
 def _options(document: Document, beside: Path) -> WatchOptions | BulletinOptions:
-    study = dict(validate(document, file_schema(document)))
-    keys = dict(study.get("watch") or study["bulletin"])
+    study = dict(validate(document, FILES[_section(document)]))
+    keys = dict(study[_section(document)])
     keys |= {"file": beside / keys["file"], "title": file_text(study["title"])}
     return checked(WatchOptions(**keys)) if "watch" in study else checked(BulletinOptions(**keys))

@@ -1,6 +1,6 @@
 """A table with named columns, read as text, numbers or dates on request."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from endemica.common.arrays import Bools, Codes, Dates, Floats, Ints, Texts
+from endemica.common.faults import raise_all
 from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Place, Quoted, Setting, note, suggest, warn
@@ -152,18 +153,9 @@ class Table:
         marked = None
         for i, text in enumerate(texts):
             figure = parse_number(text)
-            if figure is None or (self.decimal and figure.decimal not in ("", self.decimal)):
-                raise self.error(
-                    _(
-                        '"{text}" in the column "{column}" is not a number.',
-                        text=text,
-                        column=column,
-                    ),
-                    S_("Correct it, or check {decimal}.")
-                    if figure
-                    else _("Correct it, or leave the cell blank if the value is not known."),
-                    positions == i,
-                )
+            if figure is None or not self._suits(figure):
+                raise_all(self._not_numbers(column))
+                continue
             if figure.ambiguous and not decimal:
                 decimal = self._decimal(column, text, figure, positions == i)
             values[i] = figure.comma if (figure.decimal or decimal) == "," else figure.point
@@ -184,6 +176,25 @@ class Table:
                 source=self.first_place(column, marked),
             )
         return values[positions]
+
+    def _suits(self, figure: ParsedNumber) -> bool:
+        return not self.decimal or figure.decimal in ("", self.decimal)
+
+    def _not_numbers(self, column: str) -> Iterator[EndemicaError]:
+        positions, texts = self.distinct(column)
+        for i, text in enumerate(texts):
+            if (figure := parse_number(text)) is None or not self._suits(figure):
+                yield self.error(
+                    _(
+                        '"{text}" in the column "{column}" is not a number.',
+                        text=text,
+                        column=column,
+                    ),
+                    S_("Correct it, or check {decimal}.")
+                    if figure
+                    else _("Correct it, or leave the cell blank if the value is not known."),
+                    positions == i,
+                )
 
     def dates(self, column: str) -> Dates:
         """The cells as days, NaT where missing."""

@@ -1,37 +1,30 @@
 """Measures must keep every parameter within its bounds, in every draw and at every time."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from endemica.common.arrays import Floats
+from endemica.common.faults import read_each
 from endemica.common.formats import between, number
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Place
 from endemica.engine.evaluate import Evaluator, evaluate
-from endemica.model.definition import Parameter
+from endemica.model.definition import Model, Parameter
 from endemica.model.measures import Measure
 from endemica.model.scope import base_name
 from endemica.model.values import Values
 from endemica.planning.programmes import Programme
 from endemica.study.core.definition import Study
-from endemica.study.core.faults import faulty, isolated
 
 _ROUNDING = 1e-12
 
 
 def check_measures(study: Study, values: Values) -> None:
     model = study.model
-    for measure in study.measures.values():
-        limited = [(Parameter("multiply", 1, min=0), x) for x in measure.multiply.values()]
-        limited += [(Parameter("share", 0, min=0, max=1), x.share) for x in measure.moves]
-        limited += [(Parameter("half_life", 1, min=0), x) for x in [measure.half_life] if x]
-        for name, plan in measure.schedule.items():
-            limited += [(model.parameters_named(name)[0], x) for x in plan.values]
-        for parameter, amount in limited:
-            with isolated(study.document, "measures", measure.name):
-                _check(parameter, evaluate(model, [amount], values)[0], measure.name, measure.place)
-    if not model.changed or faulty("measures"):
+    read_each(partial(_check_amounts, model, values), study.measures.values())
+    if not model.changed:
         return
     in_force = Evaluator(model, list(model.changed.values()))
     for programme in study.programmes.values():
@@ -40,6 +33,16 @@ def check_measures(study: Study, values: Values) -> None:
             for name, row in zip(model.changed, found, strict=True):
                 if culprit := _changing(programme, name):
                     _check(model.parameters_named(name)[0], row, programme.name, culprit.place)
+
+
+def _check_amounts(model: Model, values: Values, measure: Measure) -> None:
+    limited = [(Parameter("multiply", 1, min=0), x) for x in measure.multiply.values()]
+    limited += [(Parameter("share", 0, min=0, max=1), x.share) for x in measure.moves]
+    limited += [(Parameter("half_life", 1, min=0), x) for x in [measure.half_life] if x]
+    for name, plan in measure.schedule.items():
+        limited += [(model.parameters_named(name)[0], x) for x in plan.values]
+    for parameter, amount in limited:
+        _check(parameter, evaluate(model, [amount], values)[0], measure.name, measure.place)
 
 
 def _settings(study: Study, programme: Programme) -> Iterator[tuple[float, dict[str, float]]]:

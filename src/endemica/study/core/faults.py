@@ -1,11 +1,11 @@
 """`run` stops at a study's first fault. `check` goes on, through the same readers."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
-from itertools import islice
 
+from endemica.common.faults import wanted
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Key, Message, Place, listening, tell
 from endemica.model.document import Document
@@ -20,12 +20,10 @@ _found: ContextVar[list[Message] | None] = ContextVar("found", default=None)
 def checking() -> Iterator[list[Message]]:
     """Gather the block's messages, with the error of each `isolated` block in it."""
     found: list[Message] = []
-    token = _found.set(found)
-    try:
-        with listening(found.append, found):
-            yield found
-    finally:
-        _found.reset(token)
+    with ExitStack() as stack:
+        stack.callback(_found.reset, _found.set(found))
+        stack.callback(wanted.reset, wanted.set(_MOST_ALIKE))
+        yield stack.enter_context(listening(found.append, found))
 
 
 @contextmanager
@@ -37,7 +35,8 @@ def isolated(document: Document, *key: str | int) -> Iterator[None]:
     except EndemicaError as error:
         if _found.get() is None:
             raise
-        tell(replace(error.message, source=document.place(*key)))
+        for each in (error, *error.others):
+            tell(replace(each.message, source=document.place(*key)))
 
 
 def faulty(*tables: str | Key) -> bool:
@@ -51,15 +50,6 @@ def foresee(message: Message) -> None:
     """A doubt that `check` lists, and that `run` leaves to the report."""
     if _found.get() is not None:
         tell(message)
-
-
-def raise_all(errors: Iterable[EndemicaError]) -> None:
-    """Raise the first of these errors, if there is one. `check` lists the next ones too."""
-    listed = list(islice(errors, 1 if _found.get() is None else _MOST_ALIKE))
-    for error in listed[1:]:
-        tell(error.message)
-    if listed:
-        raise listed[0]
 
 
 def no_file(name: str, place: Place | None = None) -> EndemicaError:

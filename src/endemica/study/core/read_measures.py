@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from endemica.common.faults import raise_all
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, note, suggest, warn
 from endemica.model.definition import Model, Move, Parameter
@@ -11,7 +12,7 @@ from endemica.model.expr import Expr
 from endemica.model.measures import Measure, Schedule, make_moves
 from endemica.model.values import check_bounds, note_unit
 from endemica.planning.programmes import BASELINE, Programme
-from endemica.study.core.faults import faulty, isolated, raise_all
+from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.inputs import read_amount
 from endemica.study.core.measure_slips import note_slips
 from endemica.study.core.period import Period, span

@@ -13,6 +13,8 @@ from endemica.common.message import Key
 from endemica.model.document import Document
 from endemica.model.load import BUNDLED, bundled_models
 
+RECORD = "run.json"
+
 
 def input_hashes(path: Path, document: Document) -> dict[str, str]:
     """The SHA-256 of the study, its model if it has one, and each file it names."""

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from endemica.common.arrays import Floats
+from endemica.common.faults import raise_all
 from endemica.common.language import _, file_text
 from endemica.common.message import EndemicaError, Message, Place, muted, note, suggest, tell, warn
 from endemica.field.fit import fit_field, option_names
@@ -21,7 +22,7 @@ from endemica.model.validation import UnknownKey
 from endemica.model.values import check_bounds
 from endemica.options.declaration import declared
 from endemica.options.estimate import EstimateOptions
-from endemica.study.core.faults import isolated, no_file, raise_all
+from endemica.study.core.faults import isolated, no_file
 from endemica.study.core.priors import Empirical, Prior
 from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.parameters import EstimateEntry

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from endemica.common.arrays import Bools, Floats
+from endemica.common.faults import raise_all
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, suggest
 from endemica.model.definition import Model
@@ -67,17 +68,15 @@ def shown(study: Study) -> Sequence[str]:
     typed = study.file.period.show if study.file.period else []
     # A divided name stands for each of its levels.
     asked = [x for name in typed for x in [k for k in known if base_name(k) == name] or [name]]
-    for name in asked:
-        if name not in known:
-            raise EndemicaError(
-                _(
-                    '{model} has no output or compartment "{name}".',
-                    model=study.plain.name,
-                    name=name,
-                ),
-                suggest(name, known),
-                study.document.place("period", "show"),
-            )
+    raise_all(
+        EndemicaError(
+            _('{model} has no output or compartment "{name}".', model=study.plain.name, name=name),
+            suggest(name, known),
+            study.document.place("period", "show"),
+        )
+        for name in asked
+        if name not in known
+    )
     infected = [each.name for each in study.plain.compartments if each.infected]
     usual = [each.name for each in study.plain.outputs] or [x for x in infected if x in known]
     return list(dict.fromkeys(asked)) or (usual or known)[:_MOST_SHOWN]

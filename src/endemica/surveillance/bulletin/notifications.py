@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from endemica.common.arrays import Floats
+from endemica.common.faults import raise_all, read_each
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, suggest
 from endemica.options.surveillance import BulletinOptions
@@ -75,8 +77,8 @@ def read_notifications(table: Table, named: BulletinOptions, weeks: Weeks) -> li
         raise EndemicaError(_("The file has no notification."), place=table.place())
 
     blank = [""] * len(table)
-    case_figures, case_marks = _figures(table, cases)
-    death_figures, death_marks = _figures(table, deaths)
+    figures = read_each(partial(_figures, table), (cases, deaths))
+    (case_figures, case_marks), (death_figures, death_marks) = figures
     marks = _marks(table, mark)
     periods = notified_periods(table, time, weeks)
     days = notified_periods(table, [received] if received else [], weeks)
@@ -138,17 +140,18 @@ def _figures(table: Table, column: str | None) -> tuple[Floats, list[set[str]]]:
         elif _AWAITED.fullmatch(plain(words[code])):
             words[code] = ""
     values = replace(table, words=words, whole=None).numbers(column)
-    if (wrong := (values < 0) | (values % 1 > 0)).any():
-        row = int(wrong.argmax())
-        raise EndemicaError(
+    raise_all(
+        table.error(
             _(
                 '"{text}" in the column "{column}" is not a number of people.',
                 text=table.texts(column)[row],
                 column=column,
             ),
             _("To correct an earlier figure, give the whole new one and mark it r."),
-            table.place(row),
+            row,
         )
+        for row in np.flatnonzero((values < 0) | (values % 1 > 0)).tolist()
+    )
     return values, [
         marks.get(code, set()) | ({AWAITED} if np.isnan(value) else set())
         for code, value in zip(table.codes(column).tolist(), values.tolist(), strict=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from endemica.common.arrays import Floats
+from endemica.common.faults import raise_all
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Message, Place, note, warn
@@ -16,7 +17,7 @@ from endemica.planning.cost_model import CostModel
 from endemica.study.core.context import ByArea, Context
 from endemica.study.core.costs import read_cost_model
 from endemica.study.core.definition import Study
-from endemica.study.core.faults import foresee, isolated, raise_all
+from endemica.study.core.faults import foresee, isolated
 from endemica.study.sections.areas.schema import AreasEntry, MatchEntry
 from endemica.tables.names import words_of
 from endemica.tables.read import read_table

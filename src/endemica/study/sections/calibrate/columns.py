@@ -8,10 +8,10 @@ import numpy as np
 
 from endemica.analysis.calibration import likelihoods
 from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.faults import raise_all, read_each
 from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.common.message import EndemicaError
-from endemica.study.core.faults import raise_all
 from endemica.study.sections.calibrate.schema import LikelihoodName, ObserveEntry
 from endemica.tables.table import Table
 
@@ -79,8 +79,9 @@ def kind_of(entry: ObserveEntry) -> tuple[Kind, LikelihoodName]:
 
 def read_columns(table: Table, entry: ObserveEntry) -> Columns:
     kind, likelihood = kind_of(entry)
-    names = {key: table.column(name, key) for key in _KEYS if (name := getattr(entry, key))}
-    numbers = {key: table.numbers(name) for key, name in names.items()}
+    keys = [key for key in _KEYS if getattr(entry, key)]
+    names = dict(read_each(lambda key: (key, table.column(getattr(entry, key), key)), keys))
+    numbers = dict(read_each(lambda key: (key, table.numbers(names[key])), keys))
     for key in names.keys() & {"positive", "tested", "count", "population"}:
         if table.has_percent(names[key]):
             raise EndemicaError(

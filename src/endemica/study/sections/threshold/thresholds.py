@@ -128,6 +128,10 @@ def read_targets(study: Study, entry: ThresholdEntry) -> tuple[Target, ...]:
         for name in names:
             with isolated(study.document, "threshold", key):
                 check_acts(model, name)
+    if entry.trade_off and len(set(entry.trade_off)) < 2:
+        with isolated(study.document, "threshold", "trade_off"):
+            problem = _("A trade-off needs two different parameters.")
+            raise EndemicaError(problem, _("Name another one."))
     for text in entry.target:
         with isolated(study.document, "threshold", "target"):
             targets.append(read_target(model, text))
