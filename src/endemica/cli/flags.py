@@ -17,7 +17,7 @@ _FORMAT = Option(N_("A table for people, or CSV or JSON in full precision."))
 
 def command(name: str, module: ModuleType) -> Any:
     """The command that calls the public function `name`, and hands its result to `module`."""
-    fields = declared(module.OPTIONS)
+    fields = dict(declared(module.OPTIONS))
     # The language is taken out of the line before it is parsed.
     del fields["lang"]
     if "format" in signature(module.present).parameters:

@@ -7,10 +7,11 @@ the function's signature (api/public.py), the flags (cli/flags.py) and a study's
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import cache, cached_property
 from inspect import Parameter, get_annotations
 from numbers import Real
 from types import NoneType, UnionType
-from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union, cast, get_args, get_origin
 
 from endemica.common.faults import read_each
 from endemica.common.language import N_, _
@@ -88,13 +89,13 @@ class Declared:
     positional: bool
     option: Option
 
-    @property
+    @cached_property
     def types(self) -> list[Any]:
         """The members of its type, less None."""
         union = get_origin(self.type) in (Union, UnionType)
         return [x for x in get_args(self.type) if x is not NoneType] if union else [self.type]
 
-    @property
+    @cached_property
     def choices(self) -> tuple[str, ...]:
         literal = get_origin(self.types[0]) is Literal
         return get_args(self.types[0]) if literal else self.option.choices
@@ -120,7 +121,8 @@ class Declared:
         return int(value) if whole else value
 
 
-def declared(options: type[Any]) -> dict[str, Declared]:
+@cache
+def declared(options: type[Any]) -> Mapping[str, Declared]:
     """A class's options: the positional ones, then its own, then those of each base in turn."""
     order = [name for each in options.__mro__ for name in get_annotations(each)]
     found = {}
@@ -133,7 +135,7 @@ def declared(options: type[Any]) -> dict[str, Declared]:
 
 def checked(options: Given) -> Given:
     """The same options, each with its value checked."""
-    every = declared(type(options))
+    every = declared(cast(type, type(options)))
     names = dict.fromkeys([*options.checked_first, *every])
     return replace(
         options, **dict(read_each(lambda x: (x, every[x].checked(getattr(options, x))), names))

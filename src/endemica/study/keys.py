@@ -17,7 +17,7 @@ from endemica.options.declaration import Declared, declared
 _FIRST = ("file", "time", "by", "where", "sheet", "calendar", "decimal", "dates")
 
 
-def entry(options: type[Any], **narrower: Any) -> type[Entry]:
+def entry(options: type, **narrower: Any) -> type[Entry]:
     """The table that holds `options`. `narrower` gives the types of keys that take less.
 
     Bounds are only described here: `checked` enforces them, in the same words as for a flag.
