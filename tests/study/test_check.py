@@ -82,6 +82,8 @@ def test_each_slip_is_one_error_at_its_line_whatever_the_others(tmp_path_factory
         ("india-tb", "low = 1.5, high = 2.5", "low = 3.5, high = 2.5"),
         ("india-tb", "format = 1", ""),
         ("djoumouna", "cycle = 2.5", 'cycle = "long"'),
+        ("djoumouna", '["survival", "biting_rate"]', '["survival", "survival"]'),
+        ("djoumouna", '["survival", "biting_rate"]', '["survival", "bitting_rate"]'),
         ("vavoua", "low = 1.5, high = 4.5", "low = 1.5"),
         ("vavoua", 'length = "144 steps"', 'length = "144 stops"'),
         ("vavoua", 'every = "16 steps"', 'evry = "16 steps"'),

@@ -99,6 +99,15 @@ def critical_values(
     return found
 
 
+def check_pair(model: Model, first: str, second: str) -> None:
+    """Refuse two names for a trade-off that have a parameter, or a level of one, in common."""
+    one, other = ({each.name for each in model.parameters_named(x)} for x in (first, second))
+    if one & other:
+        raise EndemicaError(
+            _("A trade-off needs two different parameters."), _("Name another one.")
+        )
+
+
 def trade_off(
     model: Model, values: Values, target: Target, first: str, second: str, points: int = 41
 ) -> TradeOff:
@@ -107,11 +116,8 @@ def trade_off(
     If the first cannot meet the target alone, it goes as far as helps, or to ten times its value.
     """
     goal = _Goal(model, values, target)
+    check_pair(model, first, second)
     one = goal.lever(first)
-    if not set(one.levels).isdisjoint(goal.lever(second).levels):
-        raise EndemicaError(
-            _("A trade-off needs two different parameters."), _("Name another one.")
-        )
     alone = _Search(goal, [one]).crossing()
     farthest = np.minimum(alone.best, np.where(one.start > 0, 10 * one.start, 10.0))
     start, end = np.median(

@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 
 from endemica.analysis.steady.reproduction import linearised
-from endemica.analysis.thresholds.critical import Critical, Verdict, critical_values, trade_off
+from endemica.analysis.thresholds.critical import (
+    Critical,
+    Verdict,
+    check_pair,
+    critical_values,
+    trade_off,
+)
 from endemica.analysis.thresholds.levers import lever_names
 from endemica.analysis.thresholds.targets import R0, Target, measure, read_target
 from endemica.common.arrays import Bools, Floats
@@ -128,10 +134,9 @@ def read_targets(study: Study, entry: ThresholdEntry) -> tuple[Target, ...]:
         for name in names:
             with isolated(study.document, "threshold", key):
                 check_acts(model, name)
-    if entry.trade_off and len(set(entry.trade_off)) < 2:
+    if entry.trade_off:
         with isolated(study.document, "threshold", "trade_off"):
-            problem = _("A trade-off needs two different parameters.")
-            raise EndemicaError(problem, _("Name another one."))
+            check_pair(model, *entry.trade_off)
     for text in entry.target:
         with isolated(study.document, "threshold", "target"):
             targets.append(read_target(model, text))
