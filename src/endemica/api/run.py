@@ -8,7 +8,8 @@ import pandas as pd
 
 from endemica.api.public import public
 from endemica.common.folder import REPORT, check
-from endemica.common.message import collecting, note
+from endemica.common.message import collecting, warn
+from endemica.model.validation import validate
 from endemica.options.studies import RunOptions
 from endemica.report.results_folder import write_folder
 from endemica.study.core.record import RECORD, record
@@ -56,15 +57,15 @@ def run(options: RunOptions) -> Findings:
             page, tables = run_surveillance(document, path.parent, notes)
             write_folder(page, tables, folder, {RECORD: record(path, document)})
         else:
-            from endemica.study.load import load_study
+            from endemica.study.load import StudyFile, build_study
             from endemica.study.page import study_page
             from endemica.study.pipeline import run_study
 
-            loaded = load_study(path)
+            loaded = build_study(validate(document, StudyFile), document, path)
             results = run_study(loaded)
             page, tables = study_page(results, notes), results.tables()
             for warning in page.warnings:
-                note(warning)
+                warn(warning)
             draws = results.context.sample.count
             made = record(path, document, study=loaded.name, seed=loaded.seed, draws=draws)
             write_folder(page, tables, folder, {RECORD: made}, _MOST_SHEET_ROWS)

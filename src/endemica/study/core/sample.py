@@ -104,5 +104,5 @@ def spread(draws: Floats) -> Floats:
 
 def mean_interval(draws: Floats) -> Interval:
     """The mean and the central 95%. Choices rest on means, which add up as medians do not."""
-    low, high = np.quantile(draws, [0.025, 0.975])
+    low, high = np.quantile(draws, [TAIL, 1 - TAIL])
     return Interval(float(draws.mean()), float(low), float(high))
