@@ -8,7 +8,7 @@ from endemica.options.tables import CountOptions
 from endemica.tables.counts.read import read_counts
 from endemica.tables.counts.series import Counts
 from endemica.tables.names import words_of
-from endemica.tables.vocabulary import RATE_WORDS
+from endemica.tables.vocabulary.count_words import RATE_WORDS
 
 _DEATH_STEMS = ("death", "deces", "mort", "died", "dead", "fatal")
 

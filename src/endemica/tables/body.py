@@ -18,7 +18,8 @@ from endemica.tables.heading import (
 )
 from endemica.tables.table import Table
 from endemica.tables.time.stamps import parse_stamp
-from endemica.tables.vocabulary import is_total, opens_note
+from endemica.tables.vocabulary.count_words import opens_note
+from endemica.tables.vocabulary.label_words import is_total
 
 # The heading is looked for among this many first rows, and the notes among this many last.
 _SAMPLE = 300

@@ -11,11 +11,11 @@ import numpy as np
 from endemica.common.arrays import Bools, Codes, Ints
 from endemica.common.language import _
 from endemica.common.message import EndemicaError
-from endemica.tables import vocabulary as known
 from endemica.tables.files.grid import Grid
 from endemica.tables.numbers import parse_number
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.stamps import parse_stamp
+from endemica.tables.vocabulary import count_words, time_words
 
 NOTHING, TEXT, NUMBER, TIME = range(4)
 
@@ -90,10 +90,10 @@ def _past_details(top: _FirstRows, first: int) -> int:
         if names in above or len(names) < len(above[0]) or kind_of(above[-1][0]) != TEXT:
             continue
         short = all(len(row) <= 2 for row in above)
-        marked = any(row[0].endswith(":") or known.opens_note(row[0]) for row in above)
+        marked = any(row[0].endswith(":") or count_words.opens_note(row[0]) for row in above)
         if all(kind_of(name) == TEXT for name in names) and top.misfits(i).any():
-            familiar = sum(map(known.is_column_name, names))
-            if familiar > sum(map(known.is_column_name, above[0])) and top.filled(i)[0]:
+            familiar = sum(map(count_words.is_column_name, names))
+            if familiar > sum(map(count_words.is_column_name, above[0])) and top.filled(i)[0]:
                 return i
             if short and (marked or (top.follows_blank(i) and _continues_heading(top, i))):
                 return i
@@ -121,13 +121,17 @@ def _continues_heading(top: _FirstRows, i: int) -> bool:
     """Whether a row under the column names still belongs to the heading."""
     (label, *rest), misfits = top.texts(i), top.misfits(i)
     if top.has_figures(i):
-        periods = len(rest) > 1 and all(map(parse_stamp, rest)) and known.is_time_heading(label)
+        periods = (
+            len(rest) > 1 and all(map(parse_stamp, rest)) and time_words.is_time_heading(label)
+        )
         return periods or bool(misfits.sum() > max(1, 0.7 * (top.usual >= NUMBER).sum()))
     if not rest:
         return label.endswith("(Labels)") or bool(misfits.any() and _UNIT.fullmatch(label))
     # One bad cell in the first row of data is an error to report, not a unit.
     odd = top.grid.words[top.grid.cells[top.rows[i], misfits]]
-    return len(odd) > 1 or any(_UNIT.fullmatch(text) or known.is_column_name(text) for text in odd)
+    return len(odd) > 1 or any(
+        _UNIT.fullmatch(text) or count_words.is_column_name(text) for text in odd
+    )
 
 
 def _names_groups(top: _FirstRows, i: int, header: int) -> bool:
@@ -135,7 +139,7 @@ def _names_groups(top: _FirstRows, i: int, header: int) -> bool:
     over_figures = (top.filled(i) & (top.usual >= NUMBER))[1:].any()
     label = top.texts(i)[0]
     whole = top.grid.widths[top.rows[i]] >= top.grid.widths[top.rows[header]]
-    title = top.filled(i)[0] and (not whole or label.endswith(":") or known.opens_note(label))
+    title = top.filled(i)[0] and (not whole or label.endswith(":") or count_words.opens_note(label))
     return bool(over_figures and not title and not top.follows_blank(i + 1))
 
 
@@ -144,7 +148,7 @@ def _header_score(top: _FirstRows, i: int, first: int) -> tuple[float, int]:
     names = top.texts(i)
     units = sum(bool(_UNIT.fullmatch(name)) for name in names) if i > first else 0
     over_figures = int((top.filled(i) & (top.usual >= NUMBER)).sum())
-    familiar = sum(map(known.is_column_name, set(names)))
+    familiar = sum(map(count_words.is_column_name, set(names)))
     return (over_figures + 0.1 * familiar + 0.01 * len(set(names)) - units, i)
 
 

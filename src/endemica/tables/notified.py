@@ -7,11 +7,12 @@ import numpy as np
 
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, note
-from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import Table
 from endemica.tables.time.periods import Calendar, Weeks
 from endemica.tables.time.stamps import parse_stamp
+from endemica.tables.vocabulary import count_words, label_words, time_words
+from endemica.tables.vocabulary.matching import has
 
 _Period = tuple[int | None, int | None, str]
 
@@ -45,19 +46,26 @@ def find_column(table: Table, what: str, given: str | None, cases: str = "") -> 
     if what == "deaths":
         likely = [name for name in likely if _qualifiers(name) == _qualifiers(cases)]
     elif what == "cases":
-        likely = [name for name in likely if not known.has(name, _RUNNING)]
+        likely = [name for name in likely if not has(name, _RUNNING)]
     sure = likely if len(likely) == 1 else []
     return table.find(option, None, sure, required=bool(likely) or what == "cases")
 
 
 def _may_hold(name: str, what: str) -> bool:
     if what in _WORDS:
-        figures = what == "disease" and known.has(name, known.COUNT_WORDS)
-        aside = figures or known.is_rate(name) or known.is_code(name) or "date" in words_of(name)
-        return known.has(name, _WORDS[what]) and not aside
+        figures = what == "disease" and has(name, count_words.COUNT_WORDS)
+        aside = (
+            figures
+            or count_words.is_rate(name)
+            or label_words.is_code(name)
+            or "date" in words_of(name)
+        )
+        return has(name, _WORDS[what]) and not aside
     if what == "time":
-        return known.is_time_heading(name) and known.time_unit(name) in ("week", "month")
-    return what == "year" and known.is_time_heading(name) and known.time_unit(name) == "year"
+        return time_words.is_time_heading(name) and time_words.time_unit(name) in ("week", "month")
+    return (
+        what == "year" and time_words.is_time_heading(name) and time_words.time_unit(name) == "year"
+    )
 
 
 def _qualifiers(name: str) -> set[str]:
@@ -66,8 +74,8 @@ def _qualifiers(name: str) -> set[str]:
 
 def find_places(table: Table) -> list[str]:
     """The columns of places, from the largest to the smallest."""
-    every = [name for name in table.columns if known.is_place_heading(name)]
-    found = sorted([name for name in every if not known.is_code(name)] or every, key=_level)
+    every = [name for name in table.columns if label_words.is_place_heading(name)]
+    found = sorted([name for name in every if not label_words.is_code(name)] or every, key=_level)
     if not found:
         return [table.require("by", None, ())]
     note(S_("The areas were taken from {names}; {by} changes that.", names=quoted(found, 5)))
@@ -84,8 +92,8 @@ def find_parts(table: Table, unread: Sequence[str], by: Sequence[str]) -> list[s
         name
         for name in unread
         if divides_people(name)
-        and not (known.is_place_heading(name) and _level(name) <= finest)
-        and all(text and not known.is_everyone(text) for text in table.distinct(name)[1])
+        and not (label_words.is_place_heading(name) and _level(name) <= finest)
+        and all(text and not label_words.is_everyone(text) for text in table.distinct(name)[1])
         and len(table.distinct(name)[1]) > 1
     ]
     if parts:
@@ -95,12 +103,12 @@ def find_parts(table: Table, unread: Sequence[str], by: Sequence[str]) -> list[s
 
 def divides_people(name: str) -> bool:
     """Whether rows that differ in this column are about different people."""
-    stratum = known.has(name, known.STRATA) and not known.has(name, known.COUNT_WORDS)
-    return stratum or known.is_place_heading(name)
+    stratum = has(name, label_words.STRATA) and not has(name, count_words.COUNT_WORDS)
+    return stratum or label_words.is_place_heading(name)
 
 
 def _level(name: str) -> int:
-    level = known.place_level(name)
+    level = label_words.place_level(name)
     return -1 if level is None else level
 
 

@@ -13,7 +13,12 @@ from endemica.options.tables import Where
 from endemica.tables.files.grid import cell_text, clean
 from endemica.tables.names import as_list
 from endemica.tables.table import Table
-from endemica.tables.vocabulary import is_bare_total, is_code, is_place_heading, is_total
+from endemica.tables.vocabulary.label_words import (
+    is_bare_total,
+    is_code,
+    is_place_heading,
+    is_total,
+)
 
 # The values wanted in each column.
 Wanted = dict[str, list[str]]

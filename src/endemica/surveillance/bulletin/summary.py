@@ -21,7 +21,7 @@ from endemica.surveillance.bulletin.notifications import (
 )
 from endemica.tables.names import fold
 from endemica.tables.notified import divides_people
-from endemica.tables.vocabulary import REMARKS
+from endemica.tables.vocabulary.count_words import REMARKS
 
 FIGURE_MARKS = (SUSPECTED, IMPORTED, PRELIMINARY, REVISED, AWAITED)
 NEWLY_INFECTED, INFECTED, TAKEN_OFF, CLEAR = "newly infected", "infected", "removed", "clear"

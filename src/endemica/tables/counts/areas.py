@@ -8,13 +8,14 @@ import numpy as np
 from endemica.common.arrays import Bools, Ints
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
-from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, first_rows
+from endemica.tables.vocabulary import count_words, label_words
+from endemica.tables.vocabulary.matching import has
 
 # The area of a file that has none, and what `by` takes to add every area up.
 ALL = "all"
-# The level of place at which surveillance is done, in `vocabulary.PLACE_LEVELS`.
+# The level of place at which surveillance is done, in `label_words.PLACE_LEVELS`.
 _DISTRICT = 2
 
 
@@ -47,7 +48,7 @@ def find_areas(
     labels = [name for name in free if name not in named and _is_label(table, name)]
     keys = {name: _label_codes(table, name, period, line_list) for name in (*named, *labels)}
     varied = [name for name in labels if keys[name].any()]
-    places = sorted((name for name in varied if _level(name) is not None), key=known.is_code)
+    places = sorted((name for name in varied if _level(name) is not None), key=label_words.is_code)
     if not by:
         named = _main_place(places, keys)
     others = [name for name in varied if name not in places and name not in named]
@@ -61,7 +62,7 @@ def find_areas(
     if not named and not places and not everything:
         # A file about one place takes its name.
         lone = [name for name in labels if _level(name) is not None and table.codes(name)[0]]
-        lone.sort(key=lambda name: (known.has(name, known.CODE_WORDS), -(_level(name) or 0)))
+        lone.sort(key=lambda name: (has(name, label_words.CODE_WORDS), -(_level(name) or 0)))
         named = lone[:1]
     own = [name for name in named if _level(name) is not None]
     outer = [name for name in places if own and name not in named and _encloses(name, own, keys)]
@@ -76,7 +77,7 @@ def find_areas(
     unnamed = np.zeros(len(table), dtype=bool)
     for name in summed + own * bool(outer):
         unnamed |= table.codes(name) == 0
-    kinds = [name for name in others if known.has(name, known.KINDS)]
+    kinds = [name for name in others if has(name, label_words.KINDS)]
     added = places * (not named) + kinds if line_list else summed
     if added and named:
         note(_("Rows were added up over {columns}.", columns=quoted(added)))
@@ -92,15 +93,17 @@ def find_areas(
 
 
 def _level(name: str) -> int | None:
-    return None if known.has(name, known.NOT_PLACES) else known.place_level(name)
+    return None if has(name, label_words.NOT_PLACES) else label_words.place_level(name)
 
 
 def _is_label(table: Table, name: str) -> bool:
-    if known.has(name, known.REMARKS) or not table.codes(name).any():
+    if has(name, count_words.REMARKS) or not table.codes(name).any():
         return False
     if not table.is_numeric(name):
-        return not known.has(name, known.COUNT_WORDS) or known.has(name, known.KINDS | known.STRATA)
-    return known.is_place_heading(name) or fold(name) in known.STRATA
+        return not has(name, count_words.COUNT_WORDS) or has(
+            name, label_words.KINDS | label_words.STRATA
+        )
+    return label_words.is_place_heading(name) or fold(name) in label_words.STRATA
 
 
 def _label_codes(table: Table, column: str, period: Ints, line_list: bool) -> Ints:
@@ -126,8 +129,8 @@ def _label_codes(table: Table, column: str, period: Ints, line_list: bool) -> In
 
 def _main_place(places: list[str], keys: dict[str, Ints]) -> list[str]:
     """The level of place to report. With none that is the obvious one, all are added up."""
-    names = [name for name in places if not known.is_code(name)] or places
-    own = [name for name in names if fold(name) in known.OWN_PLACES]
+    names = [name for name in places if not label_words.is_code(name)] or places
+    own = [name for name in names if fold(name) in label_words.OWN_PLACES]
     countries = [name for name in names if _level(name) == 0]
     if own or countries:
         return (own or countries)[:1]
@@ -145,12 +148,12 @@ def _stratifiers(
     n = len(period)
     dividing: list[str] = []
     key = combine([period, *(keys[name] for name in fixed)], n)
-    familiar = known.STRATA | known.KINDS
+    familiar = label_words.STRATA | label_words.KINDS
     for name in sorted(
-        others, key=lambda name: (not known.has(name, familiar), known.is_code(name))
+        others, key=lambda name: (not has(name, familiar), label_words.is_code(name))
     ):
         finer = combine([key, keys[name]], n)
-        if known.has(name, known.KINDS):
+        if has(name, label_words.KINDS):
             # Two diseases are two series, even if they never report in the same period.
             series = combine([keys[each] for each in (*fixed, *dividing)], n)
             divides = combine([series, keys[name]], n).max() > series.max()
@@ -158,7 +161,7 @@ def _stratifiers(
             # A remark or a serial number also tells twin rows apart, but explains little.
             explains = finer.max() + 1 >= 1.2 * (key.max() + 1)
             explains &= keys[name].max() + 1 <= max(n / 2, n * (period.max() == 0))
-            divides = finer.max() > key.max() and (explains or known.has(name, known.STRATA))
+            divides = finer.max() > key.max() and (explains or has(name, label_words.STRATA))
         if divides:
             key = finer
             dividing.append(name)
@@ -167,11 +170,11 @@ def _stratifiers(
 
 def _keeps_apart(table: Table, name: str, by: Sequence[str]) -> bool:
     """Sexes and ages add up, diseases and indicators do not, and the unknown only on request."""
-    if known.has(name, known.STRATA):
+    if has(name, label_words.STRATA):
         return False
-    if not by or known.has(name, known.KINDS):
+    if not by or has(name, label_words.KINDS):
         return True
-    return any(known.has(label, known.KIND_LABELS) for label in table.distinct(name)[1])
+    return any(has(label, label_words.KIND_LABELS) for label in table.distinct(name)[1])
 
 
 def _labelled(
@@ -184,7 +187,7 @@ def _labelled(
     rows = first_rows(area)
     texts = zip(*(table.words[table.codes(name)[rows]] for name in named), strict=True)
     names = [" / ".join(filter(None, each)) or BLANK for each in texts]
-    for name in sorted(outer, key=lambda name: (known.is_code(name), -keys[name].max())):
+    for name in sorted(outer, key=lambda name: (label_words.is_code(name), -keys[name].max())):
         finer = combine([area, keys[name]], len(table))
         if finer.max() == area.max():
             continue
@@ -227,7 +230,7 @@ def _encloses(name: str, own: list[str], keys: dict[str, Ints]) -> bool:
     if level != own_level and {level, own_level} != {0, 1}:
         return level < own_level
     same_stem = words_of(name)[0][:6] == words_of(finest)[0][:6]
-    return bool(keys[name].max() <= keys[finest].max()) or (same_stem and known.is_code(name))
+    return bool(keys[name].max() <= keys[finest].max()) or (same_stem and label_words.is_code(name))
 
 
 def _mixed_kinds(table: Table, column: str) -> EndemicaError:

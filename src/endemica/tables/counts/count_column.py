@@ -9,18 +9,19 @@ import pandas as pd
 
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note, suggest
-from endemica.tables import vocabulary as known
 from endemica.tables.counts.wide import VALUE, areas_across, short_names
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.numbers import is_missing
 from endemica.tables.rows import labelled
 from endemica.tables.table import Table, combine, taken_for
 from endemica.tables.time.time_columns import Role
+from endemica.tables.vocabulary import count_words, label_words
+from endemica.tables.vocabulary.matching import has
 
 # What `count` takes to count the rows themselves.
 ROWS = "rows"
 
-_MEASURES = known.COUNT_WORDS | known.RATE_WORDS | known.OTHER_MEASURES
+_MEASURES = count_words.COUNT_WORDS | count_words.RATE_WORDS | count_words.OTHER_MEASURES
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +46,14 @@ class CountColumn:
         # "Incidence" is said of counts too, which are whole.
         if "incidence" in fold(self.name) and (self.table.numbers(self.column) % 1 > 0).any():
             return False
-        return not (known.is_rate(self.name) or self.table.has_percent(self.column))
+        return not (count_words.is_rate(self.name) or self.table.has_percent(self.column))
 
     def check_adds_up(self, summed: list[str], over_time: bool) -> None:
         """Refuse sums of rates over the `summed` columns or over time, and of running totals."""
         table = self.table
-        kinds = [name for name in table.columns if fold(name) in known.KINDS]
+        kinds = [name for name in table.columns if fold(name) in label_words.KINDS]
         labels = [text for name in kinds for text in table.distinct(name)[1]]
-        rates = list(filter(known.is_rate, labels)) if self.adds_up else [self.name]
+        rates = list(filter(count_words.is_rate, labels)) if self.adds_up else [self.name]
         other_column = S_("Leave out {per}, or choose a column of counts with {count}.")
         if rates:
             raise table.error(
@@ -122,16 +123,18 @@ def count_in_long(
 def _guess(
     table: Table, roles: Mapping[str, Role], free: list[str], numeric: list[str]
 ) -> CountColumn:
-    for name in known.VALUE_NAMES:
+    for name in count_words.VALUE_NAMES:
         if found := table.named(name):
             return _take(table, found[0])
     figures = [name for name in numeric if not _is_label(name)]
-    counts = [name for name in figures if known.has(name, known.COUNT_WORDS)]
-    counts = [name for name in counts if not known.is_rate(name)]
-    counts = [name for name in counts if not known.has(name, known.OTHER_MEASURES)]
+    counts = [name for name in figures if has(name, count_words.COUNT_WORDS)]
+    counts = [name for name in counts if not count_words.is_rate(name)]
+    counts = [name for name in counts if not has(name, count_words.OTHER_MEASURES)]
     # A column of counts that is blank or mistyped is still the column of counts.
-    unread = [name for name in free if fold(name) in known.COUNT_WORDS and name not in numeric]
-    people = any(known.has(name, known.PERSON_WORDS) for name in free if len(words_of(name)) < 4)
+    unread = [
+        name for name in free if fold(name) in count_words.COUNT_WORDS and name not in numeric
+    ]
+    people = any(has(name, count_words.PERSON_WORDS) for name in free if len(words_of(name)) < 4)
     dated = "date" in roles.values()
     if dated and people and counts and _numbers_rows(table, counts[0]):
         figures.remove(counts.pop(0))
@@ -149,9 +152,9 @@ def _guess(
         return _take(table, figures[0])
     if len(numeric) > 1 and not _has_places(table, free) and not people:
         columns = _with_blanks(table, free, numeric)
-        columns = [name for name in columns if not known.has(name, known.NOT_COUNTS - {"no"})]
+        columns = [name for name in columns if not has(name, count_words.NOT_COUNTS - {"no"})]
         names = short_names(columns)[0]
-        if len(columns) > 1 and sum(known.has(name, _MEASURES) for name in names) < len(names) / 4:
+        if len(columns) > 1 and sum(has(name, _MEASURES) for name in names) < len(names) / 4:
             long, common = areas_across(table, columns)
             return CountColumn(long, VALUE, common or VALUE)
     raise _unclear_column(table, counts + [name for name in figures if name not in counts])
@@ -159,8 +162,8 @@ def _guess(
 
 def _has_other_count(table: Table, column: str, figures: list[str]) -> bool:
     """Whether deaths, say, stand beside figures that may be the cases, as "Paludisme" may."""
-    return known.has(column, known.BESIDE_CASES) and any(
-        not (known.has(name, _MEASURES) or known.is_rate(name) or table.has_percent(name))
+    return has(column, count_words.BESIDE_CASES) and any(
+        not (has(name, _MEASURES) or count_words.is_rate(name) or table.has_percent(name))
         for name in figures
     )
 
@@ -192,11 +195,11 @@ def _take(table: Table, column: str) -> CountColumn:
 
 def _is_label(name: str) -> bool:
     """Whether a column of figures names its rows rather than counts anything."""
-    if known.has(name, known.CODE_WORDS) or name == "column 1":
+    if has(name, label_words.CODE_WORDS) or name == "column 1":
         return True
-    if known.has(name, known.COUNT_WORDS):
+    if has(name, count_words.COUNT_WORDS):
         return False
-    return known.has(name, known.NOT_COUNTS) or known.is_place_heading(name)
+    return has(name, count_words.NOT_COUNTS) or label_words.is_place_heading(name)
 
 
 def _numbers_rows(table: Table, column: str) -> bool:
@@ -216,14 +219,14 @@ def _is_binary(table: Table, roles: Mapping[str, Role], column: str) -> bool:
 def _registers_people(free: list[str]) -> bool:
     """Whether each row has its own identifier, with an age or a sex."""
     identified = any(
-        known.has(name, known.IDENTIFIERS) for name in free if not known.place_level(name)
+        has(name, count_words.IDENTIFIERS) for name in free if not label_words.place_level(name)
     )
-    return identified and any(fold(name) in known.STRATA for name in free)
+    return identified and any(fold(name) in label_words.STRATA for name in free)
 
 
 def _warn_of_repeated_ids(table: Table, free: list[str]) -> None:
     for name in free:
-        if known.has(name, known.IDENTIFIERS) and known.place_level(name) is None:
+        if has(name, count_words.IDENTIFIERS) and label_words.place_level(name) is None:
             codes = table.codes(name)
             again = pd.Index(codes).duplicated() & (codes > 0)
             table.warn(
@@ -239,12 +242,14 @@ def _lists_people(table: Table, free: list[str]) -> bool:
     ages = any(
         fold(name) in ("age", "ageyears", "ageans") and table.is_numeric(name) for name in free
     )
-    return ages or any(known.has(name, known.PERSON_WORDS - known.STRATA - {"id"}) for name in free)
+    return ages or any(
+        has(name, count_words.PERSON_WORDS - label_words.STRATA - {"id"}) for name in free
+    )
 
 
 def _has_places(table: Table, free: list[str]) -> bool:
     """Whether the areas are down the rows already."""
-    return any(known.is_place_heading(name) and table.codes(name).any() for name in free)
+    return any(label_words.is_place_heading(name) and table.codes(name).any() for name in free)
 
 
 def _with_blanks(table: Table, free: list[str], numeric: list[str]) -> list[str]:
@@ -252,7 +257,7 @@ def _with_blanks(table: Table, free: list[str], numeric: list[str]) -> list[str]
     figures, common = set(numeric), short_names(numeric)[1]
 
     def never_reported(name: str) -> bool:
-        aside = known.has(name, known.REMARKS) or re.search(r"description$|^column \d+$", name)
+        aside = has(name, count_words.REMARKS) or re.search(r"description$|^column \d+$", name)
         return common in name and not aside and bool(table.missing(name).all())
 
     return [name for name in free if name in figures or never_reported(name)]

@@ -10,7 +10,6 @@ from endemica.common.language import N_, _
 from endemica.common.message import S_, Place, note, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
-from endemica.tables import vocabulary as known
 from endemica.tables.counts.areas import Areas, find_areas
 from endemica.tables.counts.count_column import CountColumn, count_in_long, count_in_wide
 from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle_repeats
@@ -26,6 +25,7 @@ from endemica.tables.time.periods import FREQUENCIES, WEEKS, Calendar
 from endemica.tables.time.time_columns import time_roles, unit_column
 from endemica.tables.time.times import TOTAL, UNDATED, Times, read_times, spaced_dates
 from endemica.tables.time.weeks import assume_iso
+from endemica.tables.vocabulary import count_words
 
 # What `where` may call the labels of a wide table, which often have no heading.
 _ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")
@@ -185,7 +185,7 @@ def _flags(measure: CountColumn) -> Texts:
         return np.full(len(table), "", dtype=object)
     flags = table.flags(measure.column)
     for name in table.columns:
-        if fold(name) in known.FLAG_NAMES:
+        if fold(name) in count_words.FLAG_NAMES:
             flags = np.where(flags == "", table.texts(name), flags)
     return flags
 

@@ -15,7 +15,7 @@ from endemica.tables.counts.totals import sums_of_others
 from endemica.tables.names import quoted
 from endemica.tables.table import BLANK
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
-from endemica.tables.vocabulary import is_aside, is_bare_total, is_total
+from endemica.tables.vocabulary.label_words import is_aside, is_bare_total, is_total
 
 
 @dataclass(frozen=True, eq=False)

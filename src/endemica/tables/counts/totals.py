@@ -7,7 +7,8 @@ import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.tables.table import Table, combine
-from endemica.tables.vocabulary import STRATA, has, is_aside, is_everyone, is_total
+from endemica.tables.vocabulary.label_words import STRATA, is_aside, is_everyone, is_total
+from endemica.tables.vocabulary.matching import has
 
 # A series is no sum of others by chance if it is so in this many periods and reaches this count.
 _PERIODS, _COUNT = 3, 50

@@ -12,7 +12,6 @@ from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES, TABLE_CELLS
 from endemica.common.message import Quoted, Setting, note, warn
-from endemica.tables import vocabulary as known
 from endemica.tables.files.grid import check_size
 from endemica.tables.heading import column_names, fill_right
 from endemica.tables.names import fold, quoted, words_of
@@ -20,6 +19,8 @@ from endemica.tables.table import Table
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.stamps import DAY_FORMS, parse_stamp
 from endemica.tables.time.time_columns import Role, is_undated, year_in
+from endemica.tables.vocabulary import count_words, label_words, time_words
+from endemica.tables.vocabulary.matching import has
 
 # The columns that a wide table gains.
 VALUE, AREA, MEASURE, LABEL = "value", "area", "measure", "label"
@@ -35,13 +36,13 @@ def fill_down(table: Table) -> Table:
         codes = table.cells[:, j]
         filled = codes > 0
         # A row of totals neither starts a block nor belongs to the one above it.
-        totals |= table.matching(column, known.is_total)
+        totals |= table.matching(column, label_words.is_total)
         if not filled[0] or totals.all() or filled[~totals].mean() > 0.6:
             continue
-        if known.has(column, known.REMARKS):
+        if has(column, count_words.REMARKS):
             continue
         labels, heads = codes[filled], filled & ~totals
-        yearly = known.time_unit(column) in ("year", "quarter", "month")
+        yearly = time_words.time_unit(column) in ("year", "quarter", "month")
         # A label is written again only where a block further left starts.
         again = np.flatnonzero(filled)[1:][np.diff(labels) == 0]
         outer_starts = j > 0 and not written[:, j - 1].all() and written[again, j - 1].all()
@@ -127,13 +128,15 @@ def short_names(columns: Sequence[str], measure: str = "") -> tuple[list[str], s
     """Names without the words that they all start or end with, if those say what is counted."""
     pieces = [re.split(r"([ _]+)", name) for name in columns]
     for step in (1, -1):
-        lists = [each[::step] for each in pieces if not known.is_total("".join(each))] or pieces
+        lists = [
+            each[::step] for each in pieces if not label_words.is_total("".join(each))
+        ] or pieces
         alike = takewhile(lambda same: len(set(same)) == 1, zip(*lists, strict=False))
         shared = [same[0] for same in alike][: min(map(len, lists), default=1) - 1]
         shared = shared[: len(shared) // 2 * 2]
         text = "".join(shared[::step])
         # "District de" is part of a name; "Malaria cases" is not.
-        telling = known.has(text, known.COUNT_WORDS) or len(words_of(text)) > 2
+        telling = has(text, count_words.COUNT_WORDS) or len(words_of(text)) > 2
         if len(columns) > 1 and text and (telling or (measure and fold(measure) in fold(text))):
             cut = str.removeprefix if step == 1 else str.removesuffix
             names = [cut(name, text).strip(" -:/") or name for name in columns]
@@ -151,7 +154,7 @@ def _shape(text: str) -> str:
 def _belongs(text: str, shape: str) -> bool:
     """Whether a header is one of the run of periods. A year after its months is their total."""
     if not _shape(text):
-        return known.is_unknown(text)
+        return time_words.is_unknown(text)
     return _shape(text) == shape or is_undated(text) or _shape(text) not in ("year", "quarter")
 
 
@@ -161,8 +164,8 @@ def _is_label(table: Table, column: str) -> bool:
 
 def _is_measure(table: Table, column: str, roles: Mapping[str, Role]) -> bool:
     """Whether a column before the periods holds figures, as one with a mistyped period does."""
-    naming = known.has(column, known.NOT_COUNTS | known.STRATA) or known.is_code(column)
-    naming = naming or column in roles or known.is_place_heading(column)
+    naming = has(column, count_words.NOT_COUNTS | label_words.STRATA) or label_words.is_code(column)
+    naming = naming or column in roles or label_words.is_place_heading(column)
     return not naming and table.is_numeric(column)
 
 
@@ -190,7 +193,7 @@ def _level_name(
     shapes = set(map(_shape, texts)) - {""}
     if not shapes:
         name = MEASURE
-    elif known.is_time_heading(corner) and corner not in roles and shapes != {"year"}:
+    elif time_words.is_time_heading(corner) and corner not in roles and shapes != {"year"}:
         name = corner
     else:
         name = "year" if shapes == {"year"} else "date" if shapes == {"date"} else "period"
@@ -207,7 +210,7 @@ def _titled_year_only(
         return across, levels
     for name, texts in levels.items():
         end = texts.index(texts[0], 1) if texts[0] in texts[1:] else 0
-        if known.time_unit(name) == "week" and 52 <= end <= 53 and len(texts) < end + 13:
+        if time_words.time_unit(name) == "week" and 52 <= end <= 53 and len(texts) < end + 13:
             warn(
                 _(
                     "The sheet is named for {year}, so the {n} weeks that follow that year were "

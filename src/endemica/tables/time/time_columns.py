@@ -9,13 +9,14 @@ import numpy as np
 
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError
-from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted
 from endemica.tables.numbers import is_missing
 from endemica.tables.table import Table, combine
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.periods import Frequency
 from endemica.tables.time.stamps import DAY_FORMS, UNKNOWN_WEEK, Stamp, parse_stamp
+from endemica.tables.vocabulary import count_words, label_words, time_words
+from endemica.tables.vocabulary.matching import has
 
 # A part is a week, month, quarter or day without its year.
 Role = Literal["period", "date", "year", "part"]
@@ -44,7 +45,7 @@ def time_roles(table: Table) -> dict[str, Role]:
         codes = codes[codes > 0]
         sample = codes[:: 1 + len(codes) // 40]
         texts = [text for text in table.words[sample] if not is_missing(text)]
-        votes = [_role(column, text, j == 0) for text in texts if not known.is_total(text)]
+        votes = [_role(column, text, j == 0) for text in texts if not label_words.is_total(text)]
         found = [vote for vote in votes if vote]
         if len(found) > len(votes) / 2:
             mixed = len(set(found)) > 1 and "part" not in found
@@ -60,13 +61,13 @@ def time_roles(table: Table) -> dict[str, Role]:
 def _role(name: str, text: str, leading: bool) -> Role | None:
     stamp = parse_stamp(text)
     if not re.fullmatch(r"[0-9]+([.,][0-9]+)?", text):
-        if stamp is None or stamp.form == "number" or known.has(name, known.STRATA):
+        if stamp is None or stamp.form == "number" or has(name, label_words.STRATA):
             return None
         if stamp.form in DAY_FORMS:
             return "date"
         if stamp.form == "year":
             return "year" if _names_time(name) else None
-        return "period" if stamp.year else "part" if known.place_level(name) is None else None
+        return "period" if stamp.year else "part" if label_words.place_level(name) is None else None
     # Plain figures are times only under a name that says so.
     unnamed = leading and name == "column 1"
     if not (_names_time(name) or unnamed):
@@ -76,22 +77,24 @@ def _role(name: str, text: str, leading: bool) -> Role | None:
     if stamp is None:
         return None
     if stamp.form == "number":
-        return "part" if not unnamed and known.time_unit(name) != "year" else None
+        return "part" if not unnamed and time_words.time_unit(name) != "year" else None
     return "date" if stamp.form == "date" else "year" if stamp.form == "year" else "period"
 
 
 @lru_cache(maxsize=4096)
 def _names_time(name: str) -> bool:
-    measures = known.COUNT_WORDS - {"n", "number"} | known.RATE_WORDS | {"age", "old"}
-    if known.has(name, frozenset({"date"})):
+    measures = count_words.COUNT_WORDS - {"n", "number"} | count_words.RATE_WORDS | {"age", "old"}
+    if has(name, frozenset({"date"})):
         return True
-    timely = known.time_unit(name) or known.has(name, known.PERIOD_NAMES | known.ONSET)
-    return bool(timely or fold(name) in known.STARTS | known.ENDS) and not known.has(name, measures)
+    timely = time_words.time_unit(name) or has(name, time_words.PERIOD_NAMES | time_words.ONSET)
+    return bool(timely or fold(name) in time_words.STARTS | time_words.ENDS) and not has(
+        name, measures
+    )
 
 
 def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
     """Sets of columns that each give the periods, best first."""
-    usable = [name for name in roles if not known.has(name, known.OTHER_DATES)]
+    usable = [name for name in roles if not has(name, time_words.OTHER_DATES)]
     periods, dates, years, parts = (
         [name for name in usable if roles[name] == role]
         for role in ("period", "date", "year", "part")
@@ -105,7 +108,7 @@ def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
     if dates and not options:
         options.append([_main_date(table, dates)])
     elif dates:
-        onset = [name for name in dates if known.has(name, known.ONSET)]
+        onset = [name for name in dates if has(name, time_words.ONSET)]
         options.append((onset or dates)[:1])
     if not options and years:
         options = [years[:1]]
@@ -119,7 +122,7 @@ def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
 
 
 def _composed(table: Table, year: list[str], parts: list[str]) -> list[list[str]]:
-    by_unit = {known.time_unit(name): name for name in reversed(parts)}
+    by_unit = {time_words.time_unit(name): name for name in reversed(parts)}
     if "day" in by_unit and "month" in by_unit:
         return [[*year, by_unit["month"], by_unit["day"]]]
     order = [by_unit[unit] for unit in ("week", None, "month", "quarter") if unit in by_unit]
@@ -127,11 +130,11 @@ def _composed(table: Table, year: list[str], parts: list[str]) -> list[list[str]
 
 
 def _main_date(table: Table, dates: list[str]) -> str:
-    if onset := [name for name in dates if known.has(name, known.ONSET - {"debut"})]:
+    if onset := [name for name in dates if has(name, time_words.ONSET - {"debut"})]:
         return onset[0]
     # The first and last day of one week go together, and either will do.
-    starts = [name for name in dates if known.has(name, known.STARTS)]
-    ends = [name for name in dates if known.has(name, known.ENDS)]
+    starts = [name for name in dates if has(name, time_words.STARTS)]
+    ends = [name for name in dates if has(name, time_words.ENDS)]
     # With no end beside it, this is the French for the date of onset.
     onset = [name for name in dates if fold(name) in ("datededebut", "datedebut")]
     if onset and not ends:
@@ -146,8 +149,8 @@ def check_lookalikes(table: Table, column: str, stamps: dict[str, Stamp]) -> Non
     if not stamps:
         return
     texts = table.distinct(column)[1]
-    text, every, unit = next(iter(stamps)), list(stamps.values()), known.time_unit(column)
-    if unit != "week" and _half_years(stamps) and not any(map(known.is_unknown, texts)):
+    text, every, unit = next(iter(stamps)), list(stamps.values()), time_words.time_unit(column)
+    if unit != "week" and _half_years(stamps) and not any(map(time_words.is_unknown, texts)):
         problem = _('"{text}" looks like a half-year, which is not read.', text=text)
         cure = _("Export months or quarters. If these are weeks, write them as 2020-W01.")
     elif unit not in ("week", "month") and _split_years(every, column):
@@ -171,7 +174,7 @@ def _half_years(stamps: dict[str, Stamp]) -> bool:
 
 def _split_years(stamps: list[Stamp], column: str) -> bool:
     """2010-11 is a month, unless it stands beside 2011-12 or under "season"."""
-    named = known.time_unit(column) == "year" or known.has(column, frozenset({"season", "saison"}))
+    named = time_words.time_unit(column) == "year" or has(column, frozenset({"season", "saison"}))
     return (named or len(stamps) > 1) and all(
         stamp.form == "month or week" and stamp.number == (stamp.year + 1) % 100 for stamp in stamps
     )
@@ -216,4 +219,6 @@ def names_another_year(table: Table, year: int) -> bool:
 def is_undated(text: str) -> bool:
     """Whether a cell says that its period is not known."""
     stamp = parse_stamp(text)
-    return stamp.number == UNKNOWN_WEEK if stamp else is_missing(text) or known.is_unknown(text)
+    return (
+        stamp.number == UNKNOWN_WEEK if stamp else is_missing(text) or time_words.is_unknown(text)
+    )

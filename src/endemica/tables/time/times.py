@@ -9,7 +9,6 @@ import numpy as np
 from endemica.common.arrays import Bools, Dates, Floats, Ints
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
-from endemica.tables import vocabulary as known
 from endemica.tables.names import fold, plain, quoted
 from endemica.tables.table import Table
 from endemica.tables.time.dates import is_day, is_serial
@@ -27,6 +26,7 @@ from endemica.tables.time.time_columns import (
     unit_column,
 )
 from endemica.tables.time.weeks import calendar_of_dates, calendar_of_weeks, years_of_weeks
+from endemica.tables.vocabulary import label_words, time_words
 
 DAY, WEEK, MONTH, QUARTER, YEAR = range(5)
 UNDATED, TOTAL = -1, -2
@@ -137,7 +137,7 @@ def _read(
 ) -> _RawPeriods:
     if len(columns) > 3:
         raise _not_a_time(table, columns)
-    columns = sorted(columns, key=lambda name: known.time_unit(name) != "year")
+    columns = sorted(columns, key=lambda name: time_words.time_unit(name) != "year")
     if len(columns) == 3:
         return _days_from_parts(table, columns)
     last = _read_column(table, columns[-1], weeks, per)
@@ -186,7 +186,7 @@ def _read_column(
         elif stamp:
             kind[i] = FREQUENCIES.index(stamp.form) if stamp.form in FREQUENCIES else _OPEN
             year[i], number[i] = stamp.year, stamp.number
-        elif known.is_total(text):
+        elif label_words.is_total(text):
             kind[i] = TOTAL
         else:
             raise table.error(
@@ -216,7 +216,7 @@ def _unit(
         kinds = [FREQUENCIES.index(UNITS.get(plain(text), "year")) for text in texts]
         if YEAR not in kinds:
             return np.array(kinds, dtype=np.int64)[positions]
-    if (named := known.time_unit(column)) in ("week", "month", "quarter"):
+    if (named := time_words.time_unit(column)) in ("week", "month", "quarter"):
         return FREQUENCIES.index(named)
     written = {(stamp.year, stamp.number) for stamp in stamps}
     largest, dashed = max(number for _year, number in written), stamps[0].form == "month or week"
@@ -228,7 +228,7 @@ def _unit(
     if largest > 12 and (len(beyond) > 1 or not dashed) and named != "day":
         note(_('The numbers in "{column}" go above 12, so they were read as weeks.', column=column))
         return WEEK
-    dhis2 = largest <= 12 and not known.DHIS2_NAMES.isdisjoint(map(fold, table.columns))
+    dhis2 = largest <= 12 and not time_words.DHIS2_NAMES.isdisjoint(map(fold, table.columns))
     if (dhis2 and stamps[0].year) or (dashed and not weeks):
         return MONTH
     if (weeks or per in ("week", "month", "quarter")) and named != "day":
@@ -247,11 +247,11 @@ def _years(table: Table, column: str) -> Ints:
         stamp = parse_stamp(re.sub(r"(?<=^[12])[ ,.](?=[0-9]{3}$)", "", text))
         if stamp and stamp.form == "year":
             years.append(stamp.year)
-        elif stamp and stamp.form == "number" and known.time_unit(column) == "year":
+        elif stamp and stamp.form == "number" and time_words.time_unit(column) == "year":
             years.append(full_year(stamp.number))
             note(_("Years of two digits were read as 1950 to 2049."))
-        elif known.is_total(text) or is_undated(text):
-            years.append(TOTAL if known.is_total(text) else UNDATED)
+        elif label_words.is_total(text) or is_undated(text):
+            years.append(TOTAL if label_words.is_total(text) else UNDATED)
         else:
             raise table.error(
                 _('"{text}" in the column "{column}" is not a year.', text=text, column=column),
@@ -263,7 +263,7 @@ def _years(table: Table, column: str) -> Ints:
 
 def _days_from_parts(table: Table, columns: list[str]) -> _RawPeriods:
     first, second, third = columns
-    if known.time_unit(second) == "day" or known.time_unit(third) == "month":
+    if time_words.time_unit(second) == "day" or time_words.time_unit(third) == "month":
         second, third = third, second
     years, months = _years(table, first), _read_column(table, second, None, "month")
     days = np.nan_to_num(table.numbers(third), nan=UNDATED).clip(UNDATED, 99).astype(np.int64)

@@ -10,7 +10,8 @@ from endemica.common.message import EndemicaError, Setting, muted, note
 from endemica.tables.names import fold
 from endemica.tables.table import Table
 from endemica.tables.time.periods import WEEKS, Calendar, Weeks
-from endemica.tables.vocabulary import ENDS, STARTS, has
+from endemica.tables.vocabulary.matching import has
+from endemica.tables.vocabulary.time_words import ENDS, STARTS
 
 _SATURDAY, _SUNDAY = 5, 6
 

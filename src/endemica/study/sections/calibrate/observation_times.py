@@ -13,11 +13,11 @@ from endemica.model.declarations import time_name
 from endemica.model.units import DAYS, duration, time_word
 from endemica.study.core.period import Period
 from endemica.study.sections.calibrate.schema import ObserveEntry
-from endemica.tables import vocabulary
 from endemica.tables.table import Table
 from endemica.tables.time.stamps import FIRST_YEAR, LAST_YEAR
 from endemica.tables.time.time_columns import time_roles
 from endemica.tables.time.times import DAY, MONTH, YEAR, Times, read_times, spaced_dates
+from endemica.tables.vocabulary import time_words
 
 _TIME_COLUMNS = ("time", "temps", "date", "period", "période", "t", "year", "année", "day", "jour")
 # Numbers from here on are codes, such as 202003 or 20200301.
@@ -98,7 +98,7 @@ def _is_plain(table: Table, column: str) -> bool:
 
 def _are_years(numbers: Floats, column: str, period: Period) -> bool:
     low, high = np.nanmin(numbers), np.nanmax(numbers)
-    named = vocabulary.time_unit(column)
+    named = time_words.time_unit(column)
     if named == "year" or (named is None and period.clock.unit == "year"):
         # The median, so that one mistyped year is refused as such.
         return bool(FIRST_YEAR <= np.nanmedian(numbers) <= LAST_YEAR) or period.is_date(high)
@@ -117,7 +117,7 @@ def _length(column: str, entry: ObserveEntry, period: Period) -> float:
                 _('Write time_unit = "day", "week", "month", "year" or "step".'),
             )
         return clock.length(unit)
-    unit = time_word(column) or vocabulary.time_unit(column) or clock.unit
+    unit = time_word(column) or time_words.time_unit(column) or clock.unit
     if unit == "quarter":
         return duration("3 months", clock)
     if unit != clock.unit or clock.step is not None:
