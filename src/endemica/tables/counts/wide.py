@@ -99,7 +99,8 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
             last=quoted([rows[main][across[-1]]]),
         )
     )
-    unused = [j for j in rest if j not in labels or _is_measure(table, table.columns[j], roles)]
+    kept = set(labels)
+    unused = [j for j in rest if j not in kept or _is_measure(table, table.columns[j], roles)]
     if others := [table.columns[j] for j in unused]:
         warn(_("These columns are not periods and were left out: {names}.", names=quoted(others)))
     return _melt(table, dict(zip(labels, names, strict=True)), across, levels)
@@ -114,11 +115,14 @@ def areas_across(table: Table, columns: Sequence[str], measure: str = "") -> tup
     note(plural("{n} column was read as an area.", "{n} columns were read as areas.", len(columns)))
     if common:
         note(_('Their names were shortened by leaving out "{text}".', text=common))
-    if repeated := [name for name in columns if table.is_repeated(name)]:
+    every = set(table.columns)
+    if repeated := [
+        short for name, short in zip(columns, names, strict=True) if f"{name} (2)" in every
+    ]:
         warn(
             _(
                 "Columns with the same name were kept apart and numbered: {names}.",
-                names=quoted(names[columns.index(name)] for name in repeated),
+                names=quoted(repeated),
             )
         )
     return _melt(table, labels, across, {AREA: names}), common
