@@ -15,7 +15,7 @@ from endemica.tables.files.grid import Grid
 from endemica.tables.numbers import parse_number
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.stamps import parse_stamp
-from endemica.tables.vocabulary import count_words, time_words
+from endemica.tables.vocabulary import count_words, scale_words, time_words
 
 NOTHING, TEXT, NUMBER, TIME = range(4)
 
@@ -192,6 +192,14 @@ def column_names(heading: Sequence[Sequence[str]], row: int) -> tuple[str, ...]:
             unique = f"{base} ({taken[base]})"
         taken[unique] = 1
     return tuple(taken)
+
+
+def header_scale(name: str) -> float:
+    """What to multiply a column by: 0.01 for "(%)", 1000 for "(thousands)", 1e-5 for "per 100k"."""
+    share, multiple = scale_words.share_in(name), scale_words.multiple_in(name)
+    if scale_words.says_times(name) and (count_words.is_rate(name) or "incid" in name.lower()):
+        return share if share != 1 else 1 / multiple
+    return share * multiple
 
 
 def fill_right(row: Sequence[str]) -> list[str]:

@@ -18,6 +18,7 @@ BESIDE_CASES = word_set("deaths death deces morts admissions consultations confi
 RATE_WORDS = word_set("rate taux percent percentage pourcentage pct prct % ratio proportion 100k")
 RATE_WORDS |= word_set("prevalence mean moyenne average median mediane letalite cfr temperature")
 RATE_WORDS |= word_set("coverage couverture completeness completude positivity positivite")
+RATE_WORDS |= word_set("tasa taxa tasso porcentaje percentual percentuale prozent anteil")
 OTHER_MEASURES = word_set(
     "population pop expected attendu threshold seuil tested testes low high lo hi incidence"
     " rainfall rain pluie target cible"
