@@ -159,6 +159,10 @@ class Quoted(str):
     """A value that a command line needs in quotes, such as the name of a user's column."""
 
 
+class Not(str):
+    """A value whose rows are dropped, not kept: `("day", Not("MM"))` is `day!=MM`."""
+
+
 # A pair is a column and its value, which a command line joins with an equals sign.
 Value = str | float | tuple[str, str]
 
@@ -198,14 +202,15 @@ def S_(message: str, /, **fields: object) -> str:
 
 def _typed(value: Value) -> str:
     parts = value if isinstance(value, tuple) else (value,)
-    text = "=".join(map(str, parts))
+    text = ("!=" if isinstance(parts[-1], Not) else "=").join(map(str, parts))
     return f'"{text}"' if isinstance(parts[0], Quoted) else text
 
 
 def _toml(value: Value) -> str:
     if isinstance(value, tuple):
-        column, held = (json.dumps(part, ensure_ascii=False) for part in value)
-        return f"{{ {value[0] if value[0].isidentifier() else column} = {held} }}"
+        key = value[0] + "!" * isinstance(value[1], Not)
+        column, held = (json.dumps(part, ensure_ascii=False) for part in (key, value[1]))
+        return f"{{ {key if key.isidentifier() else column} = {held} }}"
     if type(value) is str and value.isalpha() and value.isupper():
         return value
     return json.dumps(value, ensure_ascii=False)

@@ -25,7 +25,7 @@ from endemica.tables.files.extent import check_unpacked
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size, clean
 from endemica.tables.files.text import decode, read_bytes, too_large
 from endemica.tables.heading import column_names
-from endemica.tables.rows import Wanted, conditions, keep_where, without_totals
+from endemica.tables.rows import Wanted, conditions, keep_where, picked, without_totals
 from endemica.tables.table import Table
 from endemica.tables.time.dates import ORDERS
 
@@ -57,7 +57,7 @@ def open_table(options: TableOptions, labels: Sequence[str] = ()) -> tuple[Table
     if isinstance(source, pd.DataFrame):
         table = _from_frame(source)
     else:
-        labels = list(chain(labels, *wanted.values()))
+        labels = list(chain(labels, *picked(wanted).values()))
         table = find_table(_grid(source, None if sheet is None else str(sheet), labels))
     return replace(_split_keys(table), decimal=decimal, date_order=dates), wanted
 

@@ -1,17 +1,19 @@
 """Choosing rows: by `where`, and leaving out totals."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from endemica.common.arrays import Bools
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.message import S_, Setting, note, suggest
+from endemica.common.message import S_, Not, Setting, note, suggest, warn
 from endemica.options.tables import Where
 from endemica.tables.files.grid import cell_text, clean
-from endemica.tables.names import as_list
+from endemica.tables.names import as_list, quoted
 from endemica.tables.table import Table
 from endemica.tables.vocabulary.label_words import (
     is_bare_total,
@@ -20,37 +22,70 @@ from endemica.tables.vocabulary.label_words import (
     is_total,
 )
 
-# The values wanted in each column.
+# The values wanted in each column, and as `Not` those that are not.
 Wanted = dict[str, list[str]]
 
 # The key of a value that may be in any column.
 ANYWHERE = ""
 
+# The first sign ends the column's name, so that a value may hold any, as in "age=<5".
+_CONDITION = re.compile(r"(.*?)(! *==?|<>|≠|==?)(.*)", re.DOTALL)
+_SIGNED_KEY = re.compile(r"(.*?)(! *=?=?|<>|≠|=?=?) *\Z", re.DOTALL)
+# What is left on a column's name by a comparison such as >= or ~=. Headings are matched without
+# their punctuation, so it would be lost.
+_OTHER_SIGN = re.compile(r"[!~^¬-].*|.*[<>≤≥~^*$/|&:¬\\-]")
+
 
 def conditions(where: Where) -> Wanted:
+    """What `COL=VALUE` and `COL!=VALUE` ask for. In a mapping, the key `COL!` does the second."""
     wanted: Wanted = {}
+
+    def add(column: str, sign: str, values: Iterable[object]) -> None:
+        kind = Not if sign.strip("=") else str
+        wanted.setdefault(column.strip(), []).extend(kind(clean(cell_text(v))) for v in values)
+
     if isinstance(where, Mapping):
-        for column, given in where.items():
+        for key, given in where.items():
             values = (
                 given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
             )
-            wanted[str(column)] = [clean(cell_text(value)) for value in values]
+            column, sign = _SIGNED_KEY.findall(str(key))[0]
+            add(column, sign, values)
         return wanted
     for condition in as_list(where):
-        column, equals, value = condition.partition("=")
-        if not equals:
-            column, value = ANYWHERE, condition
-        wanted.setdefault(column.strip(), []).append(clean(value))
+        found = _CONDITION.fullmatch(condition)
+        column, sign, value = found.groups() if found else (ANYWHERE, "=", condition)
+        add(column, sign, [value])
     return wanted
 
 
+def picked(wanted: Wanted) -> Wanted:
+    """The conditions that name the values to keep, without those that only drop some."""
+    kept = {name: [v for v in values if not isinstance(v, Not)] for name, values in wanted.items()}
+    return {name: values for name, values in kept.items() if values or not wanted[name]}
+
+
 def keep_where(table: Table, wanted: Wanted) -> Table:
-    """The rows that hold one of the values wanted in each column."""
+    """The rows that hold, in each column, one of the values wanted and none of the others."""
     if not wanted:
         return table
+    for name in wanted:
+        if name not in table.columns and _OTHER_SIGN.fullmatch(name):
+            raise table.error(
+                S_('"{name}" is not a column: {where} compares only with = and !=.', name=name),
+                _(
+                    "Write {keep} for each value to keep, or {drop} for each one to drop.",
+                    keep=Setting("where", (_("COLUMN"), _("VALUE"))),
+                    drop=Setting("where", (_("COLUMN"), Not(_("VALUE")))),
+                ),
+            )
     kept = np.ones(len(table), dtype=bool)
-    for name, values in wanted.items():
+    for name, values in picked(wanted).items():
         kept &= np.any([_holding(table, name, value) for value in values], axis=0)
+    for name, values in wanted.items():
+        for value in values:
+            if isinstance(value, Not):
+                kept &= ~_holding(table, name, value)
     if not kept.any():
         raise table.error(S_("No row meets all the conditions of {where}."), _("Leave one out."))
     return table.select(kept)
@@ -67,18 +102,24 @@ def labelled(table: Table, label: str) -> Bools:
 
 def _holding(table: Table, name: str, value: str) -> Bools:
     if name == ANYWHERE:
-        if not (rows := labelled(table, value)).any():
-            raise table.error(
-                _('No row has the label "{value}".', value=value),
-                _("Write {where}.", where=Setting("where", (_("COLUMN"), _("VALUE")))),
-            )
-        return rows
-    column = table.column(name, "where")
-    if not (rows := table.holding(column, value)).any():
-        raise table.error(
-            _('No row has "{value}" in the column "{column}".', value=value, column=column),
-            suggest(value, filter(None, table.distinct(column)[1])),
-        )
+        if (rows := labelled(table, value)).any():
+            return rows
+        problem = _('No row has the label "{value}".', value=value)
+        cure = _("Write {where}.", where=Setting("where", (_("COLUMN"), _("VALUE"))))
+    else:
+        column = table.column(name, "where")
+        if (rows := table.holding(column, value)).any():
+            if len(spelt := pd.unique(table.codes(column)[rows])) > 1:
+                names = quoted(table.words[spelt])
+                note(S_("For {where}, these were read as one name: {names}.", names=names))
+            return rows
+        problem = _('No row has "{value}" in the column "{column}".', value=value, column=column)
+        cure = suggest(value, filter(None, table.distinct(column)[1]))
+    if not isinstance(value, Not):
+        raise table.error(problem, cure)
+    # What is to be dropped may be in one week's file and not in the next.
+    if value:
+        warn(problem + " " + _("So none was dropped for it."), cure, source=table.place())
     return rows
 
 

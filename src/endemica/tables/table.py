@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from endemica.common.faults import raise_all
 from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Place, Quoted, Setting, note, suggest, warn
-from endemica.tables.names import as_list, fold, plain, quoted
+from endemica.tables.names import as_list, fold, name_key, quoted, words_of
 from endemica.tables.numbers import ParsedNumber, decimal_marks, is_missing, parse_number
 from endemica.tables.time.dates import parse_dates
 
@@ -62,9 +63,20 @@ class Table:
 
     def named(self, name: str) -> list[str]:
         """The columns with this name: exactly, or else whatever its case and punctuation."""
-        if name in self.columns:
+        if name in self._positions:
             return [name]
-        return [column for column in self.columns if fold(column) == fold(name) != ""]
+        return list(self._folded.get(fold(name), ())) if fold(name) else []
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: j for j, name in reversed(list(enumerate(self.columns)))}
+
+    @cached_property
+    def _folded(self) -> dict[str, list[str]]:
+        folded: dict[str, list[str]] = {}
+        for name in self.columns:
+            folded.setdefault(fold(name), []).append(name)
+        return folded
 
     def column(self, name: str, option: str = "") -> str:
         """The one column that the user means by `name`, given to the option with this keyword."""
@@ -104,10 +116,10 @@ class Table:
 
     def is_repeated(self, column: str) -> bool:
         """Whether a later column has the same name in the file."""
-        return f"{column} (2)" in self.columns
+        return f"{column} (2)" in self._positions
 
     def codes(self, column: str) -> Codes:
-        return self.cells[:, self.columns.index(self.column(column))]
+        return self.cells[:, self._positions[self.column(column)]]
 
     def distinct(self, column: str) -> tuple[Ints, list[str]]:
         """A column's different texts in the order met, after each row's position among them."""
@@ -276,13 +288,13 @@ class Table:
         return mark
 
     def holding(self, column: str, value: str) -> Bools:
-        """The rows whose cell is `value`, in any case; or else the same number or words."""
-        wanted, figure = plain(value), parse_number(value)
-        rows = self.matching(column, lambda text: plain(text) == wanted)
+        """The rows whose cell is the name `value`; or else the same number or words."""
+        wanted, figure = name_key(value), parse_number(value)
+        rows = self.matching(column, lambda text: name_key(text) == wanted)
         if not rows.any() and figure and not figure.missing:
             rows = self.matching(column, lambda text: parse_number(text) == figure)
-        if not rows.any() and any(letter.isalpha() for letter in value):
-            rows = self.matching(column, lambda text: fold(text) == fold(value))
+        if not rows.any() and value[:1].isalpha():
+            rows = self.matching(column, lambda text: words_of(text) == words_of(value))
         return rows
 
 

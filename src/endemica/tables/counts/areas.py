@@ -8,7 +8,7 @@ import numpy as np
 from endemica.common.arrays import Bools, Ints
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
-from endemica.tables.names import fold, plain, quoted, words_of
+from endemica.tables.names import fold, name_key, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, first_rows
 from endemica.tables.vocabulary import count_words, label_words
 from endemica.tables.vocabulary.matching import has
@@ -29,6 +29,8 @@ class Areas:
     # The columns that tell parts apart, and the rows where one of them is blank.
     summed: list[str]
     unnamed: Bools
+    # For each area, its text in each column that names it.
+    keys: list[dict[str, str]]
 
 
 def find_areas(
@@ -66,7 +68,7 @@ def find_areas(
         named = lone[:1]
     own = [name for name in named if _level(name) is not None]
     outer = [name for name in places if own and name not in named and _encloses(name, own, keys)]
-    area, names = _labelled(table, named, outer, keys, period)
+    area, names, texts = _labelled(table, named, outer, keys, period)
     part, summed = area, []
     inner = [name for name in places if name not in outer]
     for name in sorted(inner, key=lambda name: keys[name].max()) + dividing:
@@ -89,7 +91,7 @@ def find_areas(
                 columns=quoted(added),
             )
         )
-    return Areas(names, area, part, summed, unnamed)
+    return Areas(names, area, part, summed, unnamed, texts)
 
 
 def _level(name: str) -> int | None:
@@ -110,7 +112,7 @@ def _label_codes(table: Table, column: str, period: Ints, line_list: bool) -> In
     """A number for each label. "Ségou" and "SEGOU" share one, unless both report for a period."""
     positions, texts = table.distinct(column)
     seen: dict[str, int] = {}
-    same = np.array([seen.setdefault(plain(text), len(seen)) for text in texts], dtype=np.int64)
+    same = np.array([seen.setdefault(name_key(text), len(seen)) for text in texts], dtype=np.int64)
     if len(seen) == len(texts):
         return positions
     merged = same[positions]
@@ -179,14 +181,15 @@ def _keeps_apart(table: Table, name: str, by: Sequence[str]) -> bool:
 
 def _labelled(
     table: Table, named: list[str], outer: list[str], keys: dict[str, Ints], period: Ints
-) -> tuple[Ints, list[str]]:
+) -> tuple[Ints, list[str], list[dict[str, str]]]:
     """Areas with their names, after parting places that only share a name."""
     area = combine([keys[name] for name in named], len(table))
     if not named:
-        return area, [ALL]
+        return area, [ALL], [{}]
     rows = first_rows(area)
-    texts = zip(*(table.words[table.codes(name)[rows]] for name in named), strict=True)
-    names = [" / ".join(filter(None, each)) or BLANK for each in texts]
+    cells = zip(*(table.words[table.codes(name)[rows]] for name in named), strict=True)
+    texts = [dict(zip(named, each, strict=True)) for each in cells]
+    names = [" / ".join(filter(None, each.values())) or BLANK for each in texts]
     for name in sorted(outer, key=lambda name: (label_words.is_code(name), -keys[name].max())):
         finer = combine([area, keys[name]], len(table))
         if finer.max() == area.max():
@@ -210,6 +213,7 @@ def _labelled(
                     names=quoted(renamed[i] for i in np.flatnonzero(split[rows])),
                 )
             )
+            texts = [texts[area[row]] | ({name: within[row]} if split[row] else {}) for row in rows]
             area, names = finer, renamed
     if len(named) == 1:
         table.warn(
@@ -219,7 +223,7 @@ def _labelled(
             column=named[0],
             blank=BLANK,
         )
-    return area, names
+    return area, names, texts
 
 
 def _encloses(name: str, own: list[str], keys: dict[str, Ints]) -> bool:

@@ -19,7 +19,14 @@ from endemica.tables.counts.totals import counted_twice
 from endemica.tables.counts.wide import fill_down, periods_across
 from endemica.tables.names import as_list, fold
 from endemica.tables.read import open_table
-from endemica.tables.rows import ANYWHERE, Wanted, keep_where, without_last_total, without_subtotals
+from endemica.tables.rows import (
+    ANYWHERE,
+    Wanted,
+    keep_where,
+    picked,
+    without_last_total,
+    without_subtotals,
+)
 from endemica.tables.table import BLANK, Table, combine
 from endemica.tables.time.periods import FREQUENCIES, WEEKS, Calendar
 from endemica.tables.time.time_columns import time_roles, unit_column
@@ -63,7 +70,7 @@ def read_counts(options: CountOptions) -> Counts:
     period = combine([times.kind, times.index], len(table))
     used = {*roles, *times.columns, measure.column, unit_column(table)}
     free = [name for name in table.columns if name not in used]
-    chosen = [name for key in wanted for name in table.named(key)]
+    chosen = [name for key in picked(wanted) for name in table.named(key)]
     areas = find_areas(table, period, free, by, chosen, line_list)
     over_time = bool(frequency and (times.kind != FREQUENCIES.index(frequency)).all())
     if not line_list and (areas.summed or over_time):
