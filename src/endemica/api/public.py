@@ -6,7 +6,7 @@ from functools import wraps
 from inspect import Parameter, Signature, cleandoc
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast, get_type_hints
 
-from endemica.common.message import collecting, speaking
+from endemica.common.message import collecting, doubts, speaking
 from endemica.options.declaration import Declared, Given, checked, declared
 from endemica.runtime.job import using
 
@@ -66,11 +66,14 @@ def noted(
     def function(options: Given) -> "pd.DataFrame":
         with collecting() as notes:
             frame = work(options, notes)
-        frame.attrs["notes"] = notes
+        frame.attrs |= {"notes": list(map(str, notes)), "warnings": doubts(notes)}
         return frame
 
     about = cleandoc(work.__doc__ or "")
-    function.__doc__ = f'{about}\n\nGuesses and warnings are in `attrs["notes"]`.'
+    function.__doc__ = (
+        f'{about}\n\nGuesses and warnings are in `attrs["notes"]`, and the warnings alone, which '
+        'could change a number, in `attrs["warnings"]`.'
+    )
     return function
 
 

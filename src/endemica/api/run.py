@@ -69,4 +69,4 @@ def run(options: RunOptions) -> Findings:
             draws = results.context.sample.count
             made = record(path, document, study=loaded.name, seed=loaded.seed, draws=draws)
             write_folder(page, tables, folder, {RECORD: made}, _MOST_SHEET_ROWS)
-    return Findings(tables, tuple(page.answer), tuple(page.warnings), folder / REPORT)
+    return Findings(tables, tuple(page.answer), tuple(page.all_warnings), folder / REPORT)

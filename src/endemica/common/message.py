@@ -115,6 +115,14 @@ def listening(listener: Listener, value: T) -> Iterator[T]:
         _listener.reset(token)
 
 
+class Doubt(str):
+    """The text of a warning, among those of notes."""
+
+
+def doubts(texts: Iterable[str]) -> list[str]:
+    return [str(text) for text in texts if isinstance(text, Doubt)]
+
+
 def collecting() -> AbstractContextManager[list[str]]:
     """Gather the texts of the block's messages, and pass each on once however often it comes."""
     kept: list[str] = []
@@ -122,7 +130,7 @@ def collecting() -> AbstractContextManager[list[str]]:
 
     def keep(message: Message) -> None:
         if (text := str(message)) not in kept:
-            kept.append(text)
+            kept.append(Doubt(text) if message.level == "warning" else text)
             outer(message)
 
     return listening(keep, kept)

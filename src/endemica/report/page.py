@@ -3,11 +3,12 @@
 Every string is plain text, already translated and formatted. None is ever read as markup.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from endemica.common.formats import UNKNOWN
 from endemica.common.language import _, language
+from endemica.common.message import doubts
 from endemica.report.charts import Figure
 
 LONG_TABLE = 25
@@ -136,6 +137,7 @@ class Part:
 class Page:
     """A report. `warnings` come first of all; `notes`, on how the inputs were read, come last.
 
+    A note that is a `Doubt` joins the warnings.
     `lang` is the language of its texts, in which it is also drawn and rendered.
     """
 
@@ -148,16 +150,23 @@ class Page:
     notes: Sequence[str] = ()
     lang: str = field(default_factory=language)
 
+    @property
+    def all_warnings(self) -> list[str]:
+        own = dict.fromkeys(self.warnings)
+        return [*own, *_unsaid(doubts(self.notes), own)]
+
+
+def _unsaid(notes: Iterable[str], said: Collection[str]) -> list[str]:
+    """A note may be a sentence that the page already has, after the name of its file."""
+    return [x for x in dict.fromkeys(notes) if x not in said and x.partition(": ")[2] not in said]
+
 
 def pruned(page: Page) -> Page:
     """The page as it is shown: nothing empty, nothing said twice, and its notes as a chapter."""
-    warnings = list(dict.fromkeys(page.warnings))
+    warnings = page.all_warnings
     lists = (x for each in page.chapters for x in each.blocks if isinstance(x, Bullets))
     said = {*warnings, *(item for each in lists for item in each.items)}
-    # A note may be a sentence that the page already has, after the name of its file.
-    notes = Bullets(
-        [x for x in dict.fromkeys(page.notes) if said.isdisjoint((x, x.partition(": ")[2]))]
-    )
+    notes = Bullets(_unsaid(page.notes, said))
     chapters = [
         Chapter(chapter.title, blocks)
         for chapter in (*page.chapters, Chapter(_("Notes"), [notes]))
