@@ -16,7 +16,10 @@ Texts = str | Iterable[str] | None
 BY = Option(N_("The column of areas or groups. May be repeated."), "COL")
 Where = Annotated[
     Mapping[str, object] | Texts,
-    Option(N_("Keep only the rows with this value. May be repeated."), "COL=VALUE"),
+    Option(
+        N_("Keep the rows with this value; != drops them. May be repeated."),
+        "COL=VALUE",
+    ),
 ]
 Sheet = Annotated[str | None, Option(N_("The sheet of the workbook."), "NAME")]
 Calendar = Annotated[
@@ -81,6 +84,16 @@ class CountOptions(TableOptions):
             choices=("add", "first", "last"),
         ),
     ] = None
+    cumulative: Annotated[bool, Option(N_("The file holds running totals."))] = False
+    absent: Annotated[
+        str | None,
+        Option(
+            N_("What a period with no row means. By default, missing; in a line list, zero."),
+            choices=("zero", "missing"),
+        ),
+    ] = None
+    since: Annotated[str | int | None, Option(N_("The first period to use."), "P")] = None
+    as_of: Annotated[str | int | None, Option(N_("The last period to use."), "P")] = None
 
 
 @dataclass(frozen=True, kw_only=True)

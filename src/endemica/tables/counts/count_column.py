@@ -48,8 +48,8 @@ class CountColumn:
             return False
         return not (count_words.is_rate(self.name) or self.table.has_percent(self.column))
 
-    def check_adds_up(self, summed: list[str], over_time: bool) -> None:
-        """Refuse sums of rates over the `summed` columns or over time, and of running totals."""
+    def check_adds_up(self, summed: list[str]) -> None:
+        """Refuse sums of rates over the `summed` columns or over time."""
         table = self.table
         kinds = [name for name in table.columns if fold(name) in label_words.KINDS]
         labels = [text for name in kinds for text in table.distinct(name)[1]]
@@ -61,14 +61,6 @@ class CountColumn:
                 S_("Keep them apart with {by} or {where}: {columns}.", columns=quoted(summed))
                 if summed
                 else other_column,
-            )
-        if over_time and "cumul" in fold(self.name):
-            raise table.error(
-                _(
-                    '"{name}" is a running total, so its periods cannot be added up.',
-                    name=self.name,
-                ),
-                other_column,
             )
 
 

@@ -1,23 +1,27 @@
 """A file of counts, in any layout, to a regular series for each area."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from endemica.common.arrays import Floats, Texts
-from endemica.common.formats import number, percent, plural
+from endemica.common.formats import number, plural
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Place, note, warn
+from endemica.common.message import S_, Place, muted, note, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
-from endemica.tables.counts.areas import Areas, find_areas
+from endemica.tables.counts.areas import ALL, Areas, find_areas
+from endemica.tables.counts.assemble import Source, assemble
 from endemica.tables.counts.count_column import CountColumn, count_in_long, count_in_wide
+from endemica.tables.counts.cumulative import names_running
 from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle_repeats
-from endemica.tables.counts.series import Counts, Series, add_up
-from endemica.tables.counts.sums import Reports, mark_totals, to_series
+from endemica.tables.counts.series import Counts
+from endemica.tables.counts.sums import Reports
 from endemica.tables.counts.totals import counted_twice
 from endemica.tables.counts.wide import fill_down, periods_across
-from endemica.tables.names import as_list, fold
+from endemica.tables.names import as_list, fold, quoted
 from endemica.tables.read import open_table
 from endemica.tables.rows import (
     ANYWHERE,
@@ -27,11 +31,10 @@ from endemica.tables.rows import (
     without_last_total,
     without_subtotals,
 )
-from endemica.tables.table import BLANK, Table, combine
-from endemica.tables.time.periods import FREQUENCIES, WEEKS, Calendar
+from endemica.tables.table import Table, combine
+from endemica.tables.time.periods import FREQUENCIES, WEEKS
 from endemica.tables.time.time_columns import time_roles, unit_column
-from endemica.tables.time.times import TOTAL, UNDATED, Times, read_times, spaced_dates
-from endemica.tables.time.weeks import assume_iso
+from endemica.tables.time.times import DAY, TOTAL, UNDATED, Times, read_times, spaced_dates
 from endemica.tables.vocabulary import count_words
 
 # What `where` may call the labels of a wide table, which often have no heading.
@@ -39,22 +42,54 @@ _ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")
 _NINES = (999, 9_999, 99_999, 999_999)
 
 
+@dataclass(frozen=True)
+class Use:
+    """What a caller asks of the reader beyond the user's options."""
+
+    # The columns whose values stay apart, whatever the areas.
+    apart: Sequence[str] = ()
+    # Whether it adds the periods up.
+    added: bool = False
+    # The flag for a row that has no count, which tells it from a period that has no row.
+    awaited: str = ""
+    # Whether a few repeated rows are revisions, and which of them to keep.
+    revision: Literal["first", "last"] | None = None
+
+
 def read_counts(options: CountOptions) -> Counts:
     """Read counts by area and period, stating each guess."""
+    table, wanted = open_table(options, as_list(options.count))
+    return counts_of(find_counts(table, wanted, options), wanted, options)
+
+
+def find_counts(table: Table, wanted: Wanted, options: CountOptions) -> CountColumn:
+    """The table with one count a row, and only the rows wanted."""
+    time, by = as_list(options.time), as_list(options.by)
+    count = None if options.count is None else str(options.count)
+    return _to_long(without_subtotals(fill_down(table)), time, count, by, wanted)
+
+
+def counts_of(
+    measure: CountColumn, wanted: Wanted, options: CountOptions, use: Use | None = None
+) -> Counts:
+    """The series of what `find_counts` found."""
     weeks = choice("calendar", options.calendar, WEEKS)
     frequency = choice("per", options.per, FREQUENCIES)
     rule = choice("repeats", options.repeats, REPEATS)
-    time, by = as_list(options.time), as_list(options.by)
-    table, wanted = open_table(options, as_list(options.count))
-    count = None if options.count is None else str(options.count)
-    measure = _to_long(without_subtotals(fill_down(table)), time, count, by, wanted)
-    table, line_list = measure.table, measure.line_list
+    table, line_list, use = measure.table, measure.line_list, use or Use()
+    if line_list and options.cumulative:
+        raise table.error(
+            _("Each row was read as one case, so there are no running totals."),
+            S_("Name their column with {count}, or leave out {cumulative}."),
+        )
     values = _values(measure)
     roles = time_roles(table)
     roles.pop(measure.column or "", None)
-    times = read_times(table, roles, time, values, weeks, frequency)
+    written = times = read_times(table, roles, as_list(options.time), values, weeks, frequency)
     if not line_list:
         times = spaced_dates(times, weeks)
+    spaced = (written.kind == DAY) & (times.kind > DAY)
+    dates = dict(zip(times.index[spaced].tolist(), written.index[spaced].tolist(), strict=True))
     # A row with neither a period nor a count is a sub-heading.
     rows = (times.kind != TOTAL) & ((times.kind != UNDATED) | ~np.isnan(values))
     if np.isnan(values[times.kind >= 0]).all():
@@ -71,22 +106,34 @@ def read_counts(options: CountOptions) -> Counts:
     used = {*roles, *times.columns, measure.column, unit_column(table)}
     free = [name for name in table.columns if name not in used]
     chosen = [name for key in picked(wanted) for name in table.named(key)]
+    by = as_list(options.by)
+    if use.apart and not by:
+        with muted():
+            others = [name for name in free if name not in use.apart]
+            by = list(find_areas(table, period, others, by, chosen, line_list).keys[0])
+        if by:
+            note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(by)))
+    if use.apart:
+        by = [table.column(name, "by") for name in by if table.named(name) or fold(name) != ALL]
+    by = list(dict.fromkeys([*by, *use.apart]))
     areas = find_areas(table, period, free, by, chosen, line_list)
     over_time = bool(frequency and (times.kind != FREQUENCIES.index(frequency)).all())
     if not line_list and (areas.summed or over_time):
-        measure.check_adds_up(areas.summed, over_time)
-    reports = _reports(replace(measure, table=table), times, values, areas, rule)
+        measure.check_adds_up(areas.summed)
+    measure = replace(measure, table=table)
+    reports = _reports(measure, times, values, areas, rule, use)
     _warn_of_undated(reports, table.name)
-    dated = reports.select(reports.kind >= 0)
-    every = to_series(dated, areas.labels, times.weeks, table.name, line_list)
-    if frequency:
-        if frequency == "week" and not weeks and any(each.frequency == "day" for each in every):
-            assume_iso()
-        every = [add_up(each, Calendar(frequency, times.weeks)) for each in every]
-    every = [each for each in every if each.area != BLANK or not np.isnan(each.observed).all()]
-    every = mark_totals(every) if measure.adds_up else every
-    _warn_of_gaps(every)
-    return Counts(table.name, measure.name, tuple(every))
+    source = Source(measure, _title(measure, free), areas.labels, times.weeks, use.added)
+    every = assemble(reports.select(reports.kind >= 0), source, options)
+    keys = dict(zip(areas.labels, areas.keys, strict=True))
+    return Counts(table.name, measure.name, tuple(every), keys, dates)
+
+
+def _title(measure: CountColumn, free: list[str]) -> str:
+    """The name of the counts, or a label on every row that says that they are running totals."""
+    table = measure.table
+    labels = [table.words[codes[0]] for codes in map(table.codes, free) if not np.ptp(codes)]
+    return next(filter(names_running, [measure.name, *labels]), measure.name)
 
 
 def _to_long(
@@ -115,7 +162,7 @@ def _on_labels(table: Table, wanted: Wanted) -> Wanted:
 
 
 def _reports(
-    measure: CountColumn, times: Times, values: Floats, areas: Areas, rule: Repeats | None
+    measure: CountColumn, times: Times, values: Floats, areas: Areas, rule: Repeats | None, use: Use
 ) -> Reports:
     """One row for each part and period, without what would be counted twice."""
     table, part = measure.table, areas.part
@@ -130,9 +177,10 @@ def _reports(
         times.index,
         values,
         _complete(measure),
-        _flags(measure),
+        np.where(np.isnan(values) & bool(use.awaited), use.awaited, _flags(measure)),
         areas.unnamed,
         table.lines,
+        table.codes(measure.column) == 0 if measure.column else np.zeros(len(table), dtype=bool),
     )
     if measure.line_list:
         return reports
@@ -148,7 +196,7 @@ def _reports(
         table, reports, period = table.select(~twice), reports.select(~twice), period[~twice]
     own_row = np.where(reports.kind == UNDATED, np.arange(len(table)), -1)
     key = combine([reports.part, period, own_row], len(table))
-    kept, settled = settle_repeats(table, key, reports.value, rule)
+    kept, settled = settle_repeats(table, key, reports.value, rule, use.revision)
     return replace(reports, value=settled).select(kept)
 
 
@@ -179,8 +227,6 @@ def _values(measure: CountColumn) -> Floats:
             _("If that is a code for missing, blank it."),
             source=table.place(row),
         )
-    if "cumul" in fold(measure.name):
-        warn(_('"{name}" may be a running total: it was read as it stands.', name=measure.name))
     if table.has_percent(column):
         note(_("Percentages were read as shares: 12% is 0.12."))
     return values
@@ -216,32 +262,4 @@ def _warn_of_undated(reports: Reports, name: str) -> None:
                 line=reports.line[rows][0],
             ),
             source=Place(name, int(reports.line[rows][0])),
-        )
-
-
-def _warn_of_gaps(every: list[Series]) -> None:
-    if gappy := [each for each in every if np.isnan(each.observed).any()]:
-        first = gappy[0]
-        warn(
-            plural(
-                'There is a gap: the count is missing for "{area}" in {period}.',
-                'There are gaps: {n} counts are missing, the first for "{area}" in {period}.',
-                sum(int(np.isnan(each.observed).sum()) for each in gappy),
-                area=first.area,
-                period=first.periods[np.argmax(np.isnan(first.observed))],
-            )
-        )
-    if partial := [each for each in every if (each.complete < 1).any()]:
-        worst = min(partial, key=lambda each: np.nanmin(each.complete))
-        i = np.nanargmin(worst.complete)
-        warn(
-            plural(
-                'The count for "{area}" in {period} is incomplete: {share} of it was reported.',
-                "{n} counts are incomplete, for lack of some days or parts; "
-                'the least complete is "{area}" in {period}, at {share}.',
-                sum(int((each.complete < 1).sum()) for each in partial),
-                area=worst.area,
-                period=worst.periods[i],
-                share=percent(worst.complete[i]),
-            )
         )

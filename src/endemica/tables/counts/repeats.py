@@ -8,7 +8,7 @@ import pandas as pd
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.formats import plural
 from endemica.common.language import _
-from endemica.common.message import S_, Setting, note, warn
+from endemica.common.message import S_, EndemicaError, Place, Setting, note, warn
 from endemica.tables.table import Table, combine, first_rows
 
 Repeats = Literal["add", "first", "last"]
@@ -19,9 +19,12 @@ _SLIPS = 0.02
 
 
 def settle_repeats(
-    table: Table, key: Ints, values: Floats, rule: Repeats | None
+    table: Table, key: Ints, values: Floats, rule: Repeats | None, revision: Repeats | None = None
 ) -> tuple[Bools, Floats]:
-    """The one row to keep for each key, and the values with that row's settled."""
+    """The one row to keep for each key, and the values with that row's settled.
+
+    With no `rule`, rows that disagree are missing, unless a `revision` says which one holds.
+    """
     first = first_rows(key)
     kept = np.zeros(len(key), dtype=bool)
     kept[first] = True
@@ -44,24 +47,14 @@ def settle_repeats(
         return kept, settled
     low, high = grouped.min().to_numpy(), grouped.max().to_numpy()
     clashing = low < high
-    settled[first] = np.where(clashing, np.nan, low)
+    settled[first] = grouped.agg(revision) if revision else np.where(clashing, np.nan, low)
 
-    def lines(rows: Ints) -> dict[str, object]:
+    def lines(rows: Ints) -> dict[str, int]:
         return {"first": table.lines[first[key[rows[0]]]], "second": table.lines[rows[0]]}
 
     differing = extra[(table.cells[extra] != table.cells[first[key[extra]]]).any(axis=1)]
-    if len(differing) > max(1, _SLIPS * len(key)):
-        raise table.error(
-            _(
-                "Many rows repeat an area and a period, such as lines {first} and {second}.",
-                **lines(differing),
-            ),
-            S_(
-                "Name the column that tells them apart with {by} or {where}. If they are to be "
-                "added up, use endemica tidy --repeats add."
-            ),
-            differing[0],
-        )
+    if too_many(len(differing), len(key), bool(revision)):
+        raise many_repeats(table.name, **lines(differing))
     if len(same := extra[~clashing[key[extra]]]):
         warn(
             plural(
@@ -73,7 +66,10 @@ def settle_repeats(
             ),
             source=table.place(same[0]),
         )
-    if len(clashes := extra[clashing[key[extra]]]):
+    clashes = extra[clashing[key[extra]]]
+    if len(clashes) and revision:
+        state_revisions(len(clashes), table.name, **lines(clashes))
+    elif len(clashes):
         warn(
             plural(
                 "Lines {first} and {second} repeat an area and a period with different counts: "
@@ -86,6 +82,44 @@ def settle_repeats(
             source=table.place(clashes[0]),
         )
     return kept, settled
+
+
+def too_many(repeats: int, rows: int, revisions: bool) -> bool:
+    """Whether so many repeated rows are different people, rather than slips or `revisions`."""
+    return repeats > (max(2, rows / 3) if revisions else max(1, _SLIPS * rows))
+
+
+def many_repeats(name: str, first: int, second: int) -> EndemicaError:
+    return EndemicaError(
+        _(
+            "Many rows repeat an area and a period, such as lines {first} and {second}.",
+            first=first,
+            second=second,
+        ),
+        S_(
+            "Name the column that tells them apart with {by} or {where}. If they are to be "
+            "added up, add {add}; if the later replaces the earlier, {last}.",
+            add=Setting("repeats", "add"),
+            last=Setting("repeats", "last"),
+        ),
+        Place(name, int(second)),
+    )
+
+
+def state_revisions(n: int, name: str, first: int, second: int) -> None:
+    warn(
+        plural(
+            "Line {second} has the same disease, area and period as line {first}. "
+            "It was taken as a revision, and not added.",
+            "{n} rows repeat a disease, area and period, as line {second} does line {first}. "
+            "Each was taken as a revision, and not added.",
+            n,
+            first=first,
+            second=second,
+        ),
+        _("For different people, add {add}.", add=Setting("repeats", "add")),
+        source=Place(name, int(second)),
+    )
 
 
 def occurrences(*keys: Ints) -> Ints:

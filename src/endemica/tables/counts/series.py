@@ -1,6 +1,7 @@
 """Counts as regular series, one for each area."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,10 @@ class Counts:
     name: str
     measure: str
     series: tuple[Series, ...]
+    # For each area, its text in each column that names it.
+    keys: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # Where dates stand for longer periods, the date of each period's index, as a day's index.
+    dates: Mapping[int, int] = field(default_factory=dict)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each area and period."""
@@ -69,8 +74,11 @@ class Counts:
         )
 
 
-def add_up(series: Series, calendar: Calendar) -> Series:
-    """The series in longer periods, each with the share of it that was reported."""
+def add_up(series: Series, calendar: Calendar, running: bool = False) -> Series:
+    """The series in longer periods, each with the share of it that was reported.
+
+    Counts that come from `running` totals cover a period up to its last report.
+    """
     short = series.calendar
     if short.frequency == calendar.frequency:
         return series
@@ -92,15 +100,21 @@ def add_up(series: Series, calendar: Calendar) -> Series:
         pieces = short.index_of(years + 1, 1) - short.index_of(years, 1)
     else:
         pieces = short.index(calendar.starts(index + 1)) - short.index(calendar.starts(index))
-    known = np.bincount(into, ~np.isnan(series.observed)) > 0
+    reported = ~np.isnan(series.observed)
+    known = np.bincount(into, reported) > 0
+    covered = np.bincount(into, np.nan_to_num(series.complete))
+    if running:
+        after = np.searchsorted(into, into, side="right") - np.arange(len(into)) - 1
+        ends = calendar.starts(index[-1] + 1)
+        beyond = np.arange(series.index[-1] + 1, short.index(ends) + 1)
+        after[into == into[-1]] += (short.anchors(beyond) < ends).sum()
+        covered[into[reported]] = ((pieces[into] - after) * series.complete)[reported]
     return replace(
         series,
         calendar=calendar,
         index=index,
         observed=np.where(known, np.bincount(into, np.nan_to_num(series.observed)), np.nan),
-        complete=np.where(
-            known, np.bincount(into, np.nan_to_num(series.complete)) / pieces, np.nan
-        ),
+        complete=np.where(known, covered / pieces, np.nan),
         flags=gather_flags(series.flags, into, len(index)),
     )
 

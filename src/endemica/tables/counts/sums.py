@@ -31,6 +31,8 @@ class Reports:
     flag: Texts
     unnamed: Bools
     line: Ints
+    # Whether nothing is written in the cell, not even that its count is unknown.
+    empty: Bools
 
     def select(self, rows: Bools | Ints) -> "Reports":
         return Reports(*(getattr(self, field.name)[rows] for field in fields(self)))

@@ -1,0 +1,173 @@
+"""Zero or missing: periods with no row, blank cells, and zeros that stand for no report."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from endemica.common.arrays import Bools, Ints
+from endemica.common.formats import number, percent, plural
+from endemica.common.language import _
+from endemica.common.limits import SERIES_VALUES
+from endemica.common.message import EndemicaError, Place, Setting, note, warn
+from endemica.tables.counts.series import Series
+from endemica.tables.counts.sums import Reports
+from endemica.tables.table import combine, first_rows
+from endemica.tables.time.periods import Calendar
+
+Absent = Literal["zero", "missing"]
+ABSENT: tuple[Absent, ...] = ("zero", "missing")
+
+# A period with no row at all, between two with this many, is a report that never came.
+_BUSY = 5
+_ZERO = Setting("absent", "zero")
+
+
+def with_rows(reports: Reports, like: Ints, index: Ints, value: float) -> Reports:
+    """The reports, then copies of the rows `like` with these periods and this value."""
+    n = len(reports.index)
+    more = reports.select(np.concatenate([np.arange(n), like]))
+    more.index[n:], more.value[n:], more.complete[n:], more.flag[n:] = index, value, 1, ""
+    return more
+
+
+def blanks_as_zeros(reports: Reports, totals: Bools, wide: bool) -> Reports:
+    """Zeros in the empty cells that stand for them. The rows of `totals` may prove it."""
+    blank = reports.empty & np.isnan(reports.value)
+    period = combine([reports.kind, reports.index], len(blank))
+    values = np.nan_to_num(reports.value)
+    room = np.bincount(period, np.where(totals, values, -values))[period]
+    totalled = np.bincount(period, totals & ~np.isnan(reports.value))[period] > 0
+    # Where every period has a cell, a blank is the only way to leave one out.
+    full = len(blank) == (period.max() + 1) * len(pd.unique(reports.part))
+    usual = wide or (full and not (reports.value == 0).any())
+    zero = blank & np.where(totalled, room <= 0, usual)
+    if zero.any():
+        note(plural("{n} blank was read as 0.", "{n} blanks were read as 0.", int(zero.sum())))
+    value, flag = np.where(zero, 0, reports.value), np.where(zero, "", reports.flag)
+    return replace(reports, value=value, flag=flag)
+
+
+def with_zeros(
+    reports: Reports, kind: int, calendar: Calendar, span: tuple[int, int], name: str
+) -> Reports:
+    """A zero for each part and each period of the `span` in which it has no row."""
+    rows = np.flatnonzero(reports.kind == kind)
+    part, into = combine([reports.part[rows]], len(rows)), reports.index[rows] - span[0]
+    shape = int(part.max()) + 1, span[1] - span[0] + 1
+    if shape[0] * shape[1] > SERIES_VALUES:
+        raise EndemicaError(
+            _("With {absent}, the series pass {n} values.", absent=_ZERO, n=number(SERIES_VALUES)),
+            _("Keep fewer periods with {since}.", since=Setting("since")),
+            Place(name),
+        )
+    absent = np.ones(shape, dtype=bool)
+    absent[part, into] = False
+    listed = pd.Series((~absent).sum(axis=0)).replace(0, np.nan)
+    lost = (listed.isna() & (np.fmin(listed.ffill(), listed.bfill()) >= _BUSY)).to_numpy()
+    like = rows[first_rows(part)]
+    if lost.any():
+        warn(
+            plural(
+                "{period} has no row at all, unlike the periods around it: it was left missing.",
+                "{n} periods have no row at all, unlike those around them, such as {period}: "
+                "they were left missing.",
+                int(lost.sum()),
+                period=calendar.labels(span[0] + lost.argmax())[0],
+            ),
+            _("If there was no case, add a row with 0."),
+            source=Place(name),
+        )
+    for value, marked in ((0, absent & ~lost), (np.nan, absent & lost)):
+        parts, periods = np.nonzero(marked)
+        reports = with_rows(reports, like[parts], periods + span[0], value)
+    if filled := int((absent & ~lost).sum()):
+        note(
+            plural(
+                "{n} count with no row was read as 0.",
+                "{n} counts with no row were read as 0.",
+                filled,
+            )
+        )
+    return reports
+
+
+def doubt_final_zeros(reports: Reports, kind: int, calendar: Calendar, name: str) -> None:
+    """Point out zeros in every area at the end of the file, if nothing led down to them."""
+    rows = (reports.kind == kind) & ~np.isnan(reports.value)
+    index, values = reports.index[rows], reports.value[rows]
+    if not values.any() or not (zeros := len(pd.unique(index[index > index[values != 0].max()]))):
+        return
+    last = int(index[values != 0].max())
+    # Days are taken a week at a time, since few report at weekends.
+    step = 7 if calendar.frequency == "day" else 1
+    back = (last - index) // step
+    recent = (back >= 0) & (back < 4)
+    totals = np.bincount(back[recent], values[recent])
+    level = float(np.median(totals))
+    if level >= 3 and level * (zeros // step) >= 20 and totals[:2].max() >= 0.75 * level:
+        period = calendar.labels(last)[0]
+        warn(
+            _(
+                "Every count after {period} is 0, all at once: those periods may not have been "
+                "reported yet.",
+                period=period,
+            ),
+            _("If so, add {as_of}.", as_of=Setting("as_of", period)),
+            source=Place(name),
+        )
+
+
+def state_gaps(every: Sequence[Series], settled: bool, drops_zeros: bool) -> None:
+    """Say which counts are missing or partial. Unless that is `settled`, they may be zeros."""
+    missing = np.isnan(np.concatenate([each.observed for each in every]))
+    ends = np.cumsum([len(each) for each in every])
+    index = np.concatenate([each.index for each in every])
+
+    def at(position: np.intp) -> dict[str, object]:
+        series = every[int(np.searchsorted(ends, position, side="right"))]
+        return {"area": series.area, "period": series.calendar.labels(index[position])[0]}
+
+    dropping = _(
+        "The file may leave out its zeros, as DHIS2 does: if so, add {absent}.", absent=_ZERO
+    )
+    if missing.any():
+        gaps = plural(
+            'There is a gap: the count is missing for "{area}" in {period}.',
+            'There are gaps: {n} counts are missing, the first for "{area}" in {period}.',
+            int(missing.sum()),
+            **at(missing.argmax()),
+        )
+        if drops_zeros:
+            warn(gaps, dropping)
+        else:
+            offer = _("If a period with no row had no case, add {absent}.", absent=_ZERO)
+            note(gaps, "" if settled else offer)
+    elif drops_zeros:
+        warn(_("Some areas have no row in some periods, and no count is 0."), dropping)
+    complete = np.concatenate([each.complete for each in every])
+    if partial := int((complete < 1).sum()):
+        worst = np.nanargmin(complete)
+        warn(
+            plural(
+                'The count for "{area}" in {period} is incomplete: {share} of it was reported.',
+                "{n} counts are incomplete, for lack of some days or parts; "
+                'the least complete is "{area}" in {period}, at {share}.',
+                partial,
+                share=percent(complete[worst]),
+                **at(worst),
+            )
+        )
+
+
+def seems_to_drop_zeros(reports: Reports, dhis2: bool) -> bool:
+    """Whether rows or cells are lacking in a file with small counts, and hardly any zero."""
+    known = reports.value[~np.isnan(reports.value)]
+    zeros = (known == 0).sum()
+    if zeros > dhis2 * 0.02 * len(known) or not (dhis2 or (known == 1).any() or (known == 2).any()):
+        return False
+    periods = reports.index.max() - reports.index.min() + 1
+    alike = reports.kind.min() == reports.kind.max()
+    return bool(alike and len(known) < periods * len(pd.unique(reports.part)))

@@ -1,0 +1,135 @@
+"""Dated rows to the series asked for: their window, running totals, zeros and longer periods."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from endemica.common.arrays import Bools
+from endemica.common.message import Setting
+from endemica.options.declaration import choice
+from endemica.options.tables import CountOptions
+from endemica.tables.counts.absent import (
+    ABSENT,
+    blanks_as_zeros,
+    doubt_final_zeros,
+    seems_to_drop_zeros,
+    state_gaps,
+    with_rows,
+    with_zeros,
+)
+from endemica.tables.counts.count_column import CountColumn
+from endemica.tables.counts.cumulative import doubt_running, new_counts
+from endemica.tables.counts.series import Series, add_up
+from endemica.tables.counts.sums import Reports, mark_totals, to_series
+from endemica.tables.counts.window import Window, believable_dates, outside, today, windows, without
+from endemica.tables.names import fold
+from endemica.tables.table import BLANK, combine, first_rows
+from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
+from endemica.tables.time.weeks import assume_iso
+from endemica.tables.vocabulary.count_words import OTHER_MEASURES
+from endemica.tables.vocabulary.label_words import is_bare_total
+from endemica.tables.vocabulary.matching import has
+from endemica.tables.vocabulary.time_words import DHIS2_NAMES
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """What the rows count, in which areas and weeks. `title` is all that the file calls it."""
+
+    measure: CountColumn
+    title: str
+    labels: list[str]
+    weeks: Weeks
+    # Whether the caller adds the periods up, which running totals forbid.
+    added: bool
+
+
+def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Series]:
+    """A series for each area, after a word on whatever makes it hard to believe."""
+    measure, name = source.measure, source.measure.table.name
+    absent = choice("absent", options.absent, ABSENT)
+    spans = windows(options, reports, source.weeks)
+    reports, cut = _in_window(reports, spans, source, options)
+    reports = believable_dates(reports, spans, name)
+    spans = {kind: span for kind, span in spans.items() if (reports.kind == kind).any()}
+    drops_zeros = False
+    if not measure.line_list:
+        for kind, span in spans.items():
+            doubt_final_zeros(reports, kind, span.calendar, name)
+        dhis2 = not DHIS2_NAMES.isdisjoint(map(fold, measure.table.columns))
+        drops_zeros = not (absent or options.cumulative) and seems_to_drop_zeros(reports, dhis2)
+        if absent == "zero":
+            totals = np.array([is_bare_total(label) for label in source.labels])[reports.area]
+            wide = len(np.unique(measure.table.lines)) < len(measure.table)
+            reports = blanks_as_zeros(reports, totals, wide)
+    written = len(reports.index)
+    for kind, span in spans.items():
+        reports = _filled(reports, kind, span, cut, source, absent == "zero")
+    every = _series(reports, source, options)
+    if measure.line_list and absent == "missing":
+        ones = (np.arange(len(reports.index)) < written).astype(float)
+        listed = _series(replace(reports, value=ones), source, options)
+        every = [_hidden(each, n.observed == 0) for each, n in zip(every, listed, strict=True)]
+    every = [each for each in every if each.area != BLANK or not np.isnan(each.observed).all()]
+    every = mark_totals(every) if measure.adds_up else every
+    state_gaps(every, bool(absent or options.cumulative or measure.line_list), drops_zeros)
+    return every
+
+
+def _in_window(
+    reports: Reports, spans: dict[int, Window], source: Source, options: CountOptions
+) -> tuple[Reports, Reports]:
+    """The new counts from `since` to `as_of`, and the rows before them."""
+    name, summed = source.measure.table.name, source.measure.adds_up
+    as_of, since = Setting("as_of", str(options.as_of)), Setting("since", str(options.since))
+    after = outside(reports, spans)[1]
+    reports = without(reports, after, as_of, name, summed and not options.cumulative)
+    # The first count in the window needs the total before it.
+    if options.cumulative:
+        reports = new_counts(reports, source.weeks, source.title, name)
+    before = outside(reports, spans)[0]
+    return without(reports, before, since, name, summed), reports.select(before)
+
+
+def _filled(
+    reports: Reports, kind: int, span: Window, cut: Reports, source: Source, zeros: bool
+) -> Reports:
+    """The reports, with rows that carry every series to the ends of the window."""
+    rows, calendar = np.flatnonzero(reports.kind == kind), span.calendar
+    first, last = int(reports.index[rows].min()), int(reports.index[rows].max())
+    start, end = first, last
+    if span.last is not None:
+        end = max(last, min(span.last, int(calendar.index(today()))))
+    # Only earlier rows show that the file covers the periods before the first one kept.
+    if span.first is not None and (cut.index[cut.kind == kind] > first - calendar.per_year).any():
+        start = span.first
+    if source.measure.line_list:
+        ends = np.setdiff1d([start, end], [first, last])
+        return with_rows(reports, np.repeat(rows[0], len(ends)), ends, 0)
+    if zeros:
+        return with_zeros(reports, kind, calendar, (start, end), source.measure.table.name)
+    if span.last is None:
+        return reports
+    areas = rows[first_rows(combine([reports.area[rows]], len(rows)))]
+    areas = areas[~np.isin(reports.area[areas], reports.area[rows][reports.index[rows] == end])]
+    return with_rows(reports, areas, np.full(len(areas), end), np.nan)
+
+
+def _series(reports: Reports, source: Source, options: CountOptions) -> list[Series]:
+    measure, per = source.measure, choice("per", options.per, FREQUENCIES)
+    name = measure.table.name
+    every = to_series(reports, source.labels, source.weeks, name, measure.line_list)
+    stock = has(measure.name, OTHER_MEASURES - {"tested", "testes"})
+    if not (measure.line_list or options.cumulative or stock) and measure.adds_up:
+        added = source.added or any(per not in (None, each.frequency) for each in every)
+        doubt_running(every, source.title, name, added)
+    if not per:
+        return every
+    if per == "week" and not options.calendar and any(each.frequency == "day" for each in every):
+        assume_iso()
+    return [add_up(each, Calendar(per, source.weeks), options.cumulative) for each in every]
+
+
+def _hidden(series: Series, periods: Bools) -> Series:
+    observed, complete = (np.where(periods, np.nan, x) for x in (series.observed, series.complete))
+    return replace(series, observed=observed, complete=complete)
