@@ -31,6 +31,10 @@ _INFEASIBLE = 2
 _SOLVING = threading.Lock()
 
 
+class SearchStoppedError(Exception):
+    """The search ran out of steps before it found a plan, which does not prove that none exists."""
+
+
 @dataclass(frozen=True, eq=False)
 class Options:
     """What each programme (column) costs and averts in each area (row), and where it is allowed.
@@ -90,7 +94,8 @@ def chosen(table: Floats, choice: Ints) -> Floats:
 def allocate(options: Options, budget: Budget, nodes: int = THOROUGH) -> Allocation | None:
     """The best plan, or None if none keeps to the budget and the floors.
 
-    If `nodes` steps of branch and bound do not prove it the best, its `gap` is above 0.
+    If `nodes` steps of branch and bound do not prove it the best, its `gap` is above 0. If they
+    find no plan and do not rule one out, `SearchStoppedError` is raised.
     """
     stop_if_cancelled()
     useful = _undominated(options, budget)
@@ -107,9 +112,17 @@ def allocate(options: Options, budget: Budget, nodes: int = THOROUGH) -> Allocat
     ladder = np.sort(reduced_cost[useful])
     extra = _FIRST_OPTIONS + 4 * int(np.isfinite(budget.floors).sum())
     reach = ladder[min(len(reduced_cost) + extra, len(ladder) - 1)]
+    found = None
     while True:
         kept = useful & (reduced_cost <= reach + noise)
-        found = _solve_milp(options, budget, kept, nodes)
+        try:
+            found = _solve_milp(options, budget, kept, nodes)
+        except SearchStoppedError:
+            # The plan of a narrower search still stands, unproven.
+            if found is not None:
+                return Allocation(found.choice, ceiling - options.gained(found.choice))
+            if np.array_equal(kept, useful):
+                raise
         if np.array_equal(kept, useful):
             return found
         if found is None:
@@ -241,8 +254,10 @@ def _solve_milp(options: Options, budget: Budget, kept: Bools, nodes: int) -> Al
                 ],
                 options={"mip_rel_gap": 0, "node_limit": nodes},
             )
-        if result.x is None:
+        if result.status == _INFEASIBLE:
             return None
+        if result.x is None:
+            raise SearchStoppedError
         taken = result.x > 0.5
         choice = problem.first.copy()
         choice[problem.area[taken]] = problem.programme[taken]

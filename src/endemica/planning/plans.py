@@ -4,12 +4,22 @@ Each rule keeps to the plan's own budget, floors and bars, and is given its best
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from endemica.common.arrays import Floats, Ints
-from endemica.planning.allocation import QUICK, THOROUGH, Budget, Options, allocate, chosen
+from endemica.planning.allocation import (
+    QUICK,
+    THOROUGH,
+    Budget,
+    Options,
+    SearchStoppedError,
+    allocate,
+    chosen,
+)
 
 _CURVE_POINTS = 21
 
@@ -48,12 +58,23 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """What the best plan and each rule avert at each amount; NaN where there is no such plan."""
+    """What the best plan and each rule avert at each amount; NaN where none was found."""
 
     amounts: Floats
     best: Floats
     one_for_all: Floats
     highest_first: Floats
+
+
+class Holding(NamedTuple):
+    """By area, the share of draws whose own best plan gives it the same programme.
+
+    It leaves out the draws that allow no plan, and those whose search stopped before finding one.
+    """
+
+    share: Floats
+    impossible: int
+    stopped: int
 
 
 def plan_for(
@@ -82,7 +103,9 @@ def benefit_curve(
     amounts = np.unique([*spread, *known, *(x for x in steps if least * (1 + 1e-9) < x < end)])
     gains = []
     for amount in amounts.tolist():
-        plan = known.get(amount) or plan_for(options, minimum.budget(amount), prevalence, QUICK)
+        plan = known.get(amount)
+        with suppress(SearchStoppedError):
+            plan = plan or plan_for(options, minimum.budget(amount), prevalence, QUICK)
         ways = (plan, plan.one_for_all, plan.highest_first) if plan else (None,) * 3
         gains.append([options.gained(each.choice) if each else np.nan for each in ways])
     return Curve(amounts, *np.transpose(gains))
@@ -90,22 +113,24 @@ def benefit_curve(
 
 def holding(
     options: Options, plan: Plan, cost: Floats, averted: Floats, advance: Callable[[int], None]
-) -> Floats:
-    """The share of draws whose own best plan gives each area the same programme.
-
-    `cost` and `averted` are areas × programmes × draws. A draw that allows no plan is not counted.
-    """
-    same = []
+) -> Holding:
+    """`cost` and `averted` are areas × programmes × draws."""
+    same, stopped = [], 0
     for draw in range(cost.shape[2]):
         drawn = replace(options, cost=cost[:, :, draw], averted=averted[:, :, draw])
-        if found := allocate(drawn, plan.budget, QUICK):
+        try:
+            found = allocate(drawn, plan.budget, QUICK)
+        except SearchStoppedError:
+            found, stopped = None, stopped + 1
+        if found:
             best = drawn.gained(found.choice)
             # Of two plans that are as good, the solver may return either.
             tied = drawn.gained(plan.choice) >= best - 1e-9 * abs(best)
             kept = tied and not plan.budget.overrun(drawn, plan.choice)
             same.append((found.choice == plan.choice) | kept)
         advance(1)
-    return np.mean(same, axis=0) if same else np.full(len(plan.choice), np.nan)
+    share = np.mean(same, axis=0) if same else np.full(len(plan.choice), np.nan)
+    return Holding(share, cost.shape[2] - len(same) - stopped, stopped)
 
 
 def for_all(options: Options) -> list[Rule]:

@@ -4,27 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from endemica.common.formats import UNKNOWN, listing, number, percent, plural
+from endemica.common.formats import UNKNOWN, listing, number, percent
 from endemica.common.language import _
 from endemica.planning.plans import Rule
-from endemica.report.page import Block, Chapter, Grid, Heading, Headline, Numbers, Part, Text
+from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Part, Text
 from endemica.report.words import capital, chance, quoted, rounded
 from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Money
 from endemica.study.core.sample import Interval
-from endemica.study.core.words import cell, interval_words, time_words, with_interval
+from endemica.study.core.words import cell, with_interval
+from endemica.study.sections.budget.answer import answer, budget_words, cautions, headlines
 from endemica.study.sections.budget.charts import curve_chart, mix_chart
 from endemica.study.sections.budget.plans import Plans, Spending
-
-# A choice that holds in this share of the draws is called firm.
-_FIRM = 0.8
-_MOST_AMOUNTS = 3
 
 
 def budget_part(context: Context, plans: Plans) -> Part:
     money = Money.of(plans.country.job.cost_model)
-    steps = np.linspace(0, len(plans.each) - 1, _MOST_AMOUNTS).round().astype(int)
-    told = [plans.each[step] for step in np.unique(steps)]
     blocks: list[Block] = [
         _totals(plans, money),
         curve_chart(plans, money),
@@ -38,98 +33,16 @@ def budget_part(context: Context, plans: Plans) -> Part:
             small=True,
         ),
         Heading(_("Each area's programme")),
-        mix_chart(plans, [_budget(each, money) for each in plans.each]),
+        mix_chart(plans, [budget_words(each, money) for each in plans.each]),
         _choices(plans, money),
         Text(" ".join(_method(plans)), small=True),
     ]
     return Part(
-        list(_answer(plans, told[len(told) // 2], money)),
-        [_headline(each, money) for each in told],
-        [*plans.refused, *_unproven(plans, money)],
+        answer(plans, money),
+        headlines(plans, money),
+        list(cautions(plans, money)),
         [Chapter(_("The plan"), blocks)],
     )
-
-
-def _budget(spending: Spending, money: Money) -> str:
-    """In full, as it was typed."""
-    return f"{number(spending.plan.budget.amount, 12)} {money.currency}".strip()
-
-
-def _headline(spending: Spending, money: Money) -> Headline:
-    effect, averted = money.effect, spending.averted
-    label = _("{averted}, with {amount}", averted=effect.averted, amount=_budget(spending, money))
-    return Headline(effect.number(averted.estimate), label, interval_words(averted, effect.number))
-
-
-def _answer(plans: Plans, main: Spending, money: Money) -> Iterator[str]:
-    period, effect = plans.country.job.study.period, money.effect
-    counts = np.bincount(main.plan.choice)
-    mix = [
-        plural("“{name}” in {n} area", "“{name}” in {n} areas", counts[x], name=plans.captions[x])
-        for x in np.argsort(-counts, kind="stable")
-        if counts[x] and x
-    ]
-    if counts[0]:
-        mix.append(plural("nothing new in {n} area", "nothing new in {n} areas", counts[0]))
-    yield _(
-        "With {amount} over {time}, the best plan is {mix}. It cuts {name} by {averted}.",
-        amount=_budget(main, money),
-        time=time_words(period.length, period.clock),
-        name=effect.criterion.label,
-        averted=with_interval(main.averted, effect.number, effect.phrase),
-        mix=listing(mix),
-    )
-    if main.plan.choice.any():
-        yield " ".join(_against_rules(plans, main, money))
-    if plans.replans > 1 and not np.isnan(main.holds).any():
-        yield " ".join(_how_sure(main))
-
-
-def _how_sure(main: Spending) -> Iterator[str]:
-    yield _(
-        "The choice is firm for {firm} of the {count} areas: it holds in at least {share} of the"
-        " draws.",
-        firm=number(int(np.sum(main.holds >= _FIRM))),
-        count=number(len(main.holds)),
-        share=percent(_FIRM),
-    )
-    if main.over:
-        yield _("The chance that it costs more than the budget is {risk}.", risk=chance(main.over))
-
-
-def _against_rules(plans: Plans, main: Spending, money: Money) -> Iterator[str]:
-    first, uniform = main.over_highest_first.estimate, main.over_one_for_all.estimate
-    if first > 0:
-        gain = _gain(main, first, money)
-        yield _("It averts {gain} more than serving the highest prevalence first.", gain=gain)
-    elif first == 0:
-        yield _("Serving the highest prevalence first does as well.")
-    if main.plan.one_for_all is None or not main.plan.one_for_all.programme:
-        yield _("No programme that helps can be afforded in every area.")
-    elif uniform > 0:
-        yield _(
-            "Against the best single programme for all, “{name}”, the gain is {gain}.",
-            gain=_gain(main, uniform, money),
-            name=plans.captions[main.plan.one_for_all.programme],
-        )
-    else:
-        yield _("One programme for all does as well.")
-
-
-def _gain(spending: Spending, gain: float, money: Money) -> str:
-    """As a share of what the rule averts, if that is anything."""
-    rule = spending.averted.estimate - gain
-    return percent(gain / rule) if rule > 1e-3 * gain else money.effect.phrase(gain)
-
-
-def _unproven(plans: Plans, money: Money) -> Iterator[str]:
-    for each in plans.each:
-        if each.plan.gap > 0:
-            yield _(
-                "The plan for {amount} is not proven best: another may avert up to {gap} more.",
-                amount=_budget(each, money),
-                gap=money.effect.phrase(each.plan.gap),
-            )
 
 
 def _totals(plans: Plans, money: Money) -> Grid:
@@ -139,12 +52,15 @@ def _totals(plans: Plans, money: Money) -> Grid:
             with_interval(each.cost, rounded, number),
             cell(each.averted, money.effect.number),
             f"{number(int(np.count_nonzero(each.plan.choice)))} / {number(len(each.plan.choice))}",
+            rounded(each.cash) if plans.country.job.cost_model.discount else "",
+            chance(each.over) if each.cost.low < each.cost.high or each.over else "",
         )
         for each in plans.each
     ]
     figures = money.heading(_("Cost")), money.effect.averted, _("Areas served")
-    header = (money.heading(_("Budget")), *map(Numbers, figures))
-    return Grid(header, rows, _("The best plan for each budget"))
+    risks = money.heading(_("Cost in cash")), _("Chance of going over")
+    header = (money.heading(_("Budget")), *map(Numbers, (*figures, *risks)))
+    return Grid(header, rows, _("The best plan for each budget")).without_blanks(1 + len(figures))
 
 
 def _gains(plans: Plans, money: Money) -> Grid:
@@ -175,13 +91,13 @@ def _gains(plans: Plans, money: Money) -> Grid:
 def _choices(plans: Plans, money: Money) -> Grid:
     def choice(spending: Spending, area: int) -> str:
         name = capital(plans.captions[spending.plan.choice[area]])
-        return f"{name} ({percent(spending.holds[area])})" if plans.replans > 1 else name
+        return f"{name} ({percent(spending.holds.share[area])})" if plans.replans > 1 else name
 
     rows = [
         (area.name, *(choice(each, row) for each in plans.each))
         for row, area in enumerate(plans.country.kept)
     ]
-    header = (_("Area"), *(_budget(each, money) for each in plans.each))
+    header = (_("Area"), *(budget_words(each, money) for each in plans.each))
     if plans.replans > 1:
         return Grid(header, rows, _("The programme at each budget, and how often it holds"))
     return Grid(header, rows, _("The programme at each budget"))
@@ -199,6 +115,13 @@ def _method(plans: Plans) -> Iterator[str]:
             " so. Brackets after a total hold its 95% interval.",
             count=number(plans.replans),
         )
+    for each in plans.each:
+        if each.holds.impossible:
+            yield _(
+                "With {amount}, {count} of those draws allow no plan and are not counted.",
+                amount=number(each.plan.budget.amount),
+                count=number(each.holds.impossible),
+            )
     entry = plans.rules.entry
     captions = {name: quoted(each.caption) for name, each in job.study.programmes.items()}
     for where, names in entry.required.items():

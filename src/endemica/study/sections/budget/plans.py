@@ -10,12 +10,13 @@ from endemica.common.arrays import Bools, Floats
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.message import EndemicaError
-from endemica.planning.allocation import Options, chosen
-from endemica.planning.plans import Curve, Minimum, Plan, benefit_curve, holding, plan_for
+from endemica.planning.allocation import Options, SearchStoppedError, chosen
+from endemica.planning.plans import Curve, Holding, Minimum, Plan, benefit_curve, holding, plan_for
 from endemica.runtime.job import progress
 from endemica.study.core.context import Context
 from endemica.study.core.sample import Interval, spread
 from endemica.study.sections.areas.country import Country
+from endemica.study.sections.budget.cash import cash_costs
 from endemica.study.sections.budget.rules import Rules
 
 # Each of these draws gets a best plan of its own for each amount, which takes about 0.1 s.
@@ -29,7 +30,8 @@ _NOISE = 1e-9
 class Spending:
     """A plan, with the mean and interval of its totals and of its gains over the two rules.
 
-    `holds` is by area, and `over` is the share of draws in which it costs more than the budget.
+    `over` is the share of draws in which it costs more than the budget. `cash` is its mean cost
+    without discounting, and `draws` what it averts in each draw.
     """
 
     plan: Plan
@@ -38,12 +40,17 @@ class Spending:
     over_one_for_all: Interval
     over_highest_first: Interval
     over: float
-    holds: Floats
+    holds: Holding
+    cash: float
+    draws: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Plans:
-    """`refused` says why some amounts have no plan. `replans` draws lie behind each `holds`."""
+    """`refused` says why some amounts have no plan. `replans` draws lie behind each `holds`.
+
+    `levels` ranks the areas: by their observed level, or else their burden for each head.
+    """
 
     rules: Rules
     country: Country
@@ -52,6 +59,7 @@ class Plans:
     curve: Curve
     refused: tuple[str, ...]
     replans: int
+    levels: Floats
 
     @property
     def captions(self) -> list[str]:
@@ -68,7 +76,7 @@ class Plans:
                     "programme": programmes[each.plan.choice],
                     "cost": chosen(self.options.cost, each.plan.choice),
                     "averted": chosen(self.options.averted, each.plan.choice),
-                    "holds": each.holds,
+                    "holds": each.holds.share,
                 }
             )
             for each in self.each
@@ -114,18 +122,25 @@ def plan_budgets(context: Context, rules: Rules) -> Plans:
     options = Options(_rounded(means[:, 0]), means[:, 1], allowed, regions)
     minimum = Minimum(int(regions.max()) + 1, rules.minimum, rules.minimum_share)
     prevalence = np.array([area.observed for area in country.kept]) if country.job.match else burden
-    found = {x: plan_for(options, minimum.budget(x), prevalence) for x in rules.amounts}
-    plans = [plan for plan in found.values() if plan is not None]
-    refused = [_refusal(country, options, minimum, x) for x, plan in found.items() if not plan]
+    plans, refused = [], []
+    for amount in rules.amounts:
+        try:
+            if plan := plan_for(options, minimum.budget(amount), prevalence):
+                plans.append(plan)
+            else:
+                refused.append(_refusal(country, options, minimum, amount))
+        except SearchStoppedError:
+            refused.append(_stopped(amount))
     if not plans:
         raise refused[-1].at(study.document.place("budget", "amounts"))
     cost, averted = _rounded(drawn[:, 0]), drawn[:, 1]
     with progress(_("Planning each draw"), len(plans) * cost.shape[2]) as advance:
         holds = [holding(options, plan, cost, averted, advance) for plan in plans]
-    each = map(_spending, [options] * len(plans), plans, _totals(country, plans), holds)
+    cash = cash_costs(country, options, plans)
+    each = map(_spending, [options] * len(plans), plans, _totals(country, plans), holds, cash)
     curve = benefit_curve(options, minimum, prevalence, plans)
     why = tuple(error.problem for error in refused)
-    return Plans(rules, country, options, tuple(each), curve, why, cost.shape[2])
+    return Plans(rules, country, options, tuple(each), curve, why, cost.shape[2], prevalence)
 
 
 def _differences(own: Floats) -> Floats:
@@ -159,7 +174,9 @@ def _totals(country: Country, plans: Sequence[Plan]) -> Floats:
     return totals
 
 
-def _spending(options: Options, plan: Plan, totals: Floats, holds: Floats) -> Spending:
+def _spending(
+    options: Options, plan: Plan, totals: Floats, holds: Holding, cash: float
+) -> Spending:
     def interval(mean: float, draws: Floats) -> Interval:
         low, high = spread(draws)[1:].tolist()
         exact = high - low <= _NOISE * abs(mean)
@@ -176,7 +193,18 @@ def _spending(options: Options, plan: Plan, totals: Floats, holds: Floats) -> Sp
         interval(float(gains[1].mean()), gains[1]),
         float(np.mean(cost > plan.budget.amount * (1 + _NOISE))),
         holds,
+        cash,
+        averted,
     )
+
+
+def _stopped(amount: float) -> EndemicaError:
+    problem = _(
+        "For a budget of {amount}, the search stopped before it found a plan. One may exist: the"
+        " regional minimums leave very little room.",
+        amount=number(amount),
+    )
+    return EndemicaError(problem, _("Lower regional_minimum."))
 
 
 def _refusal(country: Country, options: Options, minimum: Minimum, amount: float) -> EndemicaError:
@@ -201,7 +229,7 @@ def _refusal(country: Country, options: Options, minimum: Minimum, amount: float
         )
         return EndemicaError(problem, _("Lower regional_minimum."))
     problem = _(
-        "A budget of {amount} has no plan: none was found that gives every region its minimum.",
+        "A budget of {amount} has no plan: none gives every region its minimum.",
         amount=number(amount),
     )
     return EndemicaError(problem, _("Raise the amount, or lower regional_minimum."))

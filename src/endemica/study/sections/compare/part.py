@@ -9,6 +9,7 @@ from endemica.planning.decision import chance_first, chance_of_order, perfect_in
 from endemica.planning.frontier import DOMINATED, EXTENDEDLY_DOMINATED
 from endemica.report.page import Block, Chapter, Grid, Heading, Numbers, Part, Text
 from endemica.report.words import capital, chance, quoted, rounded
+from endemica.study.core.answer_words import for_each
 from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Effect, Money, mean_cell
 from endemica.study.core.definition import Study
@@ -56,7 +57,7 @@ def _value(found: Comparison, money: Money) -> Iterator[Block]:
             "The frontier holds the programmes that could be the best choice. Each one's ICER, or"
             " incremental cost-effectiveness ratio, is what it costs {each}, beyond the one before"
             " it on the frontier.",
-            each=money.each,
+            each=for_each(money),
         )
     ]
     if DOMINATED in front.status:
@@ -117,7 +118,7 @@ def _doubt(study: Study, found: Comparison, money: Money) -> Iterator[Block]:
 
 def _information(study: Study, found: Comparison, money: Money, price: float) -> Iterator[Block]:
     worth = perfect_information(found.decision.benefit(price))
-    fields = {"price": money.price(price), "each": money.each, "amount": money.amount(worth)}
+    fields = {"price": money.price(price), "each": for_each(money), "amount": money.amount(worth)}
     said = [
         _(
             "At {price} {each}, knowing every uncertain value before choosing is worth {amount}."

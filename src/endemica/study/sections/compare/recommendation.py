@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from endemica.common.formats import listing, number
+from endemica.common.formats import listing, number, plural
 from endemica.common.language import _
 from endemica.planning.decision import chance_first
 from endemica.report.page import Headline
 from endemica.report.words import capital, chance, quoted, sentences
-from endemica.study.core.cost_words import Money
+from endemica.study.core.answer_words import for_each, how_to_read
+from endemica.study.core.cost_words import Effect, Money
 from endemica.study.core.definition import Study
 from endemica.study.core.words import end_words, quantity, time_words
 from endemica.study.sections.compare.comparison import Comparison
@@ -18,6 +19,7 @@ from endemica.study.sections.compare.comparison import Comparison
 _SURE = 0.8
 # Information worth less than this share of the dearest programme is not worth a sentence.
 _WORTH_A_SURVEY = 0.002
+_OFTEN_TIED = 0.05
 
 
 def recommendation(study: Study, found: Comparison) -> list[str]:
@@ -29,7 +31,7 @@ def recommendation(study: Study, found: Comparison) -> list[str]:
     else:
         said = [*_at_willingness(study, found, money, decision.willingness)]
         said[-1] = " ".join([said[-1], *_next_survey(study, found, money)])
-    said += _ties(found)
+    said += [*_harms(found, money), *_other_criteria(study, found), *_ties(found)]
     if found.draws == 1 and study.priors:
         said.append(_("With only one draw, the study cannot say how sure this is."))
     elif found.draws == 1:
@@ -45,10 +47,11 @@ def headlines(found: Comparison) -> Iterator[Headline]:
     name = capital(found.captions[leader])
     yield Headline(money.effect.number(decision.averted[leader].mean()), money.effect.averted, name)
     if found.appraisal.cost.any():
-        yield Headline(money.amount(decision.cost[leader].mean()), _("Extra cost"), name)
+        cost = decision.cost[leader].mean()
+        yield Headline(money.amount(abs(cost)), _("Saving") if cost < 0 else _("Extra cost"), name)
     if found.draws > 1 and decision.willingness is not None:
         sure = decision.chance_best(decision.willingness)[leader]
-        price = f"{money.price(decision.willingness)} {money.each}"
+        price = f"{money.price(decision.willingness)} {for_each(money)}"
         yield Headline(chance(sure), _("Chance of being the best choice"), price)
     elif found.draws > 1:
         sure = chance_first(-decision.averted)[leader]
@@ -97,10 +100,49 @@ def _does(study: Study, found: Comparison, money: Money) -> Iterator[str]:
         yield _("It saves {amount}.", amount=money.spent(-cost))
     elif found.appraisal.cost.any():
         yield _("It costs {amount} more than the baseline.", amount=money.spent(cost))
-    if found.draws > 1:
-        yield _("Brackets hold 95% intervals.")
-    if found.cost_model.health_discount and effect.criterion.summed:
-        yield _("Totals are discounted.")
+    yield from how_to_read(found.cost_model, averted, found.appraisal.criteria[0, 0])
+
+
+def _harms(found: Comparison, money: Money) -> Iterator[str]:
+    """A programme that does harm is more often a slip in a measure than a finding."""
+    harms = [
+        _("“{programme}” by {amount}", programme=name, amount=money.effect.amount(-averted))
+        for index, (name, averted) in enumerate(
+            zip(found.captions, found.decision.averted, strict=True)
+        )
+        if averted.mean() < 0 and index != found.decision.leader
+    ]
+    if harms:
+        yield plural(
+            "On {name}, one programme does worse than the baseline: {harms}.",
+            "On {name}, {n} programmes do worse than the baseline: {harms}.",
+            len(harms),
+            name=money.effect.criterion.label,
+            harms=listing(harms),
+        )
+
+
+def _other_criteria(study: Study, found: Comparison) -> Iterator[str]:
+    """The choice weighs the first criterion alone. Say where another points elsewhere."""
+    leader, every = found.decision.leader, found.appraisal.averted
+    first = every[0].mean(axis=1)
+    for criterion, averted in zip(found.cost_model.criteria[1:], every[1:], strict=True):
+        means, effect = averted.mean(axis=1), Effect.of(study.model, criterion)
+        best, name = int(means.argmax()), criterion.label
+        if means[leader] < 0:
+            yield _(
+                "The choice does not weigh {name}, on which “{programme}” does worse than the"
+                " baseline, by {amount}.",
+                name=name,
+                programme=found.captions[leader],
+                amount=effect.amount(-averted[leader]),
+            )
+        elif means[best] > max(means[leader], means[first.argmax()]):
+            yield _(
+                "The choice does not weigh {name}, on which “{programme}” does most.",
+                name=name,
+                programme=found.captions[best],
+            )
 
 
 def _does_most(study: Study, found: Comparison, money: Money) -> Iterator[str]:
@@ -126,10 +168,18 @@ def _ties(found: Comparison) -> Iterator[str]:
     averted, leader, names = found.decision.averted, found.decision.leader, found.captions
     tied = np.flatnonzero((averted == averted[leader]).all(axis=1))
     twins = listing(quoted(names[index]) for index in tied if index not in (0, leader))
+    shared = _("Programmes that tie share the chance of coming first.")
     if leader and twins:
         said = _("“{name}” averts exactly as much as {others}.", name=names[leader], others=twins)
-        shared = _("Programmes that tie share the chance of coming first.")
         yield f"{said} {shared}" if found.draws > 1 else said
+    elif leader and found.decision.willingness is None:
+        if (share := float(np.mean(averted[leader] == averted[0]))) >= _OFTEN_TIED:
+            said = _(
+                "“{name}” ties with the baseline in {share} of the draws.",
+                name=names[leader],
+                share=chance(share),
+            )
+            yield f"{said} {shared}"
 
 
 def _without_willingness(found: Comparison, money: Money) -> Iterator[str]:
@@ -149,7 +199,7 @@ def _without_willingness(found: Comparison, money: Money) -> Iterator[str]:
     yield _(
         "The best for the money depends on the price that you would pay {each}, which the study"
         " does not give. It is {steps}. Below {price}, it is “{programme}”.",
-        each=money.each,
+        each=for_each(money),
         steps=listing(steps),
         price=money.price(decision.switches[0]),
         programme=names[cheapest],
@@ -161,7 +211,7 @@ def _without_willingness(found: Comparison, money: Money) -> Iterator[str]:
             "The programme that costs least {each} is “{programme}”. The chance of that is"
             " {chance}.",
             programme=names[dearer[0]],
-            each=money.each,
+            each=for_each(money),
             chance=chance(chance_first(ratios)[dearer[0]]),
         )
 
@@ -181,7 +231,7 @@ def _at_willingness(study: Study, found: Comparison, money: Money, price: float)
     rests = _(
         "The choice rests on the study's willingness to pay, {price} {each}.",
         price=money.price(price),
-        each=money.each,
+        each=for_each(money),
     )
     yield f"{rests} {_holds(found, money)}"
 

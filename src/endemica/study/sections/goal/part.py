@@ -60,6 +60,8 @@ def _level(study: Study, found: Reach, level: float) -> str:
 def _least(study: Study, found: Reach) -> Iterator[str]:
     goal, effort = found.goal, found.effort
     fields = {"aim": _aim(study, goal), "chance": percent(goal.probability, 3)}
+    if study.has("areas"):
+        yield _("The goal describes no area: it is sought with the study's own parameters.")
     if study.priors:
         yield _("The goal is to have {aim}, with a chance of {chance}.", **fields)
     else:
