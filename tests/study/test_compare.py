@@ -85,7 +85,7 @@ def test_the_cost_effectiveness_table(run):
 def test_the_recommendation_follows_the_willingness_to_pay(run, price, words):
     said = run(MEASURES + f'compare = {{ minimise = "deaths", willingness_to_pay = {price} }}')[1]
     assert words in said
-    assert f"willingness to pay, {price} for each one averted" in said
+    assert f"willingness to pay, {price} for each of the deaths averted" in said
 
 
 def test_stopping_a_dear_measure_is_not_called_a_gain_in_health(run):
@@ -134,7 +134,7 @@ def test_a_share_is_priced_by_the_point_and_no_cost_means_no_price(run):
     assert "gives no costs" in said
     priced = CURE.replace("} }", "}, cost.once = 800 }") + 'compare.minimise = "sick"'
     assert (
-        "point less, which the study does not give. It is “cure” from a price of 20."
+        "less of “sick”, which the study does not give. It is “cure” from a price of 20."
         in run(priced)[1]
     )
 

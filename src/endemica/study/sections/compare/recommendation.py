@@ -169,17 +169,17 @@ def _ties(found: Comparison) -> Iterator[str]:
     tied = np.flatnonzero((averted == averted[leader]).all(axis=1))
     twins = listing(quoted(names[index]) for index in tied if index not in (0, leader))
     shared = _("Programmes that tie share the chance of coming first.")
+    share = float(np.mean(averted[leader] == averted[0]))
     if leader and twins:
         said = _("“{name}” averts exactly as much as {others}.", name=names[leader], others=twins)
         yield f"{said} {shared}" if found.draws > 1 else said
-    elif leader and found.decision.willingness is None:
-        if (share := float(np.mean(averted[leader] == averted[0]))) >= _OFTEN_TIED:
-            said = _(
-                "“{name}” ties with the baseline in {share} of the draws.",
-                name=names[leader],
-                share=chance(share),
-            )
-            yield f"{said} {shared}"
+    elif leader and found.decision.willingness is None and share >= _OFTEN_TIED:
+        said = _(
+            "“{name}” ties with the baseline in {share} of the draws.",
+            name=names[leader],
+            share=chance(share),
+        )
+        yield f"{said} {shared}"
 
 
 def _without_willingness(found: Comparison, money: Money) -> Iterator[str]:
