@@ -71,7 +71,8 @@ def test_areas_join_and_leave_the_list(weeks):
     [
         ({"on": "2024-W04"}, "infected"),
         ({"remove_after": "5 weeks"}, "infected"),
-        ({"remove_after": {"cholera": 10}, "on": "2024-W03"}, "removed"),
+        ({"remove_after": {"cholera": 10}, "on": "2024-W03"}, "silent"),
+        ({"remove_after": {"cholera": 10}, "on": "2024-W03", "absent": "zero"}, "removed"),
         ({"remove_after": ["cholera=10"]}, "clear"),
     ],
 )
@@ -98,7 +99,7 @@ def test_the_record_of_1973(record_1973):
         ("Cholera,Kati,2024-W03,-2,0,", "not a number of people"),
         ("Cholera,Kati,2024-W03,2,0,revized", 'Did you mean "revised"?'),
         ("Cholera,Kati,,2,0,", '"week" is blank'),
-        ("Cholera,Kati,2024-W60,2,0,", "2024-W60"),
+        ("Cholera,Kati,2024-W60,2,0,", "no week 60"),
     ],
 )
 def test_a_bad_row_is_named(cli, write, row, said):

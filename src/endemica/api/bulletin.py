@@ -18,7 +18,8 @@ def bulletin(options: BulletinOptions, notes: list[str]) -> pd.DataFrame:
     Returns:
         For `areas`: `disease`, `area`, `period`, `cases`, `deaths`, `fatality` (a share), `marks`
         and `status`; the same four figures since the start of the file, as `total_cases` and so
-        on; and `last_case`. Marks are `s` suspected, `i` imported, `p` preliminary, `r` revised and
+        on; `last_case`, `last_report`, and whether the area `reported` in time.
+        Marks are `s` suspected, `i` imported, `p` preliminary, `r` revised and
         `...` not yet received.
     """
     made = read_bulletin(options)

@@ -17,7 +17,8 @@ def present(frame: Frame, options: BulletinOptions, format: str) -> None:
     from endemica.surveillance.bulletin.words import key_to_marks
 
     # A terminal has no room for every column.
-    aside = ["total_fatality", "total_marks", "last_case"] if format == "table" else []
+    aside = ["total_fatality", "total_marks", "last_case", "last_report", "reported"]
+    aside = aside if format == "table" else []
     below = [key_to_marks(), "", *frame.attrs["answer"]]
     show(frame.drop(columns=aside, errors="ignore"), format, below, most=None)
     say_report(options.out)

@@ -9,7 +9,7 @@ from endemica.common.language import N_, _
 from endemica.common.message import EndemicaError, Setting, suggest
 from endemica.options.declaration import Option, Options, choice
 from endemica.options.shared import ClusterOptions, ReportOptions
-from endemica.options.tables import BY, Calendar, CountOptions, Sheet, TableOptions, Texts, Where
+from endemica.options.tables import BY, Calendar, CountOptions, Sheet, Texts, Where
 
 METHODS = ("serfling", "who", "farrington", "ears-c1", "ears-c2", "mean-2sd", "quartile", "c-sum")
 BASELINES = ("karlinsky-kobak", "serfling")
@@ -139,7 +139,7 @@ class ExcessOptions(CountOptions, ReportOptions, Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class BulletinOptions(TableOptions, ReportOptions, Options):
+class BulletinOptions(CountOptions, ReportOptions, Options):
     on: Annotated[
         str | None,
         Option(N_("The bulletin's week, month or last day. By default, the latest."), "P"),
@@ -165,7 +165,7 @@ class BulletinOptions(TableOptions, ReportOptions, Options):
         ),
     ] = None
     cases: Annotated[str | None, Option(N_("The column of cases."), "COL")] = None
-    count: Annotated[str | None, Option(N_("The column of cases."), "COL", key=False)] = None
+    count: Annotated[str | None, Option(N_("The column of cases."), "COL")] = None
     deaths: Annotated[str | None, Option(N_("The column of deaths."), "COL")] = None
     mark: Annotated[str | None, Option(N_("The column of marks, such as s or r."), "COL")] = None
     received: Annotated[

@@ -8,8 +8,9 @@ from babel.dates import format_date
 
 from endemica.common.formats import UNKNOWN, number, percent
 from endemica.common.language import _, language
+from endemica.common.message import Setting
 from endemica.report.page import Block, Bullets, Chapter, Date, Grid, Heading, Numbers, Page, Text
-from endemica.surveillance.bulletin.notifications import AWAITED
+from endemica.surveillance.bulletin.figures import AWAITED
 from endemica.surveillance.bulletin.summary import (
     INFECTED,
     NEWLY_INFECTED,
@@ -37,6 +38,7 @@ def bulletin_page(bulletin: Bulletin, notes: Sequence[str], title: str | None) -
         [
             Chapter(_("Areas newly infected"), [_listing(areas, NEWLY_INFECTED)]),
             Chapter(_("Areas removed from the list"), [_listing(areas, TAKEN_OFF)]),
+            Chapter(_("Areas that sent no figure"), list(_silent(areas[~areas["reported"]]))),
             Chapter(_("Notifications received"), list(_received(areas))),
             Chapter(_("Revised figures"), [_revisions(bulletin)]),
             Chapter(_("Areas that remain infected"), [_listing(areas, INFECTED)]),
@@ -75,6 +77,27 @@ def _listing(areas: pd.DataFrame, status: str) -> Grid:
     if all(row[2:] == [UNKNOWN] * 3 for row in rows):
         return Grid(header[:2], [row[:2] for row in rows])
     return Grid(header, rows, folded=None if status == INFECTED else False)
+
+
+def _silent(areas: pd.DataFrame) -> Iterator[Block]:
+    if len(areas):
+        yield Text(
+            _(
+                "No figure is not the same as no case. If an area sends nothing when it has no "
+                "case, {absent} says so.",
+                absent=Setting("absent", "zero"),
+            ),
+            small=True,
+        )
+    header = [_("Disease"), _("Area"), _("Last report"), _("Last case"), Numbers(_("Cases in all"))]
+    rows = [
+        [
+            *(row.disease or UNKNOWN, row.area, _period(row.last_report)),
+            *(_period(row.last_case.rpartition("..")[2]), number(row.total_cases)),
+        ]
+        for row in _rows(areas)
+    ]
+    yield Grid(header, rows)
 
 
 def _received(areas: pd.DataFrame) -> Iterator[Block]:
@@ -133,6 +156,7 @@ def _rules(bulletin: Bulletin) -> Bullets:
     return Bullets(
         [
             *waits,
+            _("An area that has stopped reporting is not removed: it is listed as silent."),
             _("Totals include suspected and imported cases."),
             _("Cases that were all imported do not put an area on the list."),
             _("A later figure for the same disease, area and period replaces the earlier one."),

@@ -1,19 +1,28 @@
 """A table of notifications and the options of `bulletin`, to the bulletin."""
 
+import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 from endemica.common.language import _
-from endemica.common.message import EndemicaError, Setting, note, suggest
-from endemica.options.declaration import choice, keywords
+from endemica.common.message import EndemicaError, Setting, muted, note, suggest
+from endemica.options.declaration import choice
 from endemica.options.surveillance import BulletinOptions
-from endemica.options.tables import TableOptions
-from endemica.surveillance.bulletin.notifications import read_notifications
+from endemica.surveillance.bulletin.columns import find_column, usual_column
+from endemica.surveillance.bulletin.counts import read_counted
+from endemica.surveillance.bulletin.log import log_columns, read_log
 from endemica.surveillance.bulletin.summary import Bulletin, make_bulletin
-from endemica.tables.names import as_list, plain
-from endemica.tables.notified import days_of
-from endemica.tables.read import read_table
-from endemica.tables.time.periods import WEEKS
+from endemica.tables.counts.absent import ABSENT
+from endemica.tables.counts.count_column import CountColumn
+from endemica.tables.counts.read import find_counts
+from endemica.tables.counts.window import days_of, today
+from endemica.tables.names import as_list, name_key, plain
+from endemica.tables.read import open_table
+from endemica.tables.rows import Wanted
+from endemica.tables.table import Table
+from endemica.tables.time.periods import WEEKS, Weeks
 
 REMOVE_AFTER = 28
 
@@ -21,15 +30,64 @@ _WAIT = re.compile(r"(\d{1,4}) ?(?:days?|jours?|d|j|(weeks?|semaines?|w))?")
 
 
 def read_bulletin(options: BulletinOptions) -> Bulletin:
-    table = read_table(options.file, **keywords(options, TableOptions))
-    weeks = choice("calendar", options.calendar, WEEKS) or "iso"
-    days = None
-    if options.on is not None:
-        first, last, _label = days_of(str(options.on), weeks, "on")
-        days = min(first, last - 6), last
-    rows = read_notifications(table, options, weeks)
+    table, wanted = open_table(options, as_list(options.cases or options.count))
+    cases = _find_cases(table, wanted, options)
+    deaths = options.deaths or _deaths_column(cases)
+    weeks = choice("calendar", options.calendar, WEEKS)
+    if columns := log_columns(cases, deaths, options):
+        rows = read_log(cases, deaths, columns, options)
+    else:
+        dead = None if deaths is None else _find_deaths(table, wanted, options, deaths)
+        rows, numbered = read_counted(cases, dead, wanted, options)
+        weeks = weeks or numbered
     waits = _waits(options, list(dict.fromkeys(row.disease for row in rows)))
-    return make_bulletin(table.name, rows, days, waits)
+    latest, zero_after = max(row.day for row in rows), math.inf
+    if choice("absent", options.absent, ABSENT) == "zero" or (
+        cases.line_list and not options.absent
+    ):
+        # A series has its zeros already, as far as the file goes.
+        zero_after = -math.inf if columns else latest
+    days = _days(options, weeks or "iso", latest)
+    return make_bulletin(table.name, rows, days, waits, zero_after)
+
+
+def _days(options: BulletinOptions, weeks: Weeks, latest: int) -> tuple[int, int] | None:
+    """The bulletin's first and last day, unless it is for the `latest` notifications."""
+    if options.on is not None:
+        first, last = days_of(options.on, weeks, "on")
+        return min(first, last - 6), last
+    if options.as_of is not None:
+        last = min(days_of(options.as_of, weeks, "as_of")[1], int(today().astype(int)))
+        return (last - 6, last) if last - 6 > latest else None
+    return None
+
+
+def _find_cases(table: Table, wanted: Wanted, options: BulletinOptions) -> CountColumn:
+    """The counts that `tidy` would take, unless a column is named for the cases."""
+    if given := options.cases or options.count:
+        return find_counts(table, wanted, replace(options, count=given))
+    if named := usual_column(table, "cases"):
+        with muted(), suppress(EndemicaError):
+            guess = find_counts(table, wanted, options)
+            named = named if guess.column in table.columns else None
+    if named and any(map(str.isdigit, "".join(table.distinct(named)[1]) or "0")):
+        return find_counts(table, wanted, replace(options, count=find_column(table, "cases")))
+    return find_counts(table, wanted, options)
+
+
+def _deaths_column(cases: CountColumn) -> str | None:
+    if not cases.line_list:
+        return find_column(cases.table, "deaths", cases=cases.name)
+    return None
+
+
+def _find_deaths(
+    table: Table, wanted: Wanted, options: BulletinOptions, name: str
+) -> CountColumn | None:
+    with muted():
+        if table.named(name) and table.missing(name).all():
+            return None
+        return find_counts(table, wanted, replace(options, count=name))
 
 
 def _waits(options: BulletinOptions, diseases: list[str]) -> dict[str, int]:
@@ -47,14 +105,14 @@ def _waits(options: BulletinOptions, diseases: list[str]) -> dict[str, int]:
                 _('Give a number of days, or "6 weeks", or DISEASE=DAYS.'),
                 Setting("remove_after").place,
             )
-        if name and plain(name) not in map(plain, diseases):
+        if name and name_key(name) not in map(name_key, diseases):
             raise EndemicaError(
                 _('The file has no disease "{name}".', name=name),
                 suggest(name, diseases),
                 Setting("remove_after").place,
             )
-        named[plain(name)] = int(wait[1]) * (7 if wait[2] else 1)
-    if "" not in named and any(plain(name) not in named for name in diseases):
+        named[name_key(name)] = int(wait[1]) * (7 if wait[2] else 1)
+    if "" not in named and any(name_key(name) not in named for name in diseases):
         note(
             _(
                 "An area is removed after {days} days without a case; {option} changes that.",
@@ -62,4 +120,4 @@ def _waits(options: BulletinOptions, diseases: list[str]) -> dict[str, int]:
                 days=REMOVE_AFTER,
             )
         )
-    return {name: named.get(plain(name), named.get("", REMOVE_AFTER)) for name in diseases}
+    return {name: named.get(name_key(name), named.get("", REMOVE_AFTER)) for name in diseases}

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.language import _
-from endemica.common.message import S_, EndemicaError, Place, Setting, note, warn
-from endemica.surveillance.bulletin.notifications import (
+from endemica.common.message import S_, EndemicaError, Place, Setting, note
+from endemica.surveillance.bulletin.columns import divides_people
+from endemica.surveillance.bulletin.figures import (
     AWAITED,
     IMPORTED,
     NEW,
@@ -19,12 +20,13 @@ from endemica.surveillance.bulletin.notifications import (
     SUSPECTED,
     Notification,
 )
+from endemica.tables.counts.repeats import many_repeats, state_revisions, too_many
 from endemica.tables.names import fold
-from endemica.tables.notified import divides_people
 from endemica.tables.vocabulary.count_words import REMARKS
 
 FIGURE_MARKS = (SUSPECTED, IMPORTED, PRELIMINARY, REVISED, AWAITED)
 NEWLY_INFECTED, INFECTED, TAKEN_OFF, CLEAR = "newly infected", "infected", "removed", "clear"
+SILENT = "silent"
 
 
 @dataclass(frozen=True)
@@ -53,19 +55,26 @@ class Bulletin:
 
 
 def make_bulletin(
-    file: str, rows: Sequence[Notification], days: tuple[int, int] | None, waits: Mapping[str, int]
+    file: str,
+    rows: Sequence[Notification],
+    days: tuple[int, int] | None,
+    waits: Mapping[str, int],
+    zero_after: float,
 ) -> Bulletin:
-    """The bulletin for `days`, or the latest week. `waits` holds each disease's days to removal."""
+    """The bulletin for `days`, or the latest week. `waits` holds each disease's days to removal.
+
+    After the day `zero_after`, an area that sends nothing has had no case.
+    """
     dated = any(row.received is not None or row.last is not None for row in rows)
     first, last = days or _latest(rows)
-    rows = [row for row in rows if _day(row) <= last]
+    rows = [row for row in rows if row.day <= last]
     if not rows:
         raise EndemicaError(
             _("Nothing had been notified by that date."),
             S_("Give {on} a later one."),
             Setting("on").place,
         )
-    has_past = any(_day(row) < first for row in rows)
+    has_past = any(row.day < first for row in rows)
     if not has_past:
         note(
             _(
@@ -78,12 +87,22 @@ def make_bulletin(
         groups.setdefault((row.disease, row.area), []).append(row)
     order = list(dict.fromkeys(row.disease for row in rows))
     areas, notifications = [], []
+    revisions: list[tuple[int, int]] = []
     for (disease, area), own in sorted(groups.items(), key=lambda item: order.index(item[0][0])):
-        figures = in_force(own, file)
+        figures = in_force(own, file, revisions)
         names = {"disease": disease, "area": area}
         status = _status(figures, first, last, waits[disease], has_past)
-        areas.append(names | _area_row(figures, first, status))
+        report, silent = _last_report(figures, first, last, first > zero_after)
+        # Only a report, or a decision, shows that there is no case.
+        if silent and status in (TAKEN_OFF, CLEAR) and REMOVED not in figures[-1].now.marks:
+            status = SILENT
+        reporting = {"last_report": report, "reported": not silent}
+        areas.append(names | _area_row(figures, first, status) | reporting)
         notifications += [names | _notification_row(figure) for figure in figures]
+    if revisions:
+        if too_many(len(revisions), len(rows), revisions=True):
+            raise many_repeats(file, *revisions[0])
+        state_revisions(len(revisions), file, *revisions[0])
     return Bulletin(
         file,
         first if dated else None,
@@ -94,14 +113,17 @@ def make_bulletin(
     )
 
 
-def in_force(rows: Iterable[Notification], file: str) -> list[Figure]:
+def in_force(
+    rows: Iterable[Notification], file: str, unmarked: list[tuple[int, int]]
+) -> list[Figure]:
     """One area's figures once each has replaced the earlier ones for its period.
 
     Imported and suspected cases stand beside the others, unless those are marked as revised.
+    `unmarked` gains the two lines of each replacement that neither a mark nor a date explains.
     """
 
     def precedence(row: Notification) -> tuple[int, bool, bool, int]:
-        return _day(row), REVISED in row.marks, not row.marks & {PRELIMINARY, AWAITED}, row.line
+        return row.day, REVISED in row.marks, not row.marks & {PRELIMINARY, AWAITED}, row.line
 
     periods: dict[tuple[object, ...], list[Figure]] = {}
     for row in sorted(rows, key=precedence):
@@ -110,23 +132,25 @@ def in_force(rows: Iterable[Notification], file: str) -> list[Figure]:
         standing = periods.setdefault(key, [])
         earlier = [figure for figure in standing if _replaces(row, figure.now)]
         for figure in earlier:
-            _check_replacement(row, figure.now, file)
+            if not _is_revision(row, figure.now, file):
+                unmarked.append((figure.now.line, row.line))
             standing.remove(figure)
         # A period whose figures were awaited is first notified when they come.
         since = [figure.since for figure in earlier if not math.isnan(figure.now.cases)]
-        standing.append(Figure(row, min([*since, _day(row)]), earlier[-1].now if earlier else None))
+        replaced = earlier[-1].now if earlier else row.replaces
+        standing.append(Figure(row, min([*since, row.day]), replaced))
     figures = [figure for standing in periods.values() for figure in standing]
-    return sorted(figures, key=lambda figure: (_happened(figure.now), figure.now.line))
+    return sorted(figures, key=lambda figure: (figure.now.happened, figure.now.line))
 
 
 def _replaces(later: Notification, earlier: Notification) -> bool:
     if (SUSPECTED in later.marks) == (SUSPECTED in earlier.marks) or math.isnan(earlier.cases):
         return True
-    revised_together = REVISED in earlier.marks and _day(earlier) == _day(later)
+    revised_together = REVISED in earlier.marks and earlier.day == later.day
     return REVISED in later.marks and not revised_together
 
 
-def _check_replacement(later: Notification, earlier: Notification, file: str) -> None:
+def _is_revision(later: Notification, earlier: Notification, file: str) -> bool:
     marked = REVISED in later.marks or earlier.marks & {PRELIMINARY, AWAITED}
     for column, cell in later.others.items():
         matters = divides_people(column) if marked else fold(column) not in REMARKS
@@ -143,20 +167,26 @@ def _check_replacement(later: Notification, earlier: Notification, file: str) ->
                 ),
                 Place(file, later.line),
             )
-    if marked:
-        return
-    warn(
-        _(
-            "Line {later} has the same disease, area and period as line {earlier}. "
-            "It was taken as a revision, and not added.",
-            later=later.line,
-            earlier=earlier.line,
-        )
-    )
+    return bool(marked) or later.day > earlier.day
+
+
+def _last_report(figures: Sequence[Figure], first: int, last: int, zeros: bool) -> tuple[str, bool]:
+    """The latest period with a figure, and whether the next is overdue on the day `last`."""
+    given = [each.now for each in figures if not math.isnan(each.now.cases) or each.now.deaths >= 0]
+    decided = any(each.now.marks & {NEW, REMOVED} and each.now.day >= first for each in figures)
+    if not given:
+        return "", not decided
+    latest = max(given, key=lambda row: row.day)
+    # A monthly figure is not overdue after a week, and the next month may be three days shorter.
+    length = max(7, latest.happened - (latest.first or latest.happened) + 1)
+    awaited = any(each.now.day > latest.day for each in figures)
+    overdue = latest.day + length - 3 * (length > 27) <= last
+    label = given[-1].period or (str(np.datetime64(latest.day, "D")) if latest.day else "")
+    return label, not decided and latest.day < first and (awaited or (overdue and not zeros))
 
 
 def _status(figures: Sequence[Figure], first: int, last: int, wait: int, has_past: bool) -> str:
-    marks = {mark for f in figures if _day(f.now) >= first for mark in f.now.marks}
+    marks = {mark for f in figures if f.now.day >= first for mark in f.now.marks}
     was, is_now = _listed(figures, first - 1, wait), _listed(figures, last, wait)
     if not is_now:
         return TAKEN_OFF if was or REMOVED in marks else CLEAR
@@ -185,7 +215,7 @@ def _area_row(figures: Sequence[Figure], first: int, status: str) -> dict[str, o
     new = [figure.now for figure in counted if figure.since >= first]
     every = [figure.now for figure in counted]
     marks = {mark for row in new for mark in row.marks}
-    if any(figure.since < first <= _day(figure.now) for figure in counted):
+    if any(figure.since < first <= figure.now.day for figure in counted):
         marks.add(REVISED)
     ill = [row for row in every if _has_cases(row)]
     return {
@@ -229,20 +259,11 @@ def totals(figures: Iterable[tuple[float, float]], prefix: str = "") -> dict[str
 
 def _latest(rows: Sequence[Notification]) -> tuple[int, int]:
     """The seven days up to the latest notification; or its whole period, if that is a month."""
-    latest = max(rows, key=_day)
-    last = _day(latest)
+    latest = max(rows, key=lambda row: row.day)
+    last = latest.day
     if latest.received is None and latest.first is not None and ".." not in latest.period:
         return min(latest.first, last - 6), last
     return last - 6, last
-
-
-def _day(row: Notification) -> int:
-    """The day a notification counts from: when it was received, or else when its period ended."""
-    return next((day for day in (row.received, row.last) if day is not None), 0)
-
-
-def _happened(row: Notification) -> int:
-    return _day(row) if row.last is None else row.last
 
 
 def _has_cases(row: Notification) -> bool:

@@ -6,8 +6,16 @@ import pandas as pd
 
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
-from endemica.surveillance.bulletin.notifications import AWAITED
-from endemica.surveillance.bulletin.summary import NEWLY_INFECTED, TAKEN_OFF, Bulletin, totals
+from endemica.surveillance.bulletin.figures import AWAITED
+from endemica.surveillance.bulletin.summary import (
+    NEWLY_INFECTED,
+    SILENT,
+    TAKEN_OFF,
+    Bulletin,
+    totals,
+)
+
+_MOST_NAMES = 8
 
 
 def summary(bulletin: Bulletin) -> list[str]:
@@ -21,6 +29,28 @@ def summary(bulletin: Bulletin) -> list[str]:
     return [
         changes,
         *(_disease(str(name), own) for name, own in areas.groupby("disease", sort=False)),
+        *_silence(areas),
+    ]
+
+
+def _silence(areas: pd.DataFrame) -> list[str]:
+    """Who sent no figure, those still on the list first, and then the latest to stop."""
+    if (silent := areas[~areas["reported"]]).empty:
+        return []
+    silent = silent.assign(off=silent["status"] == SILENT)
+    silent = silent.sort_values(["off", "last_report"], ascending=[True, False])
+    several = areas["disease"].nunique() > 1
+    names = []
+    for disease, area, period in silent[["disease", "area", "last_report"]][:_MOST_NAMES].values:
+        since = _("silent since {period}", period=period) if period else _("no figure yet")
+        names.append(f"{area} ({f'{disease}, ' if several else ''}{since})")
+    return [
+        plural(
+            "{n} area sent no figure, so it is not known to be clear: {names}.",
+            "{n} areas sent no figure, so they are not known to be clear: {names}.",
+            silent["area"].nunique(),
+            names=", ".join(names + ["…"] * (len(silent) > _MOST_NAMES)),
+        )
     ]
 
 

@@ -126,7 +126,9 @@ def counts_of(
     source = Source(measure, _title(measure, free), areas.labels, times.weeks, use.added)
     every = assemble(reports.select(reports.kind >= 0), source, options)
     keys = dict(zip(areas.labels, areas.keys, strict=True))
-    return Counts(table.name, measure.name, tuple(every), keys, dates)
+    return Counts(
+        table.name, measure.name, tuple(every), keys, dates, len(reports.line) < len(table)
+    )
 
 
 def _title(measure: CountColumn, free: list[str]) -> str:

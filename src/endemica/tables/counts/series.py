@@ -49,6 +49,8 @@ class Counts:
     keys: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # Where dates stand for longer periods, the date of each period's index, as a day's index.
     dates: Mapping[int, int] = field(default_factory=dict)
+    # Whether any row was set aside, as a repeat or a total.
+    set_aside: bool = False
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each area and period."""
@@ -106,7 +108,7 @@ def add_up(series: Series, calendar: Calendar, running: bool = False) -> Series:
     if running:
         after = np.searchsorted(into, into, side="right") - np.arange(len(into)) - 1
         ends = calendar.starts(index[-1] + 1)
-        beyond = np.arange(series.index[-1] + 1, short.index(ends) + 1)
+        beyond = np.arange(series.index[-1] + 1, int(short.index(ends)) + 1)
         after[into == into[-1]] += (short.anchors(beyond) < ends).sum()
         covered[into[reported]] = ((pieces[into] - after) * series.complete)[reported]
     return replace(

@@ -1,7 +1,7 @@
 """The periods to use: from `since` to `as_of`, less those that have not come yet."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from endemica.common.message import S_, EndemicaError, Place, Setting, note, war
 from endemica.options.tables import CountOptions
 from endemica.tables.counts.sums import Reports
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
+from endemica.tables.time.stamps import parse_stamp
 
 # A date is far from the rest after a gap of this many days, and this many times any of theirs.
 _FAR_DAYS, _FAR_GAPS = 250, 12
@@ -31,16 +32,27 @@ class Window:
     last: int | None
 
 
+def _typed(given: object) -> str:
+    return str(given.date() if isinstance(given, datetime) else given)
+
+
+def days_of(given: object, weeks: Weeks, option: str) -> tuple[int, int]:
+    """The first and last day of a typed date or period. `weeks` says when a week starts."""
+    stamp, calendar = parse_stamp(_typed(given)), Calendar("day")
+    if stamp and stamp.form == "week":
+        calendar = Calendar("week", "mmwr" if stamp.sunday else weeks)
+    first, last = calendar.span(_typed(given), option)
+    start, after = calendar.starts([first, last + 1]).astype(np.int64).tolist()
+    return start, after - 1
+
+
 def window(options: CountOptions, calendar: Calendar, weeks: Weeks) -> Window:
     def end(option: str, given: object, side: int) -> int | None:
         if given is None:
             return None
-        text = str(given.date() if hasattr(given, "date") else given)
-        # A typed week starts on the day that the file's weeks do, even if its rows are days.
-        if calendar.frequency == "day" and "W" in text.upper().replace("S", "W"):
-            week = Calendar("week", weeks)
-            return int(week.starts(week.span(text, option)[side] + side).astype(np.int64)) - side
-        return calendar.span(text, option)[side]
+        if calendar.frequency == "day":
+            return days_of(given, weeks, option)[side]
+        return calendar.span(_typed(given), option)[side]
 
     first, last = end("since", options.since, 0), end("as_of", options.as_of, 1)
     if first is not None and last is not None and first > last:
