@@ -34,7 +34,7 @@ from endemica.tables.counts.count_column import CountColumn
 from endemica.tables.counts.cumulative import doubt_running
 from endemica.tables.counts.series import Series
 from endemica.tables.counts.window import doubt_dates, window
-from endemica.tables.names import as_list, fold, name_key
+from endemica.tables.names import as_list, fold, name_key, quoted
 from endemica.tables.rows import without_totals
 from endemica.tables.table import Table, taken_for
 from endemica.tables.time.periods import WEEKS, Calendar, Weeks
@@ -167,6 +167,9 @@ def _periods(
         if options.time or set(time_roles(table)) - {columns.received}:
             return _read(table, as_list(options.time), cases, weeks, columns.received)
         return [], [_UNDATED] * len(table)
+    if not options.time:
+        names = quoted(columns.span)
+        note(S_("The time was read from {columns}; {time} changes that.", columns=names))
     starts, ends = (_read(table, [name], cases, weeks)[1] for name in columns.span)
     periods: list[_Period | None] = []
     for row, (start, end) in enumerate(zip(starts, ends, strict=True)):

@@ -23,6 +23,7 @@ from endemica.tables.read import open_table
 from endemica.tables.rows import Wanted
 from endemica.tables.table import Table
 from endemica.tables.time.periods import WEEKS, Weeks
+from endemica.tables.time.time_columns import time_roles
 
 REMOVE_AFTER = 28
 
@@ -69,7 +70,9 @@ def _find_cases(table: Table, wanted: Wanted, options: BulletinOptions) -> Count
     if named := usual_column(table, "cases"):
         with muted(), suppress(EndemicaError):
             guess = find_counts(table, wanted, options)
-            named = named if guess.column in table.columns else None
+            # In a list of people it numbers them, and beside a run of periods it is their total.
+            if guess.line_list or set(time_roles(guess.table)) - set(table.columns):
+                named = None
     if named and any(map(str.isdigit, "".join(table.distinct(named)[1]) or "0")):
         return find_counts(table, wanted, replace(options, count=find_column(table, "cases")))
     return find_counts(table, wanted, options)
