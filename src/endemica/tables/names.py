@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import combinations
 
-from rapidfuzz.distance import OSA
+from rapidfuzz.distance import OSA, Indel
 
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _ELIDED = re.compile(r"\bn['’]")
@@ -139,6 +139,12 @@ def near_twins(names: Iterable[str], shortest: int = 7) -> list[tuple[str, str]]
         if OSA.distance(first, second) <= (length >= shortest) + (length >= 12):
             twins.append((every[i], every[j]))
     return twins
+
+
+def are_alike(first: str, second: str) -> bool:
+    """Whether two names could be transcriptions of one, as Ma'ireb and Mirib could."""
+    (marks, letters), (other_marks, others) = _outline(first), _outline(second)
+    return marks == other_marks and Indel.normalized_similarity(letters, others) >= 0.6
 
 
 def _outline(name: str) -> tuple[list[str], str]:

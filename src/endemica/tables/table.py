@@ -230,6 +230,15 @@ class Table:
         whole = self if self.whole is None else self.whole
         return replace(self, cells=self.cells[kept], lines=self.lines[kept], whole=whole)
 
+    def with_texts(self, column: str, rows: Bools, texts: Sequence[str] | Texts) -> "Table":
+        """The table with these texts in those rows of a column."""
+        known = {word: code for code, word in enumerate(self.words.tolist())}
+        positions, new = pd.factorize(np.asarray(texts, dtype=object))
+        codes = np.array([known.setdefault(text, len(known)) for text in new], dtype=np.int32)
+        cells = self.cells.copy()
+        cells[rows, self._positions[column]] = codes[positions]
+        return replace(self, cells=cells, words=np.array(list(known), dtype=object))
+
     def groups(self, by: str | Sequence[str] | None) -> dict[str, "Table"]:
         """The rows of each value of the `by` columns, in the order met."""
         columns = [self.column(name, "by") for name in as_list(by)]

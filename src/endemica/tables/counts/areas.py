@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endemica.common.arrays import Bools, Ints
+from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
-from endemica.tables.names import fold, name_key, quoted, words_of
+from endemica.tables.counts.levels import level_column, name_wholes
+from endemica.tables.counts.spellings import doubt_spellings, respell
+from endemica.tables.counts.totals import Repeating, counted_twice
+from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, first_rows
 from endemica.tables.vocabulary import count_words, label_words
 from endemica.tables.vocabulary.matching import has
@@ -17,6 +20,7 @@ from endemica.tables.vocabulary.matching import has
 ALL = "all"
 # The level of place at which surveillance is done, in `label_words.PLACE_LEVELS`.
 _DISTRICT = 2
+_SMALLEST = len(label_words.PLACE_LEVELS) - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,9 @@ class Areas:
     unnamed: Bools
     # For each area, its text in each column that names it.
     keys: list[dict[str, str]]
+    # The rows that no sum may include, and those that stand for all the parts of their area.
+    left_out: Bools
+    whole: Bools
 
 
 def find_areas(
@@ -40,17 +47,27 @@ def find_areas(
     by: Sequence[str],
     chosen: Collection[str],
     line_list: bool,
+    counts: Floats | None = None,
 ) -> Areas:
     """Sort the `free` columns into those that name areas, those that name parts, and the rest.
 
-    `chosen` columns had their values picked by `where`, which allows them to be added up.
+    `chosen` columns had their values picked by `where`, which allows them to be added up. Totals
+    are looked for only among `counts`, which rates are not.
     """
     everything = len(by) == 1 and fold(by[0]) in (ALL, "tout") and not table.named(by[0])
     named = [] if everything else [table.column(name, "by") for name in by]
     labels = [name for name in free if name not in named and _is_label(table, name)]
-    keys = {name: _label_codes(table, name, period, line_list) for name in (*named, *labels)}
-    varied = [name for name in labels if keys[name].any()]
-    places = sorted((name for name in varied if _level(name) is not None), key=label_words.is_code)
+    if line_list:
+        labels = [name for name in labels if _is_place(name) or has(name, label_words.KINDS)]
+    counts = None if line_list else counts
+    reported = np.ones(len(table), dtype=bool) if counts is None else ~np.isnan(counts)
+    spelt = respell(table, [*named, *labels], named, None if line_list else period, reported)
+    level = None if counts is None else level_column(table, free)
+    tiers = _tiers([name for name in (*named, *labels) if name != level and _is_place(name)])
+    table, wholes = name_wholes(spelt.table, tiers, level)
+    keys = {name: table.distinct(name)[0] for name in (*named, *labels)}
+    varied = [name for name in labels if keys[name].any() and not _idle(table, name, keys, period)]
+    places = sorted(filter(_is_place, varied), key=label_words.is_code)
     if not by:
         named = _main_place(places, keys)
     others = [name for name in varied if name not in places and name not in named]
@@ -68,6 +85,9 @@ def find_areas(
         named = lone[:1]
     own = [name for name in named if _level(name) is not None]
     outer = [name for name in places if own and name not in named and _encloses(name, own, keys)]
+    if line_list:
+        # The people of one village go to several clinics, which does not make it several villages.
+        outer = [name for name in outer if _level(name) != _SMALLEST or label_words.is_code(name)]
     area, names, texts = _labelled(table, named, outer, keys, period)
     part, summed = area, []
     inner = [name for name in places if name not in outer]
@@ -91,11 +111,43 @@ def find_areas(
                 columns=quoted(added),
             )
         )
-    return Areas(names, area, part, summed, unnamed, texts)
+    spelt.explain(named, summed)
+    doubt_spellings(table, named, outer, None if line_list else period, reported)
+    left_out, whole = np.zeros((2, len(table)), dtype=bool)
+    if counts is not None:
+        columns = {name: keys[name] for name in (*outer, *named, *summed)}
+        twice = counted_twice(table, period, counts, area, columns, summed, level, wholes)
+        left_out, whole = twice.left_out, twice.whole
+        for i in np.unique(area[twice.repeating]):
+            names[i] = Repeating(names[i])
+        if spelt.joined:
+            # A sheet leaves the row of one spelling blank in the weeks of the other.
+            slot = combine([part, period], len(table))
+            left_out |= ~reported & (np.bincount(slot, reported)[slot] > 0)
+    return Areas(names, area, part, summed, unnamed, texts, left_out, whole)
 
 
 def _level(name: str) -> int | None:
-    return None if has(name, label_words.NOT_PLACES) else label_words.place_level(name)
+    placed = label_words.level_number(name) is not None or not has(name, label_words.NOT_PLACES)
+    return label_words.place_level(name) if placed else None
+
+
+def _is_place(name: str) -> bool:
+    return _level(name) is not None
+
+
+def _tiers(places: list[str]) -> list[str]:
+    """The columns of names of places, from the largest to the smallest."""
+    names = [name for name in places if not label_words.is_code(name)]
+    return sorted(names, key=lambda name: (_level(name), label_words.level_number(name) or 0))
+
+
+def _idle(table: Table, name: str, keys: dict[str, Ints], period: Ints) -> bool:
+    """Whether a column holds only blanks and totals, and no row needs it to differ from another."""
+    if not all(not text or label_words.is_total(text) for text in table.distinct(name)[1]):
+        return False
+    rest = combine([period, *(key for other, key in keys.items() if other != name)], len(table))
+    return bool(combine([rest, keys[name]], len(table)).max() == rest.max())
 
 
 def _is_label(table: Table, name: str) -> bool:
@@ -108,27 +160,6 @@ def _is_label(table: Table, name: str) -> bool:
     return label_words.is_place_heading(name) or fold(name) in label_words.STRATA
 
 
-def _label_codes(table: Table, column: str, period: Ints, line_list: bool) -> Ints:
-    """A number for each label. "Ségou" and "SEGOU" share one, unless both report for a period."""
-    positions, texts = table.distinct(column)
-    seen: dict[str, int] = {}
-    same = np.array([seen.setdefault(name_key(text), len(seen)) for text in texts], dtype=np.int64)
-    if len(seen) == len(texts):
-        return positions
-    merged = same[positions]
-    together = combine([merged, period], len(table)).max()
-    if not line_list and together < combine([positions, period], len(table)).max():
-        return positions
-    second = int(np.argmax(same != np.arange(len(texts))))
-    table.warn(
-        positions == second,
-        N_('"{first}" and "{second}" were read as one name.'),
-        first=texts[same[second]],
-        second=texts[second],
-    )
-    return merged
-
-
 def _main_place(places: list[str], keys: dict[str, Ints]) -> list[str]:
     """The level of place to report. With none that is the obvious one, all are added up."""
     names = [name for name in places if not label_words.is_code(name)] or places
@@ -138,6 +169,8 @@ def _main_place(places: list[str], keys: dict[str, Ints]) -> list[str]:
         return (own or countries)[:1]
     if any(_level(name) == _DISTRICT for name in names):
         names = [name for name in names if (_level(name) or 0) <= _DISTRICT]
+    elif all(label_words.level_number(name) is not None for name in names):
+        return _tiers(names)[-1:] or names[:1]
     elif len(names) > 2 and not all(np.array_equal(keys[name], keys[names[0]]) for name in names):
         return []
     return sorted(names, key=lambda name: (-keys[name].max(), -(_level(name) or 0)))[:1]
@@ -230,8 +263,12 @@ def _encloses(name: str, own: list[str], keys: dict[str, Ints]) -> bool:
     """Whether a column holds larger places than the areas' own, or is their code."""
     finest = max(own, key=lambda each: (_level(each), keys[each].max()))
     level, own_level = _level(name) or 0, _level(finest) or 0
-    # A region may be a part of a country or a group of countries.
-    if level != own_level and {level, own_level} != {0, 1}:
+    number, own_number = map(label_words.level_number, (name, finest))
+    if number is not None and own_number is not None:
+        return number <= own_number
+    # A region may be a part of a country or a group of countries, and a level 2 anything.
+    sized = not any(fold(each).startswith(("level", "niveau")) for each in (name, finest))
+    if sized and level != own_level and {level, own_level} != {0, 1}:
         return level < own_level
     same_stem = words_of(name)[0][:6] == words_of(finest)[0][:6]
     return bool(keys[name].max() <= keys[finest].max()) or (same_stem and label_words.is_code(name))

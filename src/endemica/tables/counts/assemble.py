@@ -20,7 +20,8 @@ from endemica.tables.counts.absent import (
 from endemica.tables.counts.count_column import CountColumn
 from endemica.tables.counts.cumulative import doubt_running, new_counts
 from endemica.tables.counts.series import Series, add_up
-from endemica.tables.counts.sums import Reports, mark_totals, to_series
+from endemica.tables.counts.sums import Reports, to_series
+from endemica.tables.counts.total_areas import mark_totals
 from endemica.tables.counts.window import Window, believable_dates, outside, today, windows, without
 from endemica.tables.names import fold
 from endemica.tables.table import BLANK, combine, first_rows

@@ -19,7 +19,6 @@ from endemica.tables.counts.cumulative import names_running
 from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle_repeats
 from endemica.tables.counts.series import Counts
 from endemica.tables.counts.sums import Reports
-from endemica.tables.counts.totals import counted_twice
 from endemica.tables.counts.wide import fill_down, periods_across
 from endemica.tables.names import as_list, fold, quoted
 from endemica.tables.read import open_table
@@ -116,7 +115,9 @@ def counts_of(
     if use.apart:
         by = [table.column(name, "by") for name in by if table.named(name) or fold(name) != ALL]
     by = list(dict.fromkeys([*by, *use.apart]))
-    areas = find_areas(table, period, free, by, chosen, line_list)
+    areas = find_areas(
+        table, period, free, by, chosen, line_list, values if measure.adds_up else None
+    )
     over_time = bool(frequency and (times.kind != FREQUENCIES.index(frequency)).all())
     if not line_list and (areas.summed or over_time):
         measure.check_adds_up(areas.summed)
@@ -183,18 +184,11 @@ def _reports(
         areas.unnamed,
         table.lines,
         table.codes(measure.column) == 0 if measure.column else np.zeros(len(table), dtype=bool),
+        areas.whole,
     )
     if measure.line_list:
         return reports
-    if (twice := counted_twice(table, areas.area, period, areas.summed)).any():
-        note(
-            plural(
-                "{n} row was left out, so that a total and its parts are not both counted.",
-                "{n} rows were left out, so that totals and their parts are not both counted.",
-                len(np.unique(table.lines[twice])),
-            ),
-            source=table.place(twice),
-        )
+    if (twice := areas.left_out).any():
         table, reports, period = table.select(~twice), reports.select(~twice), period[~twice]
     own_row = np.where(reports.kind == UNDATED, np.arange(len(table)), -1)
     key = combine([reports.part, period, own_row], len(table))

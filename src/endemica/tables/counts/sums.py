@@ -1,6 +1,6 @@
 """Rows to series: the parts of each area added up, with how complete each sum is."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,11 @@ from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
 from endemica.common.message import S_, EndemicaError, Place, note, warn
+from endemica.tables.counts.equal_sums import share_of, sums_of_others
 from endemica.tables.counts.series import Series, gather_flags
-from endemica.tables.counts.totals import sums_of_others
-from endemica.tables.names import quoted
-from endemica.tables.table import BLANK
+from endemica.tables.counts.total_areas import doubt_totals
+from endemica.tables.counts.totals import Repeating
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
-from endemica.tables.vocabulary.label_words import is_aside, is_bare_total, is_total
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +32,22 @@ class Reports:
     line: Ints
     # Whether nothing is written in the cell, not even that its count is unknown.
     empty: Bools
+    # Whether the row is the total of all the parts of its area.
+    whole: Bools
 
     def select(self, rows: Bools | Ints) -> "Reports":
-        return Reports(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return Reports(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+
+@dataclass
+class _Totals:
+    """The first line of each part that was left out as a total, or that perhaps should be."""
+
+    searches: int
+    left_out: list[int] = field(default_factory=list)
+    doubted: list[int] = field(default_factory=list)
+    # The largest share of an area's counts that is in doubt.
+    share: float = 0
 
 
 def to_series(
@@ -44,7 +56,7 @@ def to_series(
     """A series for each area, in the order met."""
     order = np.argsort(reports.area, kind="stable")
     every, size = [], 0
-    left_out: list[int] = []
+    found = _Totals(searches=len(labels))
     span = (int(reports.index.min()), int(reports.index.max()))
     for rows in np.split(order, np.flatnonzero(np.diff(reports.area[order])) + 1):
         area = labels[reports.area[rows[0]]]
@@ -57,11 +69,22 @@ def to_series(
             if line_list:
                 sums = _count_people(own, index)
             else:
-                own = _without_totals(own, calendar, name, left_out)
+                own = _without_totals(own, calendar, name, found)
                 sums = _add_parts(own, calendar, index)
-            every.append(Series(label, calendar, index, *sums))
-    if left_out:
-        warn(
+            every.append(Series(str(label), calendar, index, *sums, isinstance(area, Repeating)))
+    if found.doubted:
+        line = min(found.doubted)
+        doubt_totals(
+            _(
+                "The series that starts on line {line} may be a total, since it is the sum of "
+                "others or nearly so. It was still added to them.",
+                line=line,
+            ),
+            found.share,
+            Place(name, line),
+        )
+    if left_out := found.left_out:
+        note(
             plural(
                 "{n} series equals the sum of others, so it was not added to them (line {line}).",
                 "{n} series equal sums of others, so they were not added to them (line {line}).",
@@ -71,58 +94,6 @@ def to_series(
             source=Place(name, min(left_out)),
         )
     return every
-
-
-def mark_totals(every: list[Series]) -> list[Series]:
-    """The series, with those marked that are totals of the others."""
-    totals = np.array([is_total(each.area.rpartition(" / ")[2]) for each in every])
-    totals |= np.array([is_total(each.area.partition(" / ")[0]) for each in every])
-    totals |= np.array([is_aside(each.area) for each in every])
-    if totals.all():
-        return every
-    for calendar in {each.calendar for each in every}:
-        rows = [i for i, each in enumerate(every) if each.calendar == calendar and not totals[i]]
-        first = min((every[i].index[0] for i in rows), default=0)
-        length = max((every[i].index[-1] for i in rows), default=0) - first + 1
-        if len(rows) * length <= 4 * SERIES_VALUES:
-            counts = np.zeros((len(rows), length))
-            for row, i in enumerate(rows):
-                counts[row, every[i].index - first] = every[i].observed
-            unnamed = np.array([every[i].area.startswith(BLANK) for i in rows], dtype=bool)
-            totals[rows] = sums_of_others(counts, unnamed)
-    every = [replace(each, is_total=bool(total)) for each, total in zip(every, totals, strict=True)]
-    every = [each for each in every if not _is_redundant_total(each, every)]
-    if names := quoted(each.area for each in every if each.is_total):
-        note(
-            _(
-                "These repeat counts of other areas, and are not to be added to them: {names}.",
-                names=names,
-            )
-        )
-    return every
-
-
-def _is_redundant_total(series: Series, every: list[Series]) -> bool:
-    """Whether a series is a sheet's row of totals, and agrees with the other rows."""
-    if not is_bare_total(series.area):
-        return False
-    added = np.zeros(len(series))
-    for each in every:
-        if not each.is_total and each.calendar == series.calendar:
-            inside = (each.index >= series.index[0]) & (each.index <= series.index[-1])
-            added[each.index[inside] - series.index[0]] += np.nan_to_num(each.observed[inside])
-    differs = ~np.isclose(added, series.observed) & ~np.isnan(series.observed)
-    if differs.any():
-        warn(
-            _(
-                '"{area}" is not the sum of the other areas in {period}.',
-                area=series.area,
-                period=series.periods[np.argmax(differs)],
-            )
-        )
-    else:
-        note(_('"{area}" was left out as the sum of the other areas.', area=series.area))
-    return not differs.any()
 
 
 def _by_frequency(own: Reports, label: str, weeks: Weeks) -> list[tuple[str, Reports]]:
@@ -143,7 +114,7 @@ def _by_frequency(own: Reports, label: str, weeks: Weeks) -> list[tuple[str, Rep
     return found
 
 
-def _without_totals(own: Reports, calendar: Calendar, name: str, left_out: list[int]) -> Reports:
+def _without_totals(own: Reports, calendar: Calendar, name: str, found: _Totals) -> Reports:
     """The reports, with parts numbered from 0 and none that is the sum of others."""
     part = pd.factorize(own.part)[0].astype(np.int64)
     if not part.any():
@@ -153,8 +124,11 @@ def _without_totals(own: Reports, calendar: Calendar, name: str, left_out: list[
     _check_size(parts * len(periods), 4 * SERIES_VALUES, calendar, own.index, name)
     counts, suspect = np.zeros((parts, len(periods))), np.zeros(parts, dtype=bool)
     counts[part, column], suspect[part] = own.value, own.unnamed
-    totals = sums_of_others(counts, suspect)
-    left_out += [int(own.line[np.argmax(part == i)]) for i in np.flatnonzero(totals)]
+    totals, doubtful = sums_of_others(counts, suspect, searches=found.searches)
+    for lines, rows in ((found.left_out, totals), (found.doubted, doubtful)):
+        lines += [int(own.line[np.argmax(part == i)]) for i in np.flatnonzero(rows)]
+    if doubtful.any():
+        found.share = max(found.share, share_of(counts, doubtful))
     return replace(own, part=(np.cumsum(~totals) - 1)[part]).select(~totals[part])
 
 
@@ -173,7 +147,14 @@ def _add_parts(own: Reports, calendar: Calendar, index: Ints) -> tuple[Floats, F
     reported = np.bincount(into[known], minlength=n) > 0
     observed = np.bincount(into[known], own.value[known], minlength=n)
     shares = np.bincount(into[known], own.complete[known], minlength=n)
-    expected = _parts_expected(own.part, into, n, calendar) if own.part.any() else 1
+    expected = np.ones(n, dtype=np.int64)
+    if own.part.any():
+        # A total that stands in for the parts is not one part more.
+        rows = ~own.whole
+        if rows.any():
+            part = pd.factorize(own.part[rows])[0]
+            expected = _parts_expected(part, into[rows], n, calendar)
+            expected[np.bincount(into[rows], minlength=n) == 0] = 1
     return (
         np.where(reported, observed, np.nan),
         np.where(reported, shares / expected, np.nan),

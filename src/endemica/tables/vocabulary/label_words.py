@@ -11,14 +11,34 @@ PLACE_LEVELS = (
     word_set(
         "region regions state etat province governorate wilaya admin1 adm1 departement drs dps"
     ),
-    word_set("district county zone lga prefecture cercle department admin2 adm2 ds zs woreda"),
+    word_set("district county zone lga prefecture cercle department admin2 adm2 ds zs woreda")
+    | word_set("sousprefecture subprefecture"),
     word_set(
         "city ville town commune municipality ward subcounty aire admin3 adm3 area location lieu"
     )
-    | word_set("place locality localite jurisdiction territory"),
+    | word_set("place locality localite jurisdiction territory subdistrict"),
     word_set("facility hospital hopital clinic site village fosa structure formation centre center")
     | word_set("organisationunit organisationunitname organisationunitid organisationunitcode")
     | word_set("orgunit orgunitname ou etablissement uniteorganisation unitedorganisation"),
+)
+# Only a column of text is one of places under such a name: one of figures counts them.
+_PLURAL_LEVELS = {
+    word: level
+    for level, words in enumerate(
+        [
+            "",
+            "states provinces governorates",
+            "districts counties lgas prefectures sousprefectures",
+            "cities towns communes wards",
+            "facilities villages",
+        ]
+    )
+    for word in words.split()
+}
+# As in adm_1_name, admin3Pcode and level2_name. Only the first two say how large a level is.
+_NUMBERED = re.compile(
+    r"(?:(adm|admin)(?:level)?|orgunitlevel|(?:level|niveau)(?=\d\D))(\d)"
+    r"(?:name|nom|p?code|id|label)?(?:en|fr|es|pt|ar)?"
 )
 _ABOUT_PLACES = word_set("name nom de du la d of health sante sanitaire who hhs reporting")
 # Columns that name the very unit that reports, whatever larger places stand beside them.
@@ -27,7 +47,18 @@ NOT_PLACES = word_set("parent type level niveau")
 CODE_WORDS = word_set("id uid code iso iso2 iso3 iso3c pcode numeric")
 # Columns that divide people into groups, which add up, and columns that name different things.
 STRATA = word_set("sex sexe gender genre age ages agegroup agegp tranche setting milieu")
-STRATA |= word_set("categoryoptioncombo catoptcombo")
+STRATA |= {
+    combo + ending
+    for combo in word_set(
+        "categoryoptioncombo catoptcombo attributeoptioncombo attroptioncombo attroptcombo"
+    )
+    for ending in ("", "name", "id", "uid", "code")
+}
+# Groups of people that are added up only on request.
+OTHER_STRATA = word_set(
+    "alter altersgruppe altersklasse geschlecht edad edades etario etaria sexo genero idade eta"
+    " sesso leeftijd leeftijdsgroep geslacht agegrp ageband agecat ageclass возраст пол"
+)
 KINDS = word_set(
     "disease maladie pathologie indicator indicateur data dataelement dataname dataid datacode dx"
     " donnees element measure mesure metric variable unit unite gho cause series statistic"
@@ -38,21 +69,68 @@ KIND_LABELS = word_set(
     " preliminary provisional provisoire revised revise"
 )
 
-_TOTAL = re.compile(
-    r"((grand|sub|sous)[- ]?)?(totals?|totaux|totale)\b.*|.*\b(sub-?)?total\)?|_t|btsx|sex_btsx"
-    r"|all|overall|sum|somme|cumul|tous|toutes|ensemble|national|nationwide|both|les deux"
-    r"|world|monde"
-    r"|(all|both|tous( les)?|toutes( les)?|deux|ensemble d(es|u)) "
-    r"(ages?|sexe?s|age groups|regions|districts|areas|persons|causes|pays|countries)( confondus)?"
+_BARE = (
+    r"(grand ?)?total(s|e|es)?( (general|geral|generale))?|totaux|totaal|gesamt|insgesamt|summe"
+    r"|toplam|ogołem|razem|tong (cong|so)|итого|всего|усього|(ال)?(مجموع|[اإ]جمالي)|[合总總][计計]"
+    r"|합계|कुल|जम्मा|মোট|รวม|ድምር"
+)
+_WHOLE = re.compile(
+    rf"{_BARE}|_t|btsx|sex_btsx|all|overall|sum|somme|cumul|tous|toutes|ensemble|tod[oa]s"
+    r"|national|nacional|nazionale|nationwide|全国|전국|both|les deux|world|monde"
+    r"|(total|ensemble( du)?|tout le|whole|entire) (national|nacional|pays|pais|country)"
+    r"|(country|national) total"
+    r"|(all|both|tous( les)?|toutes( les)?|deux|ensemble d(es|u)|tod[oa]s l?[oa]s) "
+    r"(ages?|sexe?s|age groups|regions|districts|areas|persons|causes|pays|countries|states"
+    r"|provinces|counties|lgas|zones|facilities|regiones|provincias|edades|idades)( confondue?s)?"
+)
+_SUBTOTAL = re.compile(
+    r"((grand|sub|sous)[- ]?)?(totals?|totaux|totale|totaal|итого|всего)(\b|_)[\W_]*(?P<after>.*)"
+    r"|(?P<before>.*?)[\W_]*(\b|_)((sub|sous)-?)?(total|gesamt|insgesamt)\)?"
 )
 _EVERYONE = re.compile(
     r"t|persons|people|personnes|mf|m ?[+&] ?f|h ?[+&] ?f|tou[st] ages?|.*\W (all ages|both sexes)"
+    r"|alle( altersgruppen| leeftijden)?|beide|ambos( (os )?sexos)?|tutt[ei]( le eta)?"
+    r"|(agegroup_years|age_?)?all[-_ ]?(ages?)?|(a|y_ge|>= ?|≥ ?)00?\+?|00? ?(\+|plus)( ?[a-z]+)?"
+    r"|00? ?(years?|ans) ?(\+|and (over|older)|et plus)"
+    r"|[ay]?00? ?(-|–|a|to) ?(99|1[0-2]\d)\+?( ?(years?|ans|anos|jahre))?"
+)
+# The size of place that a word stands for in a label, or in a column that states the level.
+_LEVEL_WORDS = (
+    PLACE_LEVELS[1]
+    | PLACE_LEVELS[2]
+    | word_set("division provincia departamento distrito regiao regione oblast область")
+)
+_LEVEL_NAME = re.compile(
+    r"(adm|admin|level|niveau|nuts)\d|na[tc]ion(al)?|country|pays|(region|provinci|department)(al)?"
+    r"|district|state|county|zone|lga|division|facility"
+)
+_LEVEL_HEADING = re.compile(
+    r"(s|geo|geography|geographic(al)?|spatial|adm|admin|administrative|area|location|place|data"
+    r"|aggregation|(org|organi[sz]ation)unit|ou)?(level|niveau|nivel|ebene|res|resolution|(type))"
+    r"(administratif|geographique|name)?"
 )
 _ASIDE = re.compile(r"(dont|of which|of whom)\b.*|(moyenne|mean|average|mediane?)( nationale)?")
 
 
 def is_total(text: str) -> bool:
-    return len(text) < 120 and _TOTAL.fullmatch(plain(text).rstrip(" :*")) is not None
+    return is_grand_total(text) or _subtotal(text) is not None
+
+
+def is_grand_total(text: str) -> bool:
+    """Whether a label covers all the others, as "National" does and "Total Kayes" does not."""
+    return len(text) < 60 and _WHOLE.fullmatch(plain(text).rstrip(" :*")) is not None
+
+
+def totalled(text: str) -> str:
+    """What a label such as "Total Kayes" is the total of, in plain letters. Otherwise nothing."""
+    found = _subtotal(text)
+    return found["after"] or found["before"] or "" if found else ""
+
+
+def _subtotal(text: str) -> re.Match[str] | None:
+    letters = plain(text).rstrip(" :*")
+    likely = len(text) < 120 and any(word in letters for word in ("tota", "gesamt", "го"))
+    return _SUBTOTAL.fullmatch(letters) if likely else None
 
 
 def is_everyone(text: str) -> bool:
@@ -67,23 +145,54 @@ def is_aside(text: str) -> bool:
 
 def is_bare_total(text: str) -> bool:
     """Whether a label says "total" and nothing of what it totals."""
-    return fold(text) in ("total", "totals", "totaux", "grandtotal", "totalgeneral")
+    return fold(text) == "totalgeneral" or re.fullmatch(_BARE, " ".join(words_of(text))) is not None
+
+
+def is_nameless(text: str) -> bool:
+    """Whether a cell is blank, or holds what a program writes for a blank."""
+    return text.lower() in ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", ".")
+
+
+def level_word(label: str) -> str:
+    """The word by which a place's name says that it is a large one, as "Northern Division" does."""
+    words = words_of(label)
+    if not PLACE_LEVELS[-1].isdisjoint(words):
+        return ""
+    return next((word for word in reversed(words) if word in _LEVEL_WORDS), "")
+
+
+def is_level_name(text: str) -> bool:
+    """Whether a label names a level of place, such as "National" or "Admin1"."""
+    return _LEVEL_NAME.fullmatch(fold(text)) is not None
+
+
+def is_level_heading(name: str, or_type: bool = False) -> bool:
+    """Whether a column is said to hold each place's level. A type of place may be no level."""
+    found = _LEVEL_HEADING.fullmatch(fold(name))
+    return found is not None and (or_type or "type" not in found.groups())
+
+
+def level_number(name: str) -> int | None:
+    """The number in a heading such as adm_1_name."""
+    return int(found[2]) if (found := _NUMBERED.fullmatch(fold(name))) else None
 
 
 def place_level(name: str) -> int | None:
     """How small the places in a column of this name are, from 0 for countries."""
     if re.fullmatch(r"orgunitlevel\d", fold(name)):
         return 1
+    if found := _NUMBERED.fullmatch(fold(name)):
+        return min(int(found[2]), len(PLACE_LEVELS) - 1) if found[1] else 3
     levels = [level for level, words in enumerate(PLACE_LEVELS) if has(name, words)]
     if len(levels) > 1 and has(name, word_set("area location")):
         levels.remove(3)
-    return max(levels, default=None)
+    return max(levels, default=_PLURAL_LEVELS.get(fold(name)))
 
 
 def is_place_heading(name: str) -> bool:
     """Whether a name heads a column of places, as "District name" does and "Kati District" not."""
     rest = [word for word in words_of(name) if not any(word in each for each in PLACE_LEVELS)]
-    whole = any(fold(name) in each for each in PLACE_LEVELS)
+    whole = any(fold(name) in each for each in PLACE_LEVELS) or level_number(name) is not None
     return place_level(name) is not None and (whole or set(rest) <= _ABOUT_PLACES | CODE_WORDS)
 
 
