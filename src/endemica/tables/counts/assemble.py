@@ -19,6 +19,7 @@ from endemica.tables.counts.absent import (
 )
 from endemica.tables.counts.count_column import CountColumn
 from endemica.tables.counts.cumulative import doubt_running, new_counts
+from endemica.tables.counts.lengths import settle_lengths
 from endemica.tables.counts.series import Series, add_up
 from endemica.tables.counts.sums import Reports, to_series
 from endemica.tables.counts.total_areas import mark_totals
@@ -119,6 +120,8 @@ def _filled(
 def _series(reports: Reports, source: Source, options: CountOptions) -> list[Series]:
     measure, per = source.measure, choice("per", options.per, FREQUENCIES)
     name = measure.table.name
+    if measure.adds_up and not measure.line_list:
+        reports = settle_lengths(reports, source.weeks, per, name)
     every = to_series(reports, source.labels, source.weeks, name, measure.line_list)
     stock = has(measure.name, OTHER_MEASURES - {"tested", "testes"})
     if not (measure.line_list or options.cumulative or stock) and measure.adds_up:

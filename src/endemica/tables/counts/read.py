@@ -16,6 +16,7 @@ from endemica.tables.counts.areas import ALL, Areas, find_areas
 from endemica.tables.counts.assemble import Source, assemble
 from endemica.tables.counts.count_column import CountColumn, count_in_long, count_in_wide
 from endemica.tables.counts.cumulative import names_running
+from endemica.tables.counts.lengths import join_pieces
 from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle_repeats
 from endemica.tables.counts.series import Counts
 from endemica.tables.counts.sums import Reports
@@ -84,7 +85,8 @@ def counts_of(
     values = _values(measure)
     roles = time_roles(table)
     roles.pop(measure.column or "", None)
-    written = times = read_times(table, roles, as_list(options.time), values, weeks, frequency)
+    time, adds = as_list(options.time), measure.adds_up and not options.cumulative
+    written = times = read_times(table, roles, time, values, weeks, frequency, pieces=adds)
     if not line_list:
         times = spaced_dates(times, weeks)
     spaced = (written.kind == DAY) & (times.kind > DAY)
@@ -101,7 +103,7 @@ def counts_of(
         )
     if not rows.all():
         table, times, values = table.select(rows), times.select(rows), values[rows]
-    period = combine([times.kind, times.index], len(table))
+    period = times.key()
     used = {*roles, *times.columns, measure.column, unit_column(table)}
     free = [name for name in table.columns if name not in used]
     chosen = [name for key in picked(wanted) for name in table.named(key)]
@@ -169,7 +171,7 @@ def _reports(
 ) -> Reports:
     """One row for each part and period, without what would be counted twice."""
     table, part = measure.table, areas.part
-    period = combine([times.kind, times.index], len(table))
+    period = times.key()
     if areas.unnamed.any():
         # Two rows without a name are two places, not one row repeated.
         part = combine([part, occurrences(part, period) * areas.unnamed], len(table))
@@ -179,7 +181,7 @@ def _reports(
         times.kind,
         times.index,
         values,
-        _complete(measure),
+        _complete(measure) * times.share,
         np.where(np.isnan(values) & bool(use.awaited), use.awaited, _flags(measure)),
         areas.unnamed,
         table.lines,
@@ -193,7 +195,8 @@ def _reports(
     own_row = np.where(reports.kind == UNDATED, np.arange(len(table)), -1)
     key = combine([reports.part, period, own_row], len(table))
     kept, settled = settle_repeats(table, key, reports.value, rule, use.revision)
-    return replace(reports, value=settled).select(kept)
+    reports = replace(reports, value=settled).select(kept)
+    return join_pieces(reports) if (times.share < 1).any() else reports
 
 
 def _values(measure: CountColumn) -> Floats:

@@ -103,6 +103,9 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
     unused = [j for j in rest if j not in kept or _is_measure(table, table.columns[j], roles)]
     if others := [table.columns[j] for j in unused]:
         warn(_("These columns are not periods and were left out: {names}.", names=quoted(others)))
+    # A heading such as "Week ending" may stand in the corner or over the dates, as a title does.
+    around = [text for row in rows for text in row[: first + 1] if time_words.week_edge(text)]
+    table = replace(table, title=" ; ".join([table.title, *around]))
     return _melt(table, dict(zip(labels, names, strict=True)), across, levels)
 
 

@@ -130,8 +130,10 @@ def cell_text(value: object) -> str:
         return f"{text}0" if _THREE_DECIMALS.fullmatch(text) else text
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
-    if isinstance(value, pd.Period) and value.freqstr.startswith("W"):
-        return cell_text(value.start_time)
+    if isinstance(value, pd.Period) and value.freqstr not in ("D", "M", "Q-DEC", "Y-DEC", "A-DEC"):
+        # pandas names other periods after a year that is not the calendar's.
+        first, last = value.start_time.date(), value.end_time.date()
+        return str(value) if first == last else f"{first} - {last}"
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
     return str(value)

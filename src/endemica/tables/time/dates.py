@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from endemica.common.arrays import Dates
+from endemica.common.faults import raise_all
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Place, Setting, note, warn
 from endemica.tables.numbers import is_missing
@@ -38,6 +39,7 @@ def parse_dates(
     order = order or _order(texts, stamps, place)
     dates = np.full(len(texts), np.datetime64("NaT", "D"))
     guessed: dict[str, int] = {}
+    unread = []
     for i, (text, stamp) in enumerate(zip(texts, stamps, strict=True)):
         if serial := _SERIAL.fullmatch(text):
             dates[i] = _SERIAL_ORIGIN + np.timedelta64(int(serial[1]), "D")
@@ -47,13 +49,8 @@ def parse_dates(
             if stamp.short_year:
                 guessed.setdefault("year", i)
         elif not is_missing(text):
-            raise EndemicaError(
-                _('"{text}" in the column "{column}" is not a date.', text=text, column=column),
-                S_("Write it as 2024-01-31, or check {dates}.")
-                if stamp and stamp.form == "day or month first"
-                else _("Write it as 2024-01-31, or leave the cell blank."),
-                place(i),
-            )
+            unread.append(i)
+    raise_all(EndemicaError(*not_a_date(texts[i], column), place(i)) for i in unread)
     for i in guessed.values():
         note(
             _(
@@ -75,6 +72,17 @@ def parse_dates(
             source=place(0 if texts[0] else 1),
         )
     return dates
+
+
+def not_a_date(text: str, column: str) -> tuple[str, str]:
+    """The problem and cure of a cell that is no date."""
+    stamp = parse_stamp(text)
+    return (
+        _('"{text}" in the column "{column}" is not a date.', text=text, column=column),
+        S_("Write it as 2024-01-31, or check {dates}.")
+        if stamp and any(day_of(stamp, order) for order in ORDERS)
+        else _("Write it as 2024-01-31, or leave the cell blank."),
+    )
 
 
 def _order(

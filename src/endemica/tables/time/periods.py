@@ -14,17 +14,19 @@ from numpy.typing import ArrayLike
 from endemica.common.arrays import Bools, Dates, Ints
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Setting
-from endemica.tables.time.stamps import parse_stamp
+from endemica.tables.time.stamps import WEEK_STARTS, Weeks, parse_stamp
+
+__all__ = ["FREQUENCIES", "WEEKS", "Calendar", "Frequency", "Weeks", "dated_span", "listed"]
 
 Frequency = Literal["day", "week", "month", "quarter", "year"]
-Weeks = Literal["iso", "mmwr"]
 
 FREQUENCIES: tuple[Frequency, ...] = ("day", "week", "month", "quarter", "year")
+# The weeks that a user may ask for. A file may show others.
 WEEKS: tuple[Weeks, ...] = ("iso", "mmwr")
 
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 # 1 January 1970 was a Thursday: three days after a Monday, four after a Sunday.
-_INTO_WEEK = {"iso": 3, "mmwr": 4}
+_INTO_WEEK = {weeks: (3 - day) % 7 for day, weeks in enumerate(WEEK_STARTS)}
 _LABELS = {"week": "{}-W{:02}", "month": "{}-{:02}", "quarter": "{}-Q{}", "year": "{}"}
 _YEARLY = re.compile(r"([wsm])(\d\d?)", re.IGNORECASE)
 _TWO_YEARS = re.compile(r"(\d{4}) ?[-–:] ?(\d{4})")
@@ -34,8 +36,8 @@ _TWO_YEARS = re.compile(r"(\d{4}) ?[-–:] ?(\d{4})")
 class Calendar:
     """A way to cut time into periods. A period's index counts from the one with 1 January 1970.
 
-    ISO weeks start on Monday and MMWR weeks on Sunday. Under both, a week belongs to the year of
-    its fourth day.
+    ISO weeks start on Monday, MMWR weeks on Sunday, and others on the day that names them. Under
+    all, a week belongs to the year of its fourth day, as in DHIS2.
     """
 
     frequency: Frequency
@@ -121,7 +123,7 @@ class Calendar:
                 _("Write a week as 2020-W10, a month as 2020-03, a year, or a date as 2020-03-02."),
                 place,
             )
-        typed = Calendar(form, self.weeks)
+        typed = Calendar(form, stamp.weeks or self.weeks)
         if not 1 <= stamp.number <= typed.count_in(stamp.year):
             raise EndemicaError(
                 _('There is no period "{text}".', text=text),

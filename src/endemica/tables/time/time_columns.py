@@ -2,21 +2,21 @@
 
 import re
 from functools import lru_cache
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
+from endemica.common.arrays import Dates
 from endemica.common.language import _
-from endemica.common.message import S_, EndemicaError
+from endemica.common.message import S_, EndemicaError, Quoted, Setting, muted, warn
 from endemica.tables.names import fold, plain, quoted
 from endemica.tables.numbers import is_missing
 from endemica.tables.table import Table, combine
-from endemica.tables.time.dates import is_serial
+from endemica.tables.time.dates import is_day, is_serial
 from endemica.tables.time.periods import Frequency
-from endemica.tables.time.stamps import DAY_FORMS, UNKNOWN_WEEK, Stamp, parse_stamp
+from endemica.tables.time.stamps import DAY_FORMS, UNKNOWN_WEEK, parse_stamp
 from endemica.tables.vocabulary import count_words, label_words, time_words
-from endemica.tables.vocabulary.matching import has
+from endemica.tables.vocabulary.matching import has, word_set
 
 # A part is a week, month, quarter or day without its year.
 Role = Literal["period", "date", "year", "part"]
@@ -30,6 +30,7 @@ UNITS: dict[str, Frequency] = {
     }.items()
     for word in words.split()
 }
+_PARTS = word_set("week semaine semana settimana woche month mois mes mese monat")
 
 
 class UnitError(EndemicaError):
@@ -39,23 +40,45 @@ class UnitError(EndemicaError):
 def time_roles(table: Table) -> dict[str, Role]:
     """The columns that hold times, judged by their names and a sample of their cells."""
     roles: dict[str, Role] = {}
-    unread = []
+    unread, short_years = [], []
     for j, column in enumerate(table.columns):
         codes = table.cells[:, j]
         codes = codes[codes > 0]
         sample = codes[:: 1 + len(codes) // 40]
         texts = [text for text in table.words[sample] if not is_missing(text)]
-        votes = [_role(column, text, j == 0) for text in texts if not label_words.is_total(text)]
-        found = [vote for vote in votes if vote]
-        if len(found) > len(votes) / 2:
+        texts = [text for text in texts if text.isdigit() or not label_words.is_total(text)]
+        found = [vote for text in texts if (vote := _role(column, text, j == 0))]
+        if len(found) > len(texts) / 2:
             mixed = len(set(found)) > 1 and "part" not in found
             roles[column] = "period" if mixed else max(found, key=found.count)
-        elif votes and fold(column) in ("week", "semaine", "month", "mois"):
+        elif _are_joined_dates(column, texts):
+            roles[column] = "date"
+        elif texts and fold(column) in _PARTS:
             # Its cells will be refused by name, where leaving it out would merge its periods.
             unread.append(column)
+        elif _are_short_years(column, texts):
+            short_years.append(column)
     if set(roles.values()) <= {"year"}:
         roles |= dict.fromkeys(unread, "part")
+    if set(roles.values()) == {"part"}:
+        roles |= dict.fromkeys(short_years, "year")
     return roles
+
+
+def _are_joined_dates(name: str, texts: list[str]) -> bool:
+    """Whether figures such as 20230313 are dates, under a heading that does not say so."""
+    if not all(len(text) == 8 and text.startswith(("19", "20")) and is_day(text) for text in texts):
+        return False
+    figures = count_words.COUNT_WORDS | count_words.OTHER_MEASURES | count_words.IDENTIFIERS
+    return len(set(texts)) > 1 and not has(name, figures)
+
+
+def _are_short_years(name: str, texts: list[str]) -> bool:
+    """Years 1, 2 and 3 are those of a study, but 8, 9 and 10 have lost a zero."""
+    if time_words.time_unit(name) != "year" or not _names_time(name):
+        return False
+    numbers = [re.fullmatch(r"'?([0-9]{1,2})(?:[.,]0+)?", text) for text in texts]
+    return all(numbers) and any(each and len(each[1]) == 2 for each in numbers)
 
 
 def _role(name: str, text: str, leading: bool) -> Role | None:
@@ -84,12 +107,10 @@ def _role(name: str, text: str, leading: bool) -> Role | None:
 @lru_cache(maxsize=4096)
 def _names_time(name: str) -> bool:
     measures = count_words.COUNT_WORDS - {"n", "number"} | count_words.RATE_WORDS | {"age", "old"}
-    if has(name, frozenset({"date"})):
+    if has(name, time_words.DATE_NAMES):
         return True
     timely = time_words.time_unit(name) or has(name, time_words.PERIOD_NAMES | time_words.ONSET)
-    return bool(timely or fold(name) in time_words.STARTS | time_words.ENDS) and not has(
-        name, measures
-    )
+    return bool(timely or time_words.names_edge(name)) and not has(name, measures)
 
 
 def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
@@ -99,12 +120,15 @@ def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
         [name for name in usable if roles[name] == role]
         for role in ("period", "date", "year", "part")
     )
+    # Figures that only look like dates give way to any column that is known to tell the time.
+    known = [name for name in dates if _names_time(name) or not table.is_numeric(name)]
+    dates = known if known or periods or years else dates
     # Endemica's own `period` is the time, whether it holds days or years.
     if "period" in periods + dates + years and "start" in dates:
         return [["period"]]
     options = [[name] for name in periods]
     if parts and (years or not (periods or dates)):
-        options += _composed(table, years[:1], parts)
+        options += _composed(table, years, parts)
     if dates and not options:
         options.append([_main_date(table, dates)])
     elif dates:
@@ -121,72 +145,82 @@ def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:
     return sorted(options, key=lambda names: -combine(map(table.codes, names), len(table)).max())
 
 
-def _composed(table: Table, year: list[str], parts: list[str]) -> list[list[str]]:
+def _composed(table: Table, years: list[str], parts: list[str]) -> list[list[str]]:
     by_unit = {time_words.time_unit(name): name for name in reversed(parts)}
-    if "day" in by_unit and "month" in by_unit:
+    order = [unit for unit in ("week", None, "month", "quarter") if unit in by_unit]
+    daily = "day" in by_unit and "month" in by_unit
+    weekly = order[:1] == ["week"] and not daily
+    year = sorted(
+        years,
+        key=lambda name: (
+            table.missing(name).mean() > 0.5,
+            has(name, time_words.WEEK_YEARS) != weekly,
+        ),
+    )[:1]
+    if daily:
         return [[*year, by_unit["month"], by_unit["day"]]]
-    order = [by_unit[unit] for unit in ("week", None, "month", "quarter") if unit in by_unit]
-    return [[*year, name] for name in order[:1]]
+    return [[*year, by_unit[unit]] for unit in order[:1]]
+
+
+def doubt_year(table: Table, roles: dict[str, Role], columns: list[str]) -> None:
+    """Point out a second column that could be the year of these weeks or months."""
+    if len(columns) < 2 or time_words.time_unit(columns[0]) != "year":
+        return
+    if has(columns[0], time_words.WEEK_YEARS):
+        return
+    for name, role in roles.items():
+        aside = has(name, time_words.OTHER_DATES | time_words.WEEK_YEARS)
+        if role != "year" or name == columns[0] or aside or table.missing(name).mean() > 0.5:
+            continue
+        if (differ := (table.codes(name) != table.codes(columns[0])) & ~table.missing(name)).any():
+            warn(
+                _(
+                    'The year was read from "{column}", but "{other}" has another on line {line}.',
+                    column=columns[0],
+                    other=name,
+                    line=table.lines[differ][0],
+                ),
+                _(
+                    "If that is the year of the counts, add {time}.",
+                    time=Setting("time", *map(Quoted, [name, *columns[1:]])),
+                ),
+                source=table.place(differ),
+            )
+            return
+
+
+def date_pair(roles: dict[str, Role]) -> tuple[str, str] | None:
+    """The columns of each row's first and last day."""
+    edges = {name: time_words.edge_of(name) for name, role in roles.items() if role == "date"}
+    starts, ends = ([name for name in edges if edges[name] == each] for each in ("start", "end"))
+    return (starts[0], ends[0]) if len(starts) == len(ends) == 1 else None
 
 
 def _main_date(table: Table, dates: list[str]) -> str:
     if onset := [name for name in dates if has(name, time_words.ONSET - {"debut"})]:
         return onset[0]
     # The first and last day of one week go together, and either will do.
-    starts = [name for name in dates if has(name, time_words.STARTS)]
-    ends = [name for name in dates if has(name, time_words.ENDS)]
+    starts = [name for name in dates if time_words.edge_of(name) == "start"]
+    ends = [name for name in dates if time_words.edge_of(name) == "end"]
     # With no end beside it, this is the French for the date of onset.
     onset = [name for name in dates if fold(name) in ("datededebut", "datedebut")]
     if onset and not ends:
         return onset[0]
     if len(dates) == 1 or (starts and ends and len(dates) == 2):
         return (starts or dates)[0]
+    first = dates_beside(table, dates[0])
+    if all((dates_beside(table, name) == first).all() for name in dates[1:]):
+        return dates[0]
     raise table.unclear("time", quoted(dates))
 
 
-def check_lookalikes(table: Table, column: str, stamps: dict[str, Stamp]) -> None:
-    """Refuse half-years, split years and days with no year. `stamps` are the column's periods."""
-    if not stamps:
-        return
-    texts = table.distinct(column)[1]
-    text, every, unit = next(iter(stamps)), list(stamps.values()), time_words.time_unit(column)
-    if unit != "week" and _half_years(stamps) and not any(map(time_words.is_unknown, texts)):
-        problem = _('"{text}" looks like a half-year, which is not read.', text=text)
-        cure = _("Export months or quarters. If these are weeks, write them as 2020-W01.")
-    elif unit not in ("week", "month") and _split_years(every, column):
-        problem = _('"{text}" looks like a season or a financial year.', text=text)
-        cure = _("Give each row its calendar year, or the year in which its period starts.")
-    elif unit != "month" and _days_without_year(every):
-        problem = _('"{text}" could be a month and its year, or a day with no year.', text=text)
-        cure = _("Write the years in full, as in 2024-01 or 2024-01-31.")
-    else:
-        return
-    raise UnitError(problem, cure, table.first_place(column, text))
-
-
-def _half_years(stamps: dict[str, Stamp]) -> bool:
-    """S is for semaine, but also for semester."""
-    return all(
-        stamp.form == "week" and re.search("[sS][12](?![0-9])", text)
-        for text, stamp in stamps.items()
-    )
-
-
-def _split_years(stamps: list[Stamp], column: str) -> bool:
-    """2010-11 is a month, unless it stands beside 2011-12 or under "season"."""
-    named = time_words.time_unit(column) == "year" or has(column, frozenset({"season", "saison"}))
-    return (named or len(stamps) > 1) and all(
-        stamp.form == "month or week" and stamp.number == (stamp.year + 1) % 100 for stamp in stamps
-    )
-
-
-def _days_without_year(stamps: list[Stamp]) -> bool:
-    """Jan 13 is a month when Feb 13 follows it, and a day when Jan 14 does."""
-    if not all(
-        each.form == "month" and each.short_year and 2000 < each.year < 2032 for each in stamps
-    ):
-        return False
-    return 2 * sum(one.number == other.number for one, other in pairwise(stamps)) >= len(stamps)
+def dates_beside(table: Table, column: str) -> Dates:
+    """The dates of a column that is only evidence: none, if it cannot be read."""
+    try:
+        with muted():
+            return table.dates(column)
+    except EndemicaError:
+        return np.full(len(table), np.datetime64("NaT", "D"))
 
 
 def unit_column(table: Table) -> str | None:

@@ -1,46 +1,244 @@
-"""Which calendar a file follows: ISO or MMWR weeks, and the period that its dates stand for."""
+"""Numbered weeks as periods: the calendar that they follow, shown by names, dates or a week 53."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
 from endemica.common.arrays import Bools, Dates, Floats, Ints
-from endemica.common.language import N_, _
-from endemica.common.message import EndemicaError, Setting, muted, note
-from endemica.tables.names import fold
-from endemica.tables.table import Table
-from endemica.tables.time.periods import WEEKS, Calendar, Weeks
-from endemica.tables.vocabulary.matching import has
-from endemica.tables.vocabulary.time_words import ENDS, STARTS
+from endemica.common.language import N_, _, language
+from endemica.common.message import Quoted, Setting, note, warn
+from endemica.tables.table import Table, combine
+from endemica.tables.time.bad_cells import leaving_out
+from endemica.tables.time.periods import WEEKS, Calendar, Frequency, Weeks
+from endemica.tables.time.spacing import named_calendar, state_move, weekdays
+from endemica.tables.time.stamps import WEEK_STARTS
+from endemica.tables.time.time_columns import dates_beside
+from endemica.tables.time.written import Written
+from endemica.tables.time.year_end import SPLIT, find_numbering, shares
+from endemica.tables.vocabulary.time_words import edge_of
 
-_SATURDAY, _SUNDAY = 5, 6
+_SATURDAY = 5
+_BY_DATES = N_('Weeks follow the {calendar} calendar, as the dates in "{column}" show.')
 
 
-def calendar_of_weeks(
+@dataclass(frozen=True, eq=False)
+class ReadWeeks:
+    """Each row's week and its share of it. An `unused` row is a form's empty line for week 53."""
+
+    weeks: Weeks
+    index: Ints
+    share: Floats
+    unused: Bools
+
+
+def read_weeks(
+    table: Table,
+    written: Written,
+    values: Floats,
+    columns: Sequence[str],
+    dates: Sequence[str],
+    given: Weeks | None,
+    per: Frequency | None,
+) -> ReadWeeks:
+    """The weeks of a table whose rows all have one. `dates` are its columns of dates."""
+    numbers = written.number
+    # In a list of people, the start is that of an illness.
+    for column in dates if (values != 1).any() else ():
+        if (starts := _first_days(table, column, written)) is not None:
+            return _by_dates(table, column, starts, written, values, given)
+    years = _years_of_weeks(table, dates, written.year, numbers)
+    shown = given or _shown_calendar(table, written, years, columns, dates)
+    proof = None if shown else _calendar_from_week_53(years, numbers, values)
+    calendar = Calendar("week", shown or (proof[0] if proof else "iso"))
+    index = calendar.index_of(years, numbers)
+    if written.weeks and written.weeks != calendar.weeks:
+        own = Calendar("week", written.weeks)
+        fourth = own.anchors(own.index_of(years, numbers))
+        index = calendar.index(fourth)
+        state_move(calendar, int(index[0]), fourth[0] - 3)
+        return ReadWeeks(calendar.weeks, index, np.ones(len(index)), np.zeros(len(index), bool))
+    lacking = calendar.years(index) != years
+    if (odd := lacking & (np.nan_to_num(values) != 0)).any():
+        renumbered = _renumbered(table, years, numbers, values, odd, calendar, bool(shown), per)
+        return renumbered or _refuse(table, columns, dates, calendar, years, numbers, odd)
+    if proof:
+        reason = N_("Weeks follow the {calendar} calendar, since {year} has a week 53.")
+        _state(calendar.weeks, reason, year=proof[1])
+    elif not shown:
+        assume_iso()
+    # Printed forms have a week 53 whatever the year.
+    if (zeros := lacking & (values == 0)).any():
+        note(
+            _(
+                "{year} has no week {week}: the zero written for it was left out.",
+                year=years[zeros][0],
+                week=numbers[zeros][0],
+            ),
+            source=table.place(zeros),
+        )
+    share = np.ones(len(index))
+    share[~lacking] = shares(calendar, *(each[~lacking] for each in (index, written.year, numbers)))
+    return ReadWeeks(calendar.weeks, index, share, lacking)
+
+
+def _first_days(table: Table, column: str, written: Written) -> Dates | None:
+    """The first day of each row's week, if a column gives that or the last for every row."""
+    edge = edge_of(column)
+    if not edge or np.isnat(dates := dates_beside(table, column)).any():
+        return None
+    starts = dates if edge == "start" else dates - 6
+    # A week may be cut at the turn of the year.
+    turn = dates if edge == "start" else dates + 1
+    whole = turn.astype("datetime64[Y]") != turn
+    days = np.unique(weekdays(starts[whole] if whole.any() else starts))
+    if len(days) > 1:
+        return None
+    own = Calendar("week", WEEK_STARTS[days[0]])
+    index, week = own.index(dates), combine([written.year, written.number], len(table))
+    # One week for each number, and but for the turn of the year one number for each week.
+    distinct = combine([week, index], len(table)).max()
+    alike = distinct == week.max() == combine([written.year, index], len(table)).max()
+    return own.starts(index) if alike else None
+
+
+def _by_dates(
+    table: Table, column: str, starts: Dates, written: Written, values: Floats, given: Weeks | None
+) -> ReadWeeks:
+    """Weeks that keep the file's days and numbers; or else its numbers; or else its days."""
+    years, numbers = written.year, written.number
+    own = Calendar("week", given or WEEK_STARTS[weekdays(starts)[0]])
+    usual = own if own.weeks in WEEKS else Calendar("week")
+    calendar, index, numbered = own, own.index(starts + 3), usual.index_of(years, numbers)
+    if (differ := own.numbers(index) != numbers).any():
+        moves = (usual.starts(numbered) - starts).astype(np.int64)
+        if np.ptp(moves) == 0 and (usual.years(numbered) == years).all():
+            calendar, index = usual, numbered
+        elif (differ := differ & (numbers > 0) & (np.nan_to_num(values) != 0)).any():
+            row = int(differ.argmax())
+            warn(
+                _(
+                    'The weeks were numbered by their dates in "{column}": the file\'s week {week} '
+                    "of {year} is {period}.",
+                    column=column,
+                    week=numbers[row],
+                    year=years[row],
+                    period=own.labels(index[row])[0],
+                ),
+                source=table.place(row),
+            )
+    if calendar.starts(index[0]) != starts[0]:
+        state_move(calendar, int(index[0]), starts[0])
+    elif not given:
+        _state(calendar.weeks, _BY_DATES, column=column)
+    share = shares(calendar, index, years, numbers)
+    return ReadWeeks(calendar.weeks, index, share, np.zeros(len(index), dtype=bool))
+
+
+def _shown_calendar(
+    table: Table, written: Written, years: Ints, columns: Sequence[str], dates: Sequence[str]
+) -> Weeks | None:
+    """The calendar that the cells, the headings or a column of dates show."""
+    if named := written.weeks or named_calendar(" ".join(columns)):
+        return _state(named, N_("Weeks follow the {calendar} calendar, as the file says."))
+    for column in dates:
+        if len(fitting := _fitting_dates(table, column, years, written.number)) == 1:
+            return _state(fitting[0], _BY_DATES, column=column)
+    return None
+
+
+def _renumbered(
     table: Table,
     years: Ints,
     numbers: Ints,
     values: Floats,
+    odd: Bools,
+    calendar: Calendar,
+    fixed: bool,
+    per: Frequency | None,
+) -> ReadWeeks | None:
+    """The weeks of a file whose `odd` rows have counts in a week that the calendar lacks."""
+    if (numbers[odd] > 54).any():
+        return None
+    row = int(odd.argmax())
+    lacks = _lacks(calendar, int(years[row]), int(numbers[row]))
+    if per == "year":
+        note(lacks, _("Its counts stay in that year."), source=table.place(row))
+        index = calendar.index_of(years, numbers)
+        kept = index.clip(calendar.index_of(years, 1), calendar.index_of(years + 1, 0))
+        # The odd week adds counts to its neighbour, but no days.
+        return ReadWeeks(calendar.weeks, kept, (kept == index) * 1.0, (kept != index) & ~odd)
+    way = find_numbering(years, numbers, values, [calendar.weeks] if fixed else WEEKS)
+    if way is None:
+        return None
+    rows, share = way.possible, np.ones(len(years))
+    share[rows] = shares(way.calendar, way.index[rows], years[rows], numbers[rows])
+    paired = len(set(years[rows & (way.index == way.index[row])])) > 1
+    if fixed and not paired and _other_has(calendar, int(years[row]), int(numbers[row])):
+        return None
+    result = _(
+        "The file's week {week} of {year} is {period}, from {first}.",
+        week=numbers[row],
+        year=years[row],
+        period=way.calendar.labels(way.index[row])[0],
+        first=way.calendar.starts(way.index[row]),
+    )
+    problem = f"{lacks} {_(way.reason)} {result}"
+    if way.reason == SPLIT and not numbers[odd].any():
+        note(problem, source=table.place(row))
+    else:
+        cure = _("If that is wrong, add a column with the first day of each week.")
+        warn(problem, cure, source=table.place(row))
+    return ReadWeeks(way.calendar.weeks, way.index, share, ~rows)
+
+
+def _lacks(calendar: Calendar, year: int, number: int) -> str:
+    return _(
+        "{year} has no week {week} in the {calendar} calendar.",
+        year=year,
+        week=number,
+        calendar=calendar.weeks.upper(),
+    )
+
+
+def _other_has(calendar: Calendar, year: int, number: int) -> Weeks | None:
+    other: Weeks = "mmwr" if calendar.weeks == "iso" else "iso"
+    return other if 1 <= number <= Calendar("week", other).count_in(year) else None
+
+
+def _refuse(
+    table: Table,
     columns: Sequence[str],
-    date_columns: Sequence[str],
-    sunday: bool,
-) -> Weeks:
-    """The calendar of numbered weeks. Rows that are not weeks have the year 0."""
-    names = fold(" ".join(columns))
-    if sunday or "mmwr" in names or "iso" in names:
-        named: Weeks = "mmwr" if sunday or "mmwr" in names else "iso"
-        return _stated(named, N_("Weeks follow the {calendar} calendar, as the file says."))
-    for column in date_columns:
-        if len(fitting := _fitting_dates(table, column, years, numbers)) == 1:
-            reason = N_('Weeks follow the {calendar} calendar, as the dates in "{column}" show.')
-            return _stated(fitting[0], reason, column=column)
-    return _calendar_from_week_53(years, numbers, values) or assume_iso()
+    dates: Sequence[str],
+    calendar: Calendar,
+    years: Ints,
+    numbers: Ints,
+    odd: Bools,
+) -> NoReturn:
+    year, number = int(years[odd][0]), int(numbers[odd][0])
+    where = leaving_out(columns[-1], [table.texts(columns[-1])[odd][0]])
+    if other := _other_has(calendar, year, number):
+        cure = _("It has one under {calendar}.", calendar=Setting("calendar", other))
+    elif dates:
+        time = Setting("time", Quoted(dates[0]))
+        cure = _("Correct the week, or read the dates instead with {time}.", time=time)
+    elif number > 54:
+        cure = _("Correct the week, or leave it out with {where}.", where=where)
+    else:
+        cure = _(
+            "If the week is right, add a column with the first day of each week, or read whole "
+            "years with {per}. Otherwise correct it, or leave it out with {where}.",
+            per=Setting("per", "year"),
+            where=where,
+        )
+    raise table.error(_lacks(calendar, year, number), cure, odd)
 
 
-def years_of_weeks(table: Table, date_columns: Sequence[str], years: Ints, numbers: Ints) -> Ints:
+def _years_of_weeks(table: Table, date_columns: Sequence[str], years: Ints, numbers: Ints) -> Ints:
     """The weeks' own years, in a file that gives its dates' years: 30 December may be in week 1."""
     for column in date_columns:
-        dates = _dates(table, column)
+        dates = dates_beside(table, column)
         monthly = Calendar("month")
         months = np.where(np.isnat(dates), -1, monthly.index(dates) - monthly.index_of(years, 1))
         moved: Ints = years + ((numbers == 1) & (months == 11)) - ((numbers > 51) & (months == 0))
@@ -58,15 +256,6 @@ def years_of_weeks(table: Table, date_columns: Sequence[str], years: Ints, numbe
     return years
 
 
-def _dates(table: Table, column: str) -> Dates:
-    """The dates of a column that is only evidence: none, if it cannot be read."""
-    try:
-        with muted():
-            return table.dates(column)
-    except EndemicaError:
-        return np.full(len(table), np.datetime64("NaT", "D"))
-
-
 def assume_iso() -> Weeks:
     """The calendar of a file that shows none."""
     note(
@@ -78,8 +267,8 @@ def assume_iso() -> Weeks:
     return "iso"
 
 
-def _calendar_from_week_53(years: Ints, numbers: Ints, values: Floats) -> Weeks | None:
-    """The calendar that has the file's weeks 53, if only one has."""
+def _calendar_from_week_53(years: Ints, numbers: Ints, values: Floats) -> tuple[Weeks, int] | None:
+    """The calendar that has the file's weeks 53, if only one has, and a year that shows it."""
 
     def long_in(year: int) -> list[Weeks]:
         return [weeks for weeks in WEEKS if Calendar("week", weeks).count_in(year) == 53]
@@ -95,18 +284,23 @@ def _calendar_from_week_53(years: Ints, numbers: Ints, values: Floats) -> Weeks 
         weeks: sorted(year for year in written if long_in(year) == [weeks]) for weeks in WEEKS
     }
     best = max(WEEKS, key=lambda weeks: len(proofs[weeks]))
-    reason = N_("Weeks follow the {calendar} calendar, since {year} has a week 53.")
-    return _stated(best, reason, year=proofs[best][0]) if proofs[best] else None
+    return (best, proofs[best][0]) if proofs[best] else None
 
 
-def _stated(weeks: Weeks, reason: str, **fields: object) -> Weeks:
-    note(_(reason, calendar=weeks.upper(), **fields))
+def _state(weeks: Weeks, reason: str, **fields: object) -> Weeks:
+    if weeks in WEEKS:
+        note(_(reason, calendar=weeks.upper(), **fields))
+    else:
+        from babel.dates import get_day_names
+
+        day = get_day_names(locale=language())[WEEK_STARTS.index(weeks)]
+        note(_("Weeks start on {day}, as in the file.", day=day))
     return weeks
 
 
 def _fitting_dates(table: Table, column: str, years: Ints, numbers: Ints) -> list[Weeks]:
     """The calendars in which each row's date falls in its week."""
-    dates = _dates(table, column)
+    dates = dates_beside(table, column)
     if not (rows := (years > 0) & ~np.isnat(dates)).any():
         return []
     dates, fitting = dates[rows], []
@@ -114,41 +308,8 @@ def _fitting_dates(table: Table, column: str, years: Ints, numbers: Ints) -> lis
         calendar = Calendar("week", weeks)
         if (calendar.index(dates) == calendar.index_of(years[rows], numbers[rows])).all():
             fitting.append(weeks)
-    if len(fitting) == 2 and has(column, ENDS):
-        return ["mmwr"] if (_weekdays(dates) == _SATURDAY).all() else fitting
-    if len(fitting) == 2 and (_weekdays(dates) == 0).all():
+    if len(fitting) == 2 and edge_of(column) == "end":
+        return ["mmwr"] if (weekdays(dates) == _SATURDAY).all() else fitting
+    if len(fitting) == 2 and (weekdays(dates) == 0).all():
         return ["iso"]
     return fitting
-
-
-def calendar_of_dates(dates: Dates, column: str, weeks: Weeks | None) -> tuple[Calendar, int]:
-    """The calendar whose periods these sorted dates stand for, and the days from date to period."""
-    if len(dates) < 2:
-        return Calendar("day"), 0
-    monthly = Calendar("month")
-    months = monthly.index(dates)
-    into = (dates - monthly.starts(months)).astype(np.int64)
-    steps = np.diff(months)
-    if steps.min() > 0 and ((into == into[0]).all() or (into + 1 == monthly.days(months)).all()):
-        step = int(np.gcd.reduce(steps))
-        # Two dates three months apart may be two months with a gap.
-        if step % 12 == 0 and months[0] % 12 in (0, 5, 6, 11):
-            return Calendar("year"), 0
-        return Calendar("quarter") if step % 3 == 0 and len(dates) > 2 else monthly, 0
-    weekdays = np.bincount(_weekdays(dates))
-    weekday, ends, starts = int(weekdays.argmax()), has(column, ENDS), has(column, STARTS)
-    # Of a week that starts or ends on the date, the fourth day says best which it is.
-    shift = 0 if starts == ends else 3 if starts else -3
-    if weeks is None:
-        from_sunday = (weekday == _SUNDAY and shift >= 0) or (weekday == _SATURDAY and shift <= 0)
-        weeks = "mmwr" if from_sunday else "iso"
-    weekly = Calendar("week", weeks)
-    apart = np.diff(weekly.index(dates + np.timedelta64(shift, "D")))
-    if weekdays.max() >= 0.8 * len(dates) and apart.min() == 1:
-        return weekly, shift
-    return Calendar("day"), 0
-
-
-def _weekdays(dates: Dates) -> Ints:
-    """From 0 for Monday."""
-    return (dates.astype(np.int64) + 3) % 7
