@@ -19,6 +19,7 @@ from endemica.tables.table import Table
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.stamps import DAY_FORMS, parse_stamp
 from endemica.tables.time.time_columns import Role, is_undated, year_in
+from endemica.tables.time.unread import check_headings
 from endemica.tables.vocabulary import count_words, label_words, time_words
 from endemica.tables.vocabulary.matching import has
 
@@ -70,6 +71,8 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
     if sum(found[main]) < (3 if whole_time else 2 if roles else 1):
         split = None if roles else _split_names(table.columns)
         if split is None:
+            if not roles and not time:
+                check_headings(table)
             return None
         rows, main = split, 0
         found = [[bool(text) for text in rows[0]], [False] * len(table.columns)]

@@ -103,7 +103,7 @@ def _order(
                 first=texts[shown["dmy"]],
                 second=texts[shown["mdy"]],
             ),
-            _("Write all the dates in one order."),
+            S_("Write all the dates in one order, or name the right one with {dates}."),
             place(max(shown["dmy"], shown["mdy"])),
         )
     proved = next((order for order in ORDERS if order in shown), None)

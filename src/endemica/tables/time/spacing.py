@@ -19,6 +19,10 @@ from endemica.tables.vocabulary import time_words
 from endemica.tables.vocabulary.time_words import Edge
 
 _FRIDAY, _SATURDAY, _SUNDAY = 4, 5, 6
+_DAY_NAMES = (
+    *("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
+    *("lundi", "mardi", "mercredi", "jeudi", "vendredi", "samedi", "dimanche"),
+)
 # Of a week that starts or ends on a date, the fourth day says best which it is.
 _TO_FOURTH = {"start": 3, "end": -3, None: 0}
 
@@ -126,7 +130,7 @@ def _numbered_edge(
         if weekday < _SATURDAY or roles[name] == "date":
             continue
         positions, texts = table.distinct(name)
-        weekly = time_words.time_unit(name) == "week"
+        weekly = time_words.time_unit(name) in ("week", None)
         stamps = map(parse_stamp, texts)
         written = [s.number if s and (weekly or s.form == "week") else 0 for s in stamps]
         numbers = np.array(written)[positions][days]
@@ -150,8 +154,10 @@ def _titled_edge(table: Table, weekday: int) -> Edge | None:
         runs = (" ".join(words[i:j]) for i in range(2) for j in range(i + 1, i + 5))
         stamps = filter(None, map(parse_stamp, runs))
         named = {day.weekday() for each in stamps for o in ORDERS if (day := day_of(each, o))}
+        named |= {i % 7 for i, day in enumerate(_DAY_NAMES) if day in words[:2]}
+        dated = named or any(word[0].isdigit() for word in words[:2] if len(word) < 4)
         # Mondays under "Report for the week ending …" still start their weeks.
-        if weekday in named or (not named and (edge == "start" or weekday >= _FRIDAY)):
+        if weekday in named or (not dated and (edge == "start" or weekday >= _FRIDAY)):
             return edge
     return None
 

@@ -63,6 +63,7 @@ _WEEK = (
     r"(?:w|wk|week|[ekc]w|s|s\.?e|sem|sett|settimana|(?:kalender)?woche"
     r"|(?:semaine|semana)(?: epi(?:demiologi(?:que|ca))?)?)\.?(?: ?(?:no|nr|#)\.?)?"
 )
+_FROM = rf"(?P<weekday>{'|'.join(_WEEKDAYS)})?"
 _QUARTER = r"(?:q|t|qtr|quarter|quartal|trim|trimestre)\.?"
 _OF = r"(?: of| del?)?"
 _NTH = r"(?:st|nd|rd|th|er|e|eme|\.?[oa]|\.)?"
@@ -74,17 +75,18 @@ _FORMS: tuple[tuple[Form, re.Pattern[str]], ...] = tuple(
         ("date", rf"{_Y}(?P<number>\d\d)(?P<day>\d\d)"),
         ("date", rf"{_Y}m{_N}d{_D}"),
         ("day or month first", rf"{_N}(?P<cut>[-/. ]){_D}(?P=cut){_YY}"),
-        ("week", rf"{_Y}{_GAP}(?P<weekday>{'|'.join(_WEEKDAYS)})?{_WEEK}{_GAP}{_N}"),
+        ("week", rf"{_Y}{_GAP}{_FROM}{_WEEK}{_GAP}{_N}"),
         ("week", rf"{_N}{_NTH} ?{_WEEK}{_OF}{_CUT}{_Y}"),
         # Not W01-13, which may be thirteen weeks.
         ("week", rf"{_WEEK} ?{_N}(?:/| ?')(?P<year>\d\d)"),
         ("week", r"(?P<year>\d\d)[-/ ]?(?:[ek]?w|se?)(?P<number>\d\d)"),
-        ("week", rf"{_WEEK}{_GAP}{_N}{_OF}{_CUT}{_Y}"),
+        ("week", rf"{_FROM}{_WEEK}{_GAP}{_N}{_OF}{_CUT}\(?{_Y}\)?"),
         ("week", rf"{_WEEK}{_GAP}{_N}"),
         ("month", rf"{_Y}{_GAP}m{_N}"),
         ("month", rf"m{_N}(?:{_CUT}{_Y})?"),
         ("quarter", rf"{_Y}{_GAP}{_QUARTER} ?{_N}"),
         ("quarter", rf"{_QUARTER} ?{_N}(?:{_OF}{_CUT}{_Y})?"),
+        ("quarter", r"(?P<number>\d)[qt](?P<year>\d\d)"),
         ("quarter", r"[qt](?P<number>\d)[-/ ](?P<year>\d\d)"),
         ("quarter", rf"{_N}{_NTH} ?{_QUARTER}(?:{_OF}{_GAP}{_Y})?"),
         ("month", rf"{_NAME}{_OF}{_GAP}{_YY}"),
@@ -112,7 +114,9 @@ _WEEKDAY = re.compile(
 )
 _ISO_DAY = re.compile(rf"{_Y}(?P<cut>-?)w(?P<number>\d\d)(?P=cut)(?P<day>[1-7])", re.ASCII)
 _EDGES = {
-    edge: re.compile(rf"(?:{phrase})(?: on| le| el| em| il| am)?[ :_]*(?=\w)")
+    edge: re.compile(
+        rf"(?:{phrase}{'|we' * (edge == 'end')})(?: on| le| el| em| il| am)?[ :_]*(?=\w)"
+    )
     for edge, phrase in WEEK_EDGES.items()
 }
 # DHIS2 names a week "Week 3 2019-01-14 - 2019-01-20", with or without a dash after the number.
@@ -124,6 +128,7 @@ _BETWEEN_DAYS = re.compile(rf"{_TO}|(?<=-\d\d)/(?=\d{{4}}-)")
 _MONTH_RANGE = re.compile(rf"([a-z]+)\.?{_TO}([a-z]+)\.? {_Y}", re.ASCII)
 _LENGTHS: dict[int, Form] = {1: "month", 3: "quarter", 12: "year"}
 _TWO_NUMBERS = re.compile(r"[0-9].*[-/. ][0-9]{2}")
+_THEN_DAYS = re.compile(rf"(.*) \(\d\d?[^()]*{_TO}[^()]*\d[^()]*\)")
 _DIGIT = re.compile("[0-9]")
 
 
@@ -144,7 +149,11 @@ def parse_stamp(text: str) -> Stamp | None:
         match = phrase.match(text)
         if match and (stamp := _single(text[match.end() :])) and stamp.form in DAY_FORMS:
             return stamp._replace(edge=edge)
-    return _day_of_iso_week(text) or _period_of_days(text) or _quarter_of_months(text)
+    stamp = _day_of_iso_week(text) or _period_of_days(text) or _quarter_of_months(text)
+    # A week may be followed by days with no year: "2023-W01 (2 Jan - 8 Jan)".
+    if not stamp and (match := _THEN_DAYS.fullmatch(text)) and (week := _single(match[1])):
+        return week if week.form == "week" else None
+    return stamp
 
 
 def _single(text: str) -> Stamp | None:
@@ -173,12 +182,14 @@ def _period_of_days(text: str) -> Stamp | None:
     before = _BEFORE_DAYS.match(text)
     text = text[before.end() if before else 0 :].removesuffix(")")
     for cut in _BETWEEN_DAYS.finditer(text):
-        left, right = text[: cut.start()], _single(text[cut.end() :])
+        left, rest = text[: cut.start()], text[cut.end() :]
+        # In "Jan 2-8, 2023" the month is written once.
+        right = _single(rest) or _single(f"{left.partition(' ')[0]} {rest}" * left[:1].isalpha())
         for order in ("dmy", "mdy"):
             if not (right and (last := day_of(right, order))):
                 continue
             first = _first_day(left, last, order)
-            if first and (stamp := period_between(first, last)):
+            if first and (stamp := _period_between(first, last)):
                 return stamp
     return None
 
@@ -193,7 +204,7 @@ def _first_day(text: str, last: datetime.date, order: str) -> datetime.date | No
     return first if written in ([day], [day, month], [month, day]) else None
 
 
-def period_between(first: datetime.date, last: datetime.date) -> Stamp | None:
+def _period_between(first: datetime.date, last: datetime.date) -> Stamp | None:
     """The week, month, quarter or year with just these days."""
     if (last - first).days == 6:
         fourth = (first + datetime.timedelta(3)).timetuple()

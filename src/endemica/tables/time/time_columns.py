@@ -30,6 +30,9 @@ UNITS: dict[str, Frequency] = {
     }.items()
     for word in words.split()
 }
+_EDGES = word_set("start starting begin beginning debut du from end ending ended fin au to")
+# Weeks, but also Sweden, Kuwait, and England and Wales.
+_CODES = word_set("se kw ew")
 _PARTS = word_set("week semaine semana settimana woche month mois mes mese monat")
 
 
@@ -58,11 +61,29 @@ def time_roles(table: Table) -> dict[str, Role]:
             unread.append(column)
         elif _are_short_years(column, texts):
             short_years.append(column)
+    for column in [name for name in roles if roles[name] == "part" and fold(name) in _CODES]:
+        if _is_place_code(table, roles, column):
+            del roles[column]
     if set(roles.values()) <= {"year"}:
         roles |= dict.fromkeys(unread, "part")
     if set(roles.values()) == {"part"}:
         roles |= dict.fromkeys(short_years, "year")
     return roles
+
+
+def _is_place_code(table: Table, roles: dict[str, Role], column: str) -> bool:
+    """Whether "KW" or "SE" stands among the codes of countries, beside another column of times."""
+    timed = any(
+        role in ("date", "period") or (name != column and time_words.time_unit(name) == "week")
+        for name, role in roles.items()
+    )
+    codes = (name for name in table.columns if len(name) == 2 and name.isalpha())
+    return timed and any(
+        name not in roles
+        and not has(name, count_words.NOT_COUNTS | count_words.COUNT_WORDS)
+        and table.is_numeric(name)
+        for name in codes
+    )
 
 
 def _are_joined_dates(name: str, texts: list[str]) -> bool:
@@ -93,6 +114,8 @@ def _role(name: str, text: str, leading: bool) -> Role | None:
         return "period" if stamp.year else "part" if label_words.place_level(name) is None else None
     # Plain figures are times only under a name that says so.
     unnamed = leading and name == "column 1"
+    if _names_edge(name) and (is_serial(text) or is_day(text)):
+        return "date"
     if not (_names_time(name) or unnamed):
         return None
     if is_serial(text):
@@ -105,12 +128,20 @@ def _role(name: str, text: str, leading: bool) -> Role | None:
 
 
 @lru_cache(maxsize=4096)
+def _names_edge(name: str) -> bool:
+    """Whether a heading is "W/E" or "startdate". "WC" may be a province, and "Weekend" a count."""
+    said = time_words.week_edge(name) or "date" in fold(name)
+    plain_word = fold(name) == "weekend" or has(name, count_words.COUNT_WORDS)
+    return bool(said and not plain_word and time_words.edge_of(name))
+
+
+@lru_cache(maxsize=4096)
 def _names_time(name: str) -> bool:
     measures = count_words.COUNT_WORDS - {"n", "number"} | count_words.RATE_WORDS | {"age", "old"}
     if has(name, time_words.DATE_NAMES):
         return True
     timely = time_words.time_unit(name) or has(name, time_words.PERIOD_NAMES | time_words.ONSET)
-    return bool(timely or time_words.names_edge(name)) and not has(name, measures)
+    return bool(timely or fold(name) in _EDGES) and not has(name, measures)
 
 
 def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:

@@ -114,9 +114,9 @@ def read_times(
             text = f"{year[row]}-{number[row]:02}"
             raise table.error(no_such_month(text), S_("Correct it, or check {time}."), row)
         kind[wrong] = TOTAL
-    years = np.where(kind > DAY, year, 0)
-    years[kind == DAY] = Calendar("day").years(index[kind == DAY])
-    doubt_calendar(table, years)
+    days = index[kind == DAY]
+    ends = Calendar("day").years([days.min(), days.max()] if len(days) else [])
+    doubt_calendar(table, np.concatenate([year[kind > DAY], ends]))
     source = _Source(table, roles, per, pieces)
     return _checked(
         Times(tuple(columns), kind, index, weeks or "iso", share, source, np.arange(len(table)))

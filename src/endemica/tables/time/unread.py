@@ -24,7 +24,7 @@ _KINDS = {
     N_("a quarter of a financial year"): r"\d{4}[a-z]{3,5}q[1-4]|fy.*q[1-4]|q[1-4].?fy.*",
     N_("a financial year"): r"e?fy ?\d\d.*|\d{4} ?[-/] ?(?:19|20)\d\d"
     rf"|{_MONTH} \d{{4}} (?:-|to|a) {_MONTH} \d{{4}}",
-    N_("a span that is no week, month, quarter or calendar year"): (
+    N_("a span other than a week, a month or a calendar quarter or year"): (
         rf"{_MONTH} ?- ?{_MONTH} \d{{4}}|(?:du )?{_DAY} (?:-|to|au) {_DAY}"
     ),
 }
@@ -60,7 +60,7 @@ def unread_kind(text: str) -> tuple[str, str] | None:
 
 def _named(text: str, kind: str) -> tuple[str, str]:
     return (
-        _('"{text}" looks like {kind}, which is not read.', text=text, kind=_(kind)),
+        _('"{text}" looks like {kind}: such periods are not read.', text=text, kind=_(kind)),
         _("Export the counts by day, week, month, calendar quarter or calendar year."),
     )
 
@@ -81,6 +81,17 @@ def likely_cause(table: Table, found_none: bool) -> EndemicaError | None:
         if found_none and texts and not parse_stamp(texts[0]) and (kind := unread_kind(texts[0])):
             return EndemicaError(*kind, table.first_place(column, texts[0]))
     return None
+
+
+def check_headings(table: Table) -> None:
+    """Refuse periods across the columns that are of a kind or a calendar that is not read."""
+    found = []
+    for text in table.columns[:_SEARCHED]:
+        name = _other_calendar(text, timely=False)
+        if cause := _in_other_calendar(text, name) if name else unread_kind(text):
+            found.append(cause)
+    if len(found) > 1:
+        raise table.error(*found[0])
 
 
 def _other_calendar(text: str, timely: bool) -> str | None:
@@ -106,11 +117,11 @@ def no_such_month(text: str) -> str:
     return _('There is no period "{text}".', text=text)
 
 
-def doubt_calendar(table: Table, years: Ints) -> None:
-    """Nepali years run 57 ahead, so they can be read as ours. `years` are 0 where unknown."""
-    known, now = years[years > 0], datetime.date.today().year
+def doubt_calendar(table: Table, known: Ints) -> None:
+    """Nepali years run 57 ahead, so they can be read as ours."""
+    now = datetime.date.today().year
     if len(known) and known.min() > now + 30 and known.max() <= now + 58:
-        warn(*_in_other_calendar(str(known.min()), _NEPALI), source=table.place(years > 0))
+        warn(*_in_other_calendar(str(known.min()), _NEPALI), source=table.place())
 
 
 def check_lookalikes(table: Table, column: str, stamps: dict[str, Stamp]) -> None:

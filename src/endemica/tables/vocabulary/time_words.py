@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Literal
 
 from endemica.tables.names import fold, plain, words_of
-from endemica.tables.vocabulary.matching import has, word_set
+from endemica.tables.vocabulary.matching import word_set
 
 # Which day of its period a date is.
 Edge = Literal["start", "end"]
@@ -51,17 +51,20 @@ STARTS = word_set("start starting starts begin beginning commencing debut du fro
 STARTS |= word_set("commencant debutant inicio inicial desde inizio dal beginn anfang von")
 ENDS = word_set("end ending ended ends fin au to")
 ENDS |= word_set("terminant finissant terminee termina terminada terminando finalizada hasta fim")
-ENDS |= word_set("termino ate ende endend bis")
+ENDS |= word_set("terminante termino ate ende endend bis")
 _WEEK = r"(?:(?:epi|iso|mmwr)?(?:week|wk)s?|semaines?|semanas?|settimana|wochen?)"
 _LINK = r"(?:date|de|du|da|di|la|of|the|se|qui|que|fecha|data|datum|dt|period|periode|on|le)"
+# Words that mean an edge only beside words of time: not in "Date du rapport".
+_WEAK = word_set("du from desde dal von au to ate bis hasta")
 _EDGE_WORDS: dict[Edge, str] = {
-    "start": "|".join(sorted(STARTS - {"du", "dal", "von", "from", "desde"})),
-    "end": "|".join(sorted(ENDS - {"au", "to", "ate", "bis", "hasta"} | {"fine"})),
+    "start": "|".join(sorted(STARTS - _WEAK | {"first ?day", "premier ?jour"}, reverse=True)),
+    "end": "|".join(sorted(ENDS - _WEAK | {"fine", "last ?day", "dernier ?jour"}, reverse=True)),
 }
-# In words joined or apart: "week ending", "fin de semaine", "W/E". "Week of" names a first day.
+# In words joined or apart: "week ending", "fin de semaine", "W/E"; but not "week of onset".
 WEEK_EDGES: dict[Edge, str] = {
-    edge: rf"{_WEEK}[ _-]?(?:{_LINK} ?){{0,2}}(?:{words})|(?:{words}) ?(?:{_LINK} ?){{0,2}}{_WEEK}"
-    + (r"|w[/.][cb]\.?|week of|semaine du" if edge == "start" else r"|w[/.]e\.?")
+    edge: rf"{_WEEK}[ (-]{{0,2}}(?:(?:se|qui|que) ){{0,2}}(?:{words})(?:date)?"
+    rf"|(?:{words}) ?(?:{_LINK} ?){{0,2}}{_WEEK}"
+    + (r"|w[/.][cb]\.?|(?:week of|semaine du)(?! [a-z])" if edge == "start" else r"|w[/.]e\.?")
     for edge, words in _EDGE_WORDS.items()
 }
 _JOINED = {
@@ -137,19 +140,15 @@ def edge_of(name: str) -> Edge | None:
     """Whether the dates under a heading start or end their periods, if it says."""
     if phrase := week_edge(name):
         return phrase[0]
+    words = set(words_of(name))
+    if words - _WEAK - DATE_NAMES - PERIOD_NAMES - _UNIT_WORDS - _ABOUT_TIME:
+        words -= _WEAK - {words_of(name)[0], words_of(name)[-1]}
     found = [
         edge
         for edge, joined in _JOINED.items()
-        if has(name, STARTS if edge == "start" else ENDS) or joined.fullmatch(fold(name)[:40])
+        if words & (STARTS if edge == "start" else ENDS) or joined.fullmatch(fold(name)[:40])
     ]
-    # "Date de fin du rapport" ends.
-    return found[-1] if len(found) == 1 or (found and not has(name, STARTS - {"du"})) else None
-
-
-def names_edge(name: str) -> bool:
-    """Whether a heading says only that: "W/E", "startdate", "du"."""
-    key = fold(name)[:40]
-    return key in STARTS or key in ENDS or any(each.fullmatch(key) for each in _JOINED.values())
+    return found[0] if len(found) == 1 else None
 
 
 def week_edge(text: str) -> tuple[Edge, str] | None:
