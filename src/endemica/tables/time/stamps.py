@@ -65,7 +65,7 @@ _WEEK = (
 )
 _FROM = rf"(?P<weekday>{'|'.join(_WEEKDAYS)})?"
 _QUARTER = r"(?:q|t|qtr|quarter|quartal|trim|trimestre)\.?"
-_OF = r"(?: of| del?)?"
+_OF = r"(?: (?:of|del?)\b)?"
 _NTH = r"(?:st|nd|rd|th|er|e|eme|\.?[oa]|\.)?"
 
 _FORMS: tuple[tuple[Form, re.Pattern[str]], ...] = tuple(

@@ -16,7 +16,7 @@ from endemica.tables.time.spacing import named_calendar, state_move, weekdays
 from endemica.tables.time.stamps import WEEK_STARTS
 from endemica.tables.time.time_columns import dates_beside
 from endemica.tables.time.written import Written
-from endemica.tables.time.year_end import SPLIT, find_numbering, shares
+from endemica.tables.time.year_end import SPLIT, doubt_week_53, find_numbering, shares
 from endemica.tables.vocabulary.time_words import edge_of
 
 _SATURDAY = 5
@@ -68,6 +68,7 @@ def read_weeks(
         _state(calendar.weeks, reason, year=proof[1])
     elif not shown:
         assume_iso()
+    doubt_week_53(table, calendar, index, (numbers == 53) & ~lacking, values)
     # Printed forms have a week 53 whatever the year.
     if (zeros := lacking & (values == 0)).any():
         note(
@@ -78,8 +79,9 @@ def read_weeks(
             ),
             source=table.place(zeros),
         )
-    share = np.ones(len(index))
-    share[~lacking] = shares(calendar, *(each[~lacking] for each in (index, written.year, numbers)))
+    share, turn = np.ones(len(index)), ~lacking & ((numbers == 1) | (numbers > 51))
+    if (years != written.year).any():
+        share[turn] = shares(calendar, index[turn], written.year[turn], numbers[turn])
     return ReadWeeks(calendar.weeks, index, share, lacking)
 
 
@@ -308,8 +310,8 @@ def _fitting_dates(table: Table, column: str, years: Ints, numbers: Ints) -> lis
         calendar = Calendar("week", weeks)
         if (calendar.index(dates) == calendar.index_of(years[rows], numbers[rows])).all():
             fitting.append(weeks)
-    if len(fitting) == 2 and edge_of(column) == "end":
-        return ["mmwr"] if (weekdays(dates) == _SATURDAY).all() else fitting
+    if len(fitting) == 2 and (weekdays(dates) == _SATURDAY).all():
+        return ["mmwr"]
     if len(fitting) == 2 and (weekdays(dates) == 0).all():
         return ["iso"]
     return fitting

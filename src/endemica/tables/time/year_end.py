@@ -13,7 +13,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.language import N_
+from endemica.common.language import N_, _
+from endemica.common.message import warn
+from endemica.tables.table import Table
 from endemica.tables.time.periods import Calendar, Weeks
 
 SPLIT = N_("The week of 1 January is given in two parts, one in each year: they were put together.")
@@ -21,6 +23,8 @@ _WHOLE = N_("The weeks seem to be numbered from the first whole week of each yea
 _JANUARY = N_("The weeks seem to be numbered from the one that holds 1 January.")
 # In standard errors: how much better a rarer way must fit.
 _MARGIN = 2
+# Fewer cases a week than this may be halved by chance.
+_BUSY = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +94,28 @@ def _misfit(years: Ints, numbers: Ints, index: Ints, values: Floats) -> float:
         gap = number == 1 and week - 1 not in sums and week - 2 in sums
         misfit += abs(sums[week] - level) / error + 2 * _MARGIN * gap
     return misfit
+
+
+def doubt_week_53(
+    table: Table, calendar: Calendar, index: Ints, last: Bools, values: Floats
+) -> None:
+    """Point out a week 53 and a week 1 that together hold the counts of one week."""
+    for week in np.unique(index[last]).tolist():
+        near = (index >= week - 2) & (index <= week + 3) & ~np.isnan(values)
+        sums = np.bincount(index[near] - (week - 2), values[near], minlength=6)
+        parts, around = sums[2:4], sums[[0, 1, 4, 5]]
+        if parts.min() > 0 and around.min() >= _BUSY and parts.sum() < 1.15 * around.min():
+            warn(
+                _(
+                    "{first} and {second} together hold about as much as one week: they may be "
+                    "the two parts of the week of 1 January.",
+                    first=calendar.labels(week)[0],
+                    second=calendar.labels(week + 1)[0],
+                ),
+                _("If so, add a column with the first day of each week."),
+                source=table.place(last & (index == week)),
+            )
+            return
 
 
 def shares(calendar: Calendar, index: Ints, years: Ints, numbers: Ints) -> Floats:
