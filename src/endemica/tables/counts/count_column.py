@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from endemica.common.language import N_, _
-from endemica.common.message import S_, EndemicaError, Quoted, Setting, note, suggest
-from endemica.tables.counts.wide import VALUE, areas_across, short_names
-from endemica.tables.names import fold, quoted, words_of
-from endemica.tables.numbers import is_missing
+from endemica.common.arrays import Floats
+from endemica.common.language import _
+from endemica.common.message import S_, EndemicaError, Quoted, Setting, note, suggest, warn
+from endemica.tables.counts import candidates, line_list
+from endemica.tables.counts.across import Across, judge_across, stands_beside_areas
+from endemica.tables.counts.scale import count_scale
+from endemica.tables.counts.wide import AREA, VALUE, areas_across, short_names
+from endemica.tables.names import fold, quoted
 from endemica.tables.rows import labelled
 from endemica.tables.table import Table, combine, taken_for
 from endemica.tables.time.time_columns import Role
 from endemica.tables.vocabulary import count_words, label_words
 from endemica.tables.vocabulary.matching import has
+from endemica.tables.vocabulary.scale_words import share_in
 
 # What `count` takes to count the rows themselves.
 ROWS = "rows"
@@ -33,20 +36,30 @@ class CountColumn:
     name: str
     # Each row is a person, and the column says with 0 or 1 whether they count.
     yes_no: bool = False
+    # The columns that were read as areas.
+    across: Across | None = None
 
     @property
     def line_list(self) -> bool:
         return self.column is None or self.yes_no
 
+    def numbers(self, column: str) -> Floats:
+        """The figures of the column of counts, in ones where the file has thousands."""
+        values, scale = self.table.numbers(column), count_scale(self.table, column, self.name)
+        return values if scale == 1 else np.round(values * scale, 6)
+
     @property
     def adds_up(self) -> bool:
         """Whether sums mean anything, as they do not of rates and percentages."""
-        if self.column is None:
+        table, column = self.table, self.column
+        if column is None:
             return True
-        # "Incidence" is said of counts too, which are whole.
-        if "incidence" in fold(self.name) and (self.table.numbers(self.column) % 1 > 0).any():
+        # "Incidence" is said of counts too, and a title may be about them. Counts are whole.
+        maybe = "incidence" in fold(self.name) or (column == VALUE and share_in(table.title) != 1)
+        if maybe and (table.numbers(column) % 1 > 0).any():
             return False
-        return not (count_words.is_rate(self.name) or self.table.has_percent(self.column))
+        rate = count_words.is_rate(self.name) or candidates.is_ratio(table, column)
+        return not (rate or table.has_percent(column))
 
     def check_adds_up(self, summed: list[str]) -> None:
         """Refuse sums of rates over the `summed` columns or over time."""
@@ -62,6 +75,8 @@ class CountColumn:
                 if summed
                 else other_column,
             )
+        if self.across and AREA in summed:
+            self.across.check_sum(table)
 
 
 def count_in_wide(table: Table, roles: Mapping[str, Role], count: str | None) -> CountColumn:
@@ -85,19 +100,20 @@ def count_in_long(
     """The measure of a table with periods down its rows, among the columns not `taken`."""
     if count is not None and table.named(count):
         column = table.column(count, "count")
-        if _is_binary(table, roles, column):
-            note(_('Each row was read as a person, counted if "{name}" is 1.', name=column))
-            return CountColumn(table, column, column, yes_no=True)
-        return CountColumn(table, column, column)
+        if (people := line_list.as_yes_no(table, roles, column)) is None:
+            return CountColumn(table, column, column)
+        _check_one_each(table, column)
+        line_list.state_repeats(table)
+        return CountColumn(people, column, column, yes_no=True)
     if count is not None and fold(count) in (ROWS, "lignes"):
-        return CountColumn(table, None, ROWS)
+        return _rows(table)
     free = [name for name in table.columns if name not in roles and name not in taken]
     numeric = [name for name in free if table.is_numeric(name)]
     if count is None:
         return _guess(table, roles, free, numeric)
     if (rows := labelled(table, count)).any():
         chosen = _guess(table.select(rows), roles, free, numeric)
-        return CountColumn(chosen.table, chosen.column, count)
+        return replace(chosen, name=count)
     filled = _with_blanks(table, free, numeric)
     short = dict(zip(map(fold, short_names(filled)[0]), filled, strict=True))
     if fold(count) in short:
@@ -105,7 +121,7 @@ def count_in_long(
     sharing = [name for name in filled if fold(count) in fold(name)]
     shared = len(sharing) > 1 and fold(count) in fold(short_names(sharing, count)[1])
     if shared and not _has_places(table, free):
-        return CountColumn(areas_across(table, sharing, count)[0], VALUE, count)
+        return _as_areas(table, roles, sharing, count)
     raise table.error(
         _('There is no column "{name}" for {option}.', name=count, option=Setting("count")),
         suggest(count, numeric or table.columns),
@@ -118,60 +134,99 @@ def _guess(
     for name in count_words.VALUE_NAMES:
         if found := table.named(name):
             return _take(table, found[0])
-    figures = [name for name in numeric if not _is_label(name)]
-    counts = [name for name in figures if has(name, count_words.COUNT_WORDS)]
-    counts = [name for name in counts if not count_words.is_rate(name)]
-    counts = [name for name in counts if not has(name, count_words.OTHER_MEASURES)]
+    figures = [name for name in numeric if not candidates.is_label(name)]
+    coded = {name for name in figures if candidates.holds_labels(table, name, len(figures) == 1)}
+    figures = [name for name in figures if name not in coded]
+    likely = [name for name in figures if not candidates.is_no_count(name)]
+    counts = [name for name in likely if has(name, count_words.COUNT_WORDS)]
+    people, dated = line_list.mentions_people(free), "date" in roles.values()
+    if dated and people and counts and candidates.numbers_rows(table, counts[0]):
+        figures.remove(counts[0])
+        likely.remove(counts.pop(0))
     # A column of counts that is blank or mistyped is still the column of counts.
-    unread = [
-        name for name in free if fold(name) in count_words.COUNT_WORDS and name not in numeric
-    ]
-    people = any(has(name, count_words.PERSON_WORDS) for name in free if len(words_of(name)) < 4)
-    dated = "date" in roles.values()
-    if dated and people and counts and _numbers_rows(table, counts[0]):
-        figures.remove(counts.pop(0))
-    registered = dated and _registers_people(free)
-    registered |= any(_is_binary(table, roles, name) for name in (counts or figures)[:1])
-    if len(counts) == 1 and _has_other_count(table, counts[0], figures):
-        raise _unclear_column(table, figures)
-    if (len(counts) == 1 and not registered) or (not counts and unread and not (people and dated)):
-        return _take(table, (counts or unread)[0])
+    unread = [name for name in free if fold(name) in count_words.COUNT_WORDS]
+    if unread and not counts and not table.is_numeric(unread[0]) and not (people and dated):
+        return _take(table, unread[0])
     if not figures and (dated or people):
         note(_("No column holds counts, so each row was counted as one case."))
-        _warn_of_repeated_ids(table, free)
-        return CountColumn(table, None, ROWS)
-    if len(figures) == 1 and not registered and not _lists_people(table, free):
-        return _take(table, figures[0])
+        return _rows(table)
+    if not counts and candidates.only_describe_people(table, roles, figures):
+        note(
+            _(
+                "Each row was counted as one case. These describe the person: {names}.",
+                names=quoted(figures),
+            )
+        )
+        return _rows(table)
+    registered = dated and line_list.registers_people(free)
+    if registered or any(
+        line_list.is_binary(table, roles, name) for name in (counts or figures)[:1]
+    ):
+        raise _unclear_column(table, counts, figures)
+    if (
+        any(map(candidates.names_people, likely))
+        or counts
+        or not line_list.lists_people(table, free)
+    ):
+        if len(figures) == 1:
+            return _take(table, figures[0])
+        if best := candidates.likeliest(table, roles, likely, counts):
+            return _take(table, *best)
     if len(numeric) > 1 and not _has_places(table, free) and not people:
-        columns = _with_blanks(table, free, numeric)
-        columns = [name for name in columns if not has(name, count_words.NOT_COUNTS - {"no"})]
+        every = _with_blanks(table, free, numeric)
+        columns = [name for name in every if name not in coded and candidates.may_be_place(name)]
         names = short_names(columns)[0]
-        if len(columns) > 1 and sum(has(name, _MEASURES) for name in names) < len(names) / 4:
-            long, common = areas_across(table, columns)
-            return CountColumn(long, VALUE, common or VALUE)
-    raise _unclear_column(table, counts + [name for name in figures if name not in counts])
+        if sum(has(name, _MEASURES) for name in names) < len(names) / 4:
+            pairs = zip(columns, names, strict=True)
+            areas = [column for column, name in pairs if not stands_beside_areas(name)]
+            if len(areas) > 1:
+                if others := sorted(set(every) - set(areas)):
+                    note(_("These columns are not areas: {names}.", names=quoted(others)))
+                return _as_areas(table, roles, areas)
+    raise _unclear_column(table, counts if len(counts) > 1 else [], figures)
 
 
-def _has_other_count(table: Table, column: str, figures: list[str]) -> bool:
-    """Whether deaths, say, stand beside figures that may be the cases, as "Paludisme" may."""
-    return has(column, count_words.BESIDE_CASES) and any(
-        not (has(name, _MEASURES) or count_words.is_rate(name) or table.has_percent(name))
-        for name in figures
-    )
+def _as_areas(
+    table: Table, roles: Mapping[str, Role], columns: list[str], count: str = ""
+) -> CountColumn:
+    across = judge_across(table, columns, bool(candidates.row_labels(table, roles)), count)
+    long, common = areas_across(table, columns, count)
+    across.check_names()
+    return CountColumn(long, VALUE, count or common or VALUE, across=across)
 
 
-def _unclear_column(table: Table, figures: list[str]) -> EndemicaError:
+def _rows(table: Table) -> CountColumn:
+    line_list.state_repeats(table)
+    return CountColumn(table, None, ROWS)
+
+
+def _check_one_each(table: Table, column: str) -> None:
+    """Refuse to count the rows of a table of counts by outcome, where a row is many people."""
+    for name in filter(candidates.names_cases, table.columns):
+        if name == column or table.is_numeric(column) or candidates.numbers_rows(table, name):
+            continue
+        if (candidates.sample(table, [name]) > 1).any() and not line_list.identifier(table):
+            raise table.error(
+                _('"{column}" holds labels, and "{name}" the counts.', column=column, name=name),
+                S_(
+                    "Add {count}, and choose the rows with {where}.",
+                    count=Setting("count", Quoted(name)),
+                ),
+            )
+
+
+def _unclear_column(table: Table, counts: list[str], figures: list[str]) -> EndemicaError:
     return table.error(
         _("It is not clear which column to take for {option}.", option=Setting("count")),
         S_(
             "Add {count} with one of: {names}. If each row is one case, add {count_rows}.",
-            names=quoted(figures or table.columns, 30),
+            names=quoted(dict.fromkeys(counts + figures) or table.columns, 30),
             count_rows=Setting("count", ROWS),
         ),
     )
 
 
-def _take(table: Table, column: str) -> CountColumn:
+def _take(table: Table, column: str, rivals: Sequence[str] = ()) -> CountColumn:
     if table.is_repeated(column):
         raise table.error(
             _('Two columns are named "{name}".', name=column),
@@ -181,62 +236,12 @@ def _take(table: Table, column: str) -> CountColumn:
                 count_second=Setting("count", Quoted(f"{column} (2)")),
             ),
         )
-    note(taken_for(column, "count"))
+    if others := [name for name in rivals if name != column]:
+        cure = S_("The counts could also be in {names}: {count} chooses.", names=quoted(others))
+        warn(taken_for(column, "count"), cure)
+    else:
+        note(taken_for(column, "count"))
     return CountColumn(table, column, column)
-
-
-def _is_label(name: str) -> bool:
-    """Whether a column of figures names its rows rather than counts anything."""
-    if has(name, label_words.CODE_WORDS) or name == "column 1":
-        return True
-    if has(name, count_words.COUNT_WORDS):
-        return False
-    return has(name, count_words.NOT_COUNTS) or label_words.is_place_heading(name)
-
-
-def _numbers_rows(table: Table, column: str) -> bool:
-    """Whether a column such as "Case number" only numbers the rows."""
-    texts = table.texts(column)[:200]
-    return len(texts) > 3 and all(text == str(i) for i, text in enumerate(texts, start=1))
-
-
-def _is_binary(table: Table, roles: Mapping[str, Role], column: str) -> bool:
-    """Whether a column of a list of people, such as "died", holds only 0 and 1."""
-    others = [name for name in table.columns if name != column and name not in roles]
-    if "date" not in roles.values() or not _lists_people(table, others):
-        return False
-    return all(text in ("0", "1") or is_missing(text) for text in table.distinct(column)[1])
-
-
-def _registers_people(free: list[str]) -> bool:
-    """Whether each row has its own identifier, with an age or a sex."""
-    identified = any(
-        has(name, count_words.IDENTIFIERS) for name in free if not label_words.place_level(name)
-    )
-    return identified and any(fold(name) in label_words.STRATA for name in free)
-
-
-def _warn_of_repeated_ids(table: Table, free: list[str]) -> None:
-    for name in free:
-        if has(name, count_words.IDENTIFIERS) and label_words.place_level(name) is None:
-            codes = table.codes(name)
-            again = pd.Index(codes).duplicated() & (codes > 0)
-            table.warn(
-                again,
-                N_('Line {line} repeats a value of "{column}": each row was still counted.'),
-                column=name,
-            )
-            return
-
-
-def _lists_people(table: Table, free: list[str]) -> bool:
-    """Whether there is a column that only a list of people has: an age in years, or a patient."""
-    ages = any(
-        fold(name) in ("age", "ageyears", "ageans") and table.is_numeric(name) for name in free
-    )
-    return ages or any(
-        has(name, count_words.PERSON_WORDS - label_words.STRATA - {"id"}) for name in free
-    )
 
 
 def _has_places(table: Table, free: list[str]) -> bool:

@@ -204,7 +204,7 @@ def _values(measure: CountColumn) -> Floats:
     table, column = measure.table, measure.column
     if column is None:
         return np.ones(len(table))
-    values = table.numbers(column)
+    values = measure.numbers(column)
     if np.isnan(values).all():
         raise table.error(_('"{name}" has no numbers.', name=measure.name), S_("Check {count}."))
     negative = values < 0

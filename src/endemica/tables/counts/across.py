@@ -1,0 +1,121 @@
+"""Whether the columns of a wide table are areas, which add up, or different measures."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from endemica.common.arrays import Floats
+from endemica.common.language import _
+from endemica.common.message import S_, note, warn
+from endemica.tables.counts.candidates import is_no_count, sample
+from endemica.tables.counts.wide import short_names
+from endemica.tables.names import fold, quoted, words_of
+from endemica.tables.table import Table
+from endemica.tables.vocabulary import count_words, label_words
+from endemica.tables.vocabulary.matching import has, word_set
+
+# Columns of these add up as areas do.
+_GROUPS = label_words.STRATA | word_set(
+    "male males female females men women m f h homme hommes femme femmes masculin feminin hombres"
+    " mujeres boys girls children enfants adults adultes years yrs ans anos months mois < > +"
+)
+_AGE_BAND = re.compile(r"\d+ ?[-–_] ?\d+")
+# Few tables have this many measures with no known word among them.
+_MANY = 12
+
+
+@dataclass(frozen=True)
+class Across:
+    """Columns read as areas, those among them named as measures, and whether they may be added."""
+
+    names: list[str]
+    measures: list[str]
+    # Something shows that they are areas, or parts of one count.
+    proven: bool
+    # They are named as places are, and their figures are of one kind.
+    alike: bool
+
+    @property
+    def differ(self) -> bool:
+        return len(self.measures) >= max(2, len(self.names) / 4) and not self.proven
+
+    def check_names(self) -> None:
+        if self.differ:
+            warn(
+                _(
+                    "These columns were read as areas, but are named as measures: {names}.",
+                    names=quoted(self.measures),
+                ),
+                S_("If they count different things, choose one with {count}."),
+            )
+
+    def check_sum(self, table: Table) -> None:
+        """Refuse the sum of different measures, and doubt that of what may not be areas."""
+        names = quoted(self.names)
+        # All notified diseases together are a count that somebody may want.
+        if self.differ and not all(has(name, count_words.DISEASES) for name in self.measures):
+            raise table.error(
+                _(
+                    "These columns count different things, and are not added up: {names}.",
+                    names=names,
+                ),
+                S_("Choose one with {count}."),
+            )
+        if not self.proven and not self.differ:
+            (note if self.alike and not self.measures else warn)(
+                _("These columns were added up as if they were areas: {names}.", names=names),
+                S_("If they count different things, choose one with {count}."),
+            )
+
+
+def judge_across(table: Table, columns: Sequence[str], labelled: bool, count: str = "") -> Across:
+    """What the names and figures of columns show. `labelled` rows have their own places."""
+    names, common = short_names(columns, count)
+    parts = [name for name in names if not label_words.is_total(name)]
+    measures = [name for name in parts if _names_measure(name)]
+    values = sample(table, columns)
+    is_part = np.array([not label_words.is_total(name) for name in names])
+    added = np.nansum(values[:, is_part], axis=1)
+    totalled = added.any() and any(np.array_equal(added, each) for each in values[:, ~is_part].T)
+    few = len(measures) < len(parts) / 20
+    grouped = not measures and all(has(name, _GROUPS) or _AGE_BAND.search(name) for name in parts)
+    places = few and 2 * sum(map(_names_place, parts)) > len(parts)
+    capitals = not labelled and all(
+        not name[:1].islower() and name.lower() != name for name in parts
+    )
+    listed = few and (bool(common) or (len(parts) >= _MANY and capitals))
+    proven = totalled or grouped or places or listed
+    return Across(parts, measures, bool(proven), capitals and _of_one_kind(values[:, is_part]))
+
+
+def stands_beside_areas(name: str) -> bool:
+    """Whether a column among those of areas is plainly none, as "Population" is."""
+    return is_no_count(name) and (len(words_of(name)) == 1 or not _could_be_place(name))
+
+
+def _could_be_place(name: str) -> bool:
+    """As "High Peak" could, though "high" also heads the end of an interval."""
+    ordinary = word_set("low high lo hi rain pop mean target attack")
+    return has(name, ordinary) and not is_no_count(" ".join(set(words_of(name)) - ordinary))
+
+
+def _names_measure(name: str) -> bool:
+    # "N Kivu" is a place.
+    counted = count_words.names_a_count(" ".join(word for word in words_of(name) if word != "n"))
+    return counted or fold(name) == "n" or has(name, count_words.DISEASES)
+
+
+def _names_place(name: str) -> bool:
+    return label_words.place_level(name) is not None
+
+
+def _of_one_kind(values: Floats) -> bool:
+    """Whether the columns are of a size, all whole or none, and all running totals or none."""
+    values = np.nan_to_num(values[:, ~np.isnan(values).all(axis=0)])
+    if not values.size:
+        return False
+    sizes, whole = np.abs(values).sum(axis=0), (values % 1 == 0).all(axis=0)
+    rising = (np.diff(values, axis=0) >= 0).all(axis=0) & (len(values) > 7)
+    return bool(sizes.max() <= 6 * sizes.min() and len(set(whole)) == len(set(rising)) == 1)
