@@ -104,32 +104,54 @@ class Profile:
         return self.limit(-Z95), self.limit(Z95)
 
     def draws(
-        self, n: int, rng: np.random.Generator, scale: Callable[[Floats], Floats] = np.asarray
+        self,
+        n: int,
+        rng: np.random.Generator,
+        scale: Callable[[Floats], Floats] = np.asarray,
+        *,
+        uncut: bool = False,
     ) -> tuple[Floats, Floats]:
         """Draw x from its profile, then y given x, each by the signed root of its deviance.
 
         This is exact for a normal likelihood, follows a curved ridge, and gives x the interval
         that is reported. `scale` turns coordinates into the parameters.
+
+        Where the profile levels off inside that interval, no model could be run on the draws that
+        belong beyond, so they stop at the start of the plateau. `uncut` puts them at the span's
+        end instead, and leaves the others as they are.
         """
         from scipy.interpolate import RegularGridInterpolator
 
         x, y = self._quantiles
         scores = np.clip(rng.standard_normal((n, 2)), _SCORES[0], _SCORES[-1])
         second = RegularGridInterpolator((_SCORES, _SCORES), scale(y))(scores)
-        return np.interp(scores[:, 0], _SCORES, scale(x)), second
+        first = np.interp(scores[:, 0], _SCORES, scale(x))
+        for side, end, limit in zip((-1, 1), self.x_span, self.interval, strict=True):
+            if uncut and limit == end:
+                outward = side * scores[:, 0]
+                # Never so few, by chance, that the interval of the draws would close.
+                least = np.quantile(outward, 0.975, method="lower")
+                beyond, at = outward >= min(self._reach(side), least), np.array([end])
+                first[beyond] = scale(at)
+                second[beyond] = np.interp(scores[beyond, 1], _SCORES, scale(self._given(at)[0]))
+        return first, second
+
+    def _reach(self, side: int) -> float:
+        """The normal score at which the profile levels off, below or above its peak."""
+        fall = self.peak[2] - self._outline[1][-1 if side > 0 else 0]
+        return float(min(_SCORES[-1], 0.99 * np.sqrt(2 * max(fall, 0))))
 
     @cached_property
     def _quantiles(self) -> tuple[Floats, Floats]:
         peak, _y, top = self.peak
-        ends = []
-        for side, height in ((-1, self._outline[1][0]), (1, self._outline[1][-1])):
-            # Where the profile levels off, draws stop at the start of the plateau.
-            reach = min(_SCORES[-1], 0.99 * np.sqrt(2 * max(top - height, 0)))
-            ends.append(self.limit(side * reach) if reach > 1e-2 else peak)
+        ends = [self.limit(s * self._reach(s)) if self._reach(s) > 1e-2 else peak for s in (-1, 1)]
         grid = np.r_[np.linspace(ends[0], peak, 60), np.linspace(peak, ends[1], 60)[1:]]
         roots = np.sign(grid - peak) * np.sqrt(2 * np.maximum(top - self.ridge(grid)[1], 0))
         x = np.interp(_SCORES, np.maximum.accumulate(roots), grid)
+        return x, self._given(x)
 
+    def _given(self, x: Floats) -> Floats:
+        """The quantiles of y at each x."""
         best, heights = self.ridge(x)
         floor = heights[:, None] - _SCORES**2 / 2
         inner = np.repeat(best[:, None], len(_SCORES), axis=1)
@@ -138,7 +160,7 @@ class Profile:
             middle = (inner + outer) / 2
             inside = self.surface(x[:, None], middle) >= floor
             inner, outer = np.where(inside, middle, inner), np.where(inside, outer, middle)
-        return x, inner
+        return inner
 
 
 def binomial(chance: Floats, positive: Floats, negative: Floats) -> Floats:

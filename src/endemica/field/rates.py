@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
-from endemica.field.likelihood import Profile
+from endemica.field.likelihood import FLAT, Profile
 from endemica.field.result import Estimate, PlotSeries
 
 # How much further, in logarithms, the other rate may go than the one being profiled.
@@ -54,9 +54,17 @@ class Rates:
         incidence, recovery = self.incidence.draws(n, rng, np.exp)
         return {"incidence": incidence, "recovery": recovery}
 
+    def uncut_draws(self, n: int, rng: np.random.Generator) -> dict[str, Floats]:
+        """The same draws, with those on which the data set no limit taken far out."""
+        drawn = self.incidence.draws(n, rng, np.exp, uncut=True)
+        # A rate that stands for 0 must move too, for what grows without end to be seen to.
+        least = math.exp(self.incidence.x_span[0] + FLAT)
+        incidence, recovery = (np.where(rate <= least, rate / 1e3, rate) for rate in drawn)
+        return {"incidence": incidence, "recovery": recovery}
+
     def band(self, label: str, x: Floats, curve: Callable[[Floats, Floats], Floats]) -> PlotSeries:
         """`curve(h, r)`, which runs along `x`, at the best rates and with its 95% band."""
-        h, r = self.draws(1000, np.random.default_rng(0)).values()
+        h, r = self.uncut_draws(1000, np.random.default_rng(0)).values()
         low, high = np.quantile(curve(h[:, None], r[:, None]), [0.025, 0.975], axis=0)
         return PlotSeries(label, x, curve(*self.best), low, high)
 

@@ -36,6 +36,11 @@ class Estimate:
     def known(self) -> bool:
         return not math.isnan(self.value)
 
+    @property
+    def is_open(self) -> bool:
+        """Whether the interval of a rate runs to 0 or to infinity."""
+        return self.low == 0 or math.isinf(self.high)
+
 
 @dataclass(frozen=True)
 class PlotSeries:
@@ -74,6 +79,7 @@ class Fit:
 
     `periods` and `rivals` are shown beside the estimates and never drawn: each period's own rates,
     and those of each curve that was compared. `panels` is called only if charts are wanted.
+    `uncut_sampler` gives the draws of `sampler`, but goes on where an open interval stops that one.
     """
 
     method: str
@@ -84,6 +90,7 @@ class Fit:
     periods: tuple[Estimate, ...] = ()
     rivals: tuple[Estimate, ...] = ()
     group: str = ""
+    uncut_sampler: Sampler | None = field(default=None, repr=False, compare=False)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -92,9 +99,10 @@ class Fit:
     def __getitem__(self, name: str) -> Estimate:
         return {estimate.name: estimate for estimate in self.estimates}[name]
 
-    def draws(self, n: int, rng: np.random.Generator) -> dict[str, Floats]:
+    def draws(self, n: int, rng: np.random.Generator, *, uncut: bool = False) -> dict[str, Floats]:
         """`n` joint draws of every known estimate. What has no measured error is constant."""
-        drawn = self.sampler(n, rng) if self.sampler else {}
+        sampler = (self.uncut_sampler if uncut else None) or self.sampler
+        drawn = sampler(n, rng) if sampler else {}
         return {
             estimate.name: drawn.get(estimate.name, np.full(n, estimate.value))
             for estimate in self.estimates

@@ -151,7 +151,10 @@ _function = lru_cache(maxsize=4)(pickle.loads)
 
 
 def _pickled(value: Any) -> bytes:
-    return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+    # Dask's own falls back on cloudpickle for a local function, such as a survey's likelihood.
+    from distributed.protocol.pickle import dumps
+
+    return bytes(dumps(value))
 
 
 def _other_release() -> EndemicaError:

@@ -13,6 +13,9 @@ from endemica.runtime.job import Job, current, running, stop_if_cancelled
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+# The blocks under way for each thread.
+_AHEAD = 4
+
 
 def thread_count() -> int:
     """The job's number of workers, or else one for each core."""
@@ -39,7 +42,7 @@ def map_blocks(
         from endemica.runtime.cluster import connected
 
         with connected(scheduler, function) as cluster:
-            yield from _in_order(cluster.submit, items, ahead=4 * cluster.threads)
+            yield from _in_order(cluster.submit, items, lambda: cluster.threads)
     elif len(items) == 1 or (threads := thread_count()) == 1:
         yield from (alone(item, current().cancel) for item in items)
     else:
@@ -50,19 +53,24 @@ def map_blocks(
             yield from _in_order(
                 lambda item: pool.submit(copy_context().run, alone, item, over),
                 items,
-                ahead=4 * threads,
+                lambda: threads,
             )
         finally:
             over.set()
             pool.shutdown(cancel_futures=True)
 
 
-def _in_order(submit: Callable[[Item], Any], items: Iterable[Item], ahead: int) -> Iterator[Any]:
+def _in_order(
+    submit: Callable[[Item], Any], items: Iterable[Item], threads: Callable[[], int]
+) -> Iterator[Any]:
+    """The threads are counted again after each result, since a cluster's workers come and go."""
     pending: deque[Any] = deque()
+    counted = threads()
     for item in items:
         pending.append(submit(item))
-        if len(pending) >= ahead:
+        while len(pending) >= _AHEAD * max(counted, 1):
             yield _awaited(pending.popleft())
+            counted = threads()
     while pending:
         yield _awaited(pending.popleft())
 

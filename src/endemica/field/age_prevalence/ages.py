@@ -28,7 +28,8 @@ _SPELLINGS = {
     "days": "days|day|d|jours|jour|j",
 }
 _YEARS_IN = {word: _UNITS[unit] for unit, words in _SPELLINGS.items() for word in words.split("|")}
-_AGE = rf"([0-9]{{1,5}}(?:[.,][0-9]{{1,20}})?) ?({'|'.join(_YEARS_IN)})?(?: old)?"
+_NUMBER = r"[0-9]{1,5}(?:[.,][0-9]{1,20})?(?:e[-+]?[0-9]{1,2})?"
+_AGE = rf"({_NUMBER}) ?({'|'.join(_YEARS_IN)})?(?: old)?"
 _SINGLE = re.compile(_AGE)
 _RANGE = re.compile(
     rf"(?:de |from )?([\[\](])? ?{_AGE} ?(?:[-–—_;]|\.\.|to|a|(?<=[0-9]),(?=.*[\[\])]$)) ?"
@@ -39,7 +40,7 @@ _OVER = re.compile(
     rf"(?:>=?|≥|over|above|plus de|\+ de) ?{_AGE}"
     rf"|{_AGE} ?(?:\+|(?:and|or|et|ou|&) (?:over|above|older|more|up|plus|\+)) ?(\w*)"
 )
-_BARE = re.compile(r"-?[0-9., ]+([eE]-?[0-9]+)?")
+_BARE = re.compile(r"-?[0-9., ]+([eE][-+]?[0-9]+)?")
 _UNIT = cells.names("age unit, age units, unité âge, unité d'âge")
 _BAND_WORDS = ("bin", "band", "group", "class", "tranche", "categor")
 

@@ -131,7 +131,12 @@ def _result(survey: AgeSurvey, fitted: _CurveFit, *said: str, compared: bool = F
         for found in fitted.rates.estimates(PER_YEAR)
     )
     fit = Fit(
-        method, estimates, fitted.rates.draws, tuple(warnings), lambda: (_panel(survey, fitted),)
+        method,
+        estimates,
+        fitted.rates.draws,
+        tuple(warnings),
+        lambda: (_panel(survey, fitted),),
+        uncut_sampler=fitted.rates.uncut_draws,
     )
     if compared and fitted.curve == "muench":
         return _allowing_recovery(fit, _fit_curve(survey, "ross", fitted.dispersion).rates)
@@ -146,8 +151,9 @@ def _allowing_recovery(fit: Fit, ross: Rates) -> Fit:
     )
     own, wider = fit["incidence"], ross.estimates(PER_YEAR)[0]
     incidence = replace(own, low=wider.low, high=wider.high, note=f"{own.note} {remark}")
-    sampler = ross.draws if ross.identified else fit.sampler
-    return replace(fit, estimates=(incidence,), sampler=sampler)
+    if ross.identified:
+        fit = replace(fit, sampler=ross.draws, uncut_sampler=ross.uncut_draws)
+    return replace(fit, estimates=(incidence,))
 
 
 def _fit_curve(survey: AgeSurvey, curve: str, dispersion: float) -> _CurveFit:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -92,14 +93,18 @@ def fit_linearised(ages: Floats, shares: Floats, curve: str, limit: float) -> Fi
         value, low, high = (factors[blank.name] * slopes).tolist()
         estimates.append(replace(blank, value=value, low=low, high=high, note=remark))
 
-    def sampler(n: int, rng: np.random.Generator) -> dict[str, Floats]:
-        above_zero = rng.uniform(stdtr(freedom, -slope / error), 1, n)
-        drawn = slope + error * stdtrit(freedom, above_zero)
+    def sampler(n: int, rng: np.random.Generator, *, uncut: bool = False) -> dict[str, Floats]:
+        levels = rng.uniform(0 if uncut else stdtr(freedom, -slope / error), 1, n)
+        drawn = np.maximum(slope + error * stdtrit(freedom, levels), 1e-12 * slope)
         return {name: factor * drawn for name, factor in factors.items()}
 
     along = np.linspace(0, ages.max(), 120)
     h, r = (factor * slopes[:, None] for factor in factors.values())
     fitted = PlotSeries(curve_name(curve), along, *prevalence(curve, h + 1e-300, r + 1e-300, along))
     return Fit(
-        method, tuple(estimates), sampler, panels=lambda: (prevalence_panel(observed, fitted),)
+        method,
+        tuple(estimates),
+        sampler,
+        panels=lambda: (prevalence_panel(observed, fitted),),
+        uncut_sampler=partial(sampler, uncut=True),
     )

@@ -15,6 +15,7 @@ from endemica.field.entomology.indices import fit_entomology
 from endemica.field.entomology.pooling import Tally
 from endemica.field.result import Fit
 from endemica.options.estimate import EstimateOptions
+from endemica.tables.names import name_key
 from endemica.tables.table import Table, combine
 
 OPTIONS = names(
@@ -50,10 +51,15 @@ def _over_species(columns: Columns, rows: Ints, bites: Tally) -> Tally:
     table = columns.table
     column = cells.first_named(table, _SPECIES)
     known = ~np.isnan(bites.ratio)
-    if not column or len(np.unique(species := table.codes(column)[rows[known]])) < 2:
+    if not column:
         return bites
-    others = [name for name in table.columns if name != column and name not in columns.read]
-    catch = combine((table.codes(name)[rows[known]] for name in others), len(species))
+    positions, texts = table.distinct(column)
+    species = combine([[name_key(text) for text in texts]], len(texts))[positions[rows[known]]]
+    if len(np.unique(species)) < 2:
+        return bites
+    others = [name != column and name not in columns.read for name in table.columns]
+    described = (each.tobytes() for each in table.cells[rows[known]][:, others])
+    catch = combine([np.array(list(described), dtype=object)], len(species))
     size = np.bincount(catch)
     if size.max() == 1 or combine([catch, species], len(catch)).max() + 1 < len(catch):
         warn(

@@ -89,7 +89,14 @@ def fit_pooled(data: Transitions) -> Fit:
                 "the intervals have no upper limit, though the ratio of the two rates is known."
             )
         )
-    return Fit(method, estimates, rates.draws, tuple(warnings), lambda: (_panel(data, rates),))
+    return Fit(
+        method,
+        estimates,
+        rates.draws,
+        tuple(warnings),
+        lambda: (_panel(data, rates),),
+        uncut_sampler=rates.uncut_draws,
+    )
 
 
 def _panel(data: Transitions, rates: Rates | None) -> Panel:

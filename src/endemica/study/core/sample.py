@@ -1,5 +1,6 @@
 """Draws of a study's uncertain parameters. Every question is put to the same draws."""
 
+import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,9 +12,12 @@ from endemica.common.arrays import Floats
 from endemica.model.values import Values, select_runs
 from endemica.study.core.definition import Study
 from endemica.study.core.priors import Empirical
+from endemica.study.core.surveys import Survey
 
 # The share of the draws beyond each end of a 95% interval.
 TAIL = 0.025
+# Draws that are taken far out move by much more than this factor.
+_ENDLESS = 10
 
 
 class Interval(NamedTuple):
@@ -70,6 +74,53 @@ def draw(study: Study, count: int | None = None) -> Sample:
         if not isinstance(prior, Empirical):
             inputs[name] = prior.quantile(latin_hypercube(count, study.rng(f"parameter {name}")))
     return sample_of(study, {name: inputs[name] for name in study.priors})
+
+
+def uncut(study: Study, sample: Sample) -> tuple[Sample, list[Survey]]:
+    """The sample with the draws that field data do not limit taken far out, and those data."""
+    moved: dict[str, Floats] = {}
+    surveys = []
+    for survey in (each for each in study.surveys if each.open_ended):
+        cut, far = (
+            survey.draws(sample.count, study.rng(f"estimate {survey.name}"), uncut=further)
+            for further in (False, True)
+        )
+        # A fit, or another survey, may have replaced its draws.
+        if all(np.array_equal(sample.inputs.get(name, ()), cut[name]) for name in cut):
+            moved |= far
+            surveys.append(survey)
+    if not surveys:
+        return sample, []
+
+    def towards(share: Floats) -> dict[str, Floats]:
+        way = {x: sample.inputs[x] ** (1 - share) * far**share for x, far in moved.items()}
+        return {**sample.inputs, **way}
+
+    # Each draw goes only as far as the study's expressions keep within their bounds.
+    gone, step = np.zeros(sample.count), 1.0
+    for _halving in range(16):
+        tried = np.minimum(gone + step, 1)
+        values = study.values(towards(tried))
+        lost = np.any([np.isnan(values[name]) for name in study.inputs.derived], axis=0)
+        gone, step = np.where(lost, gone, tried), step / 2
+    inputs = towards(gone)
+    return replace(sample, inputs=inputs, values=study.values(inputs)), surveys
+
+
+def opened(cut: Interval, far: Interval) -> Interval:
+    """A result's interval, from the usual draws and from the `uncut` ones.
+
+    An end that follows the draws out has no limit: it is infinite, or 0.
+    """
+
+    def end(near: float, further: float, side: int) -> float:
+        if not side * further > side * near:
+            return near
+        if side * further > _ENDLESS * max(abs(near), abs(cut.estimate)):
+            return side * math.inf
+        return 0.0 if _ENDLESS * abs(further) < abs(near) else further
+
+    return Interval(cut.estimate, end(cut.low, far.low, -1), end(cut.high, far.high, 1))
 
 
 def sample_of(study: Study, inputs: Mapping[str, Floats], fitted: tuple[str, ...] = ()) -> Sample:

@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from endemica.common.arrays import Floats
 from endemica.common.faults import raise_all
+from endemica.common.formats import listing
 from endemica.common.language import _, file_text
 from endemica.common.message import EndemicaError, Message, Place, muted, note, suggest, tell, warn
 from endemica.field.fit import fit_field, option_names
@@ -65,12 +66,22 @@ class Survey:
         found = (each for fit in self.fits for each in fit.warnings)
         return [each for each in dict.fromkeys(found) if not each.endswith(notes)]
 
+    @property
+    def open_ended(self) -> dict[str, ParameterMapping]:
+        """The parameters that it gives whose draws stop short of an end of their interval."""
+        fit = self.fits[0]
+        return {
+            n: x for n, x in self.gives.items() if fit.uncut_sampler and fit[x.estimate].is_open
+        }
+
     def central(self) -> dict[str, float]:
         return {name: self.fits[0][x.estimate].value * x.factor for name, x in self.gives.items()}
 
-    def draws(self, count: int, rng: np.random.Generator) -> dict[str, Floats]:
+    def draws(
+        self, count: int, rng: np.random.Generator, *, uncut: bool = False
+    ) -> dict[str, Floats]:
         """Joint draws of the parameters that it gives."""
-        drawn = self.fits[0].draws(count, rng) if self.gives else {}
+        drawn = self.fits[0].draws(count, rng, uncut=uncut) if self.gives else {}
         return {
             name: np.clip(drawn[x.estimate] * x.factor, x.parameter.min, x.parameter.max)
             for name, x in self.gives.items()
@@ -177,7 +188,23 @@ def tie_surveys(
                     gives[name] = _mapping(model, name, survey.fits[0], estimate)
         taken |= set() if survey.entry.alternative else set(gives)
         tied.append(replace(survey, gives=gives))
+        _warn_if_cut_short(tied[-1])
     return tuple(tied)
+
+
+def _warn_if_cut_short(survey: Survey) -> None:
+    fit, given = survey.fits[0], survey.open_ended.items()
+    endless = [name for name, x in given if np.isinf(fit[x.estimate].high)]
+    if endless and survey.feeds:
+        warn(
+            _(
+                "The data set no upper limit on {names}, but the model cannot be run without one."
+                " So the intervals of its results are cut short, and may be far too narrow.",
+                names=listing(endless),
+            ),
+            _("Only those of the parameters and of R0 before any measure are left open."),
+            Place(survey.entry.file),
+        )
 
 
 def _mapping(model: Model, name: str, fit: Fit, estimate: str) -> ParameterMapping:

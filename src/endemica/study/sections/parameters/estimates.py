@@ -1,7 +1,7 @@
 """The parameters and R0, each with its interval."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from endemica.field.fit import to_frame
 from endemica.model.definition import Model
 from endemica.model.values import Values
 from endemica.study.core.definition import Study
-from endemica.study.core.sample import Interval, Sample
+from endemica.study.core.sample import Interval, Sample, opened, uncut
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,29 @@ class Estimates:
 
 
 def estimate_all(study: Study, sample: Sample) -> Estimates:
+    """An interval is open where field data set no limit on what it depends on."""
+    found, (far_sample, surveys) = _summarised(study, sample), uncut(study, sample)
+    if not surveys:
+        return found
+    far = _summarised(study, far_sample)
+    parameters = {name: opened(x, far.parameters[name]) for name, x in found.parameters.items()}
+    for survey in surveys:
+        for name, given in survey.open_ended.items():
+            own = survey.fits[0][given.estimate]
+            low, high = own.low * given.factor, own.high * given.factor
+            for level in study.plain.parameters_named(name):
+                parameters[level.name] = parameters[level.name]._replace(low=low, high=high)
+    for each in study.plain.parameters:
+        best, *ends = parameters[each.name]
+        parameters[each.name] = Interval(best, *np.clip(ends, each.min, each.max).tolist())
+    transmission = found.transmission
+    if transmission and far.transmission:
+        r0 = opened(transmission.r0, far.transmission.r0)
+        transmission = replace(transmission, r0=r0, below=far.transmission.below)
+    return Estimates(study, parameters, transmission)
+
+
+def _summarised(study: Study, sample: Sample) -> Estimates:
     parameters = {}
     for each in study.plain.parameters:
         drawn = np.atleast_1d(sample.values.get(each.name, each.value))
