@@ -84,7 +84,8 @@ def observed(task):
     ],
 )
 def test_times(read, rows, keys, more, days):
-    assert expected(read(rows, f"{LEVEL}, {keys}".strip(", "), more)) == pytest.approx(days)
+    keys = f'{LEVEL}, time_marks = "start", {keys}'.strip(", ")
+    assert expected(read(rows, keys, more)) == pytest.approx(days)
 
 
 @pytest.mark.parametrize(
@@ -151,9 +152,10 @@ def test_units(read, keys, seen, model):
 def test_each_guess_is_stated(read):
     with collecting() as notes:
         read("year,n|1974,3|1975,NA|1976,0", f'{COUNT}, time = "year"')
-        read("week,n|1,3|2,4", f'{COUNT}, time = "week"')
+        read("week,n|1,3|2,NA|3,4", f'{COUNT}, time = "week"')
     said = " ".join(notes)
     assert "the first observation, 1974, was taken as time 0" in said
+    assert 'missing for "all" in 1975' in said
     assert "Line 3 of data.csv lacks a value" in said
     assert '"week" was read as the time since the start, in weeks' in said
     assert "the interval that ends at its time" in said

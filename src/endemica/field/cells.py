@@ -10,8 +10,9 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.faults import raise_all
 from endemica.common.formats import number
 from endemica.common.language import N_, _
-from endemica.common.message import EndemicaError, Setting, note
-from endemica.tables.names import plain, words_of
+from endemica.common.message import EndemicaError, Setting, note, warn
+from endemica.tables.heading import header_scale
+from endemica.tables.names import plain
 from endemica.tables.numbers import parse_number
 from endemica.tables.table import Table
 
@@ -19,7 +20,6 @@ from endemica.tables.table import Table
 Groups = Mapping[str, Ints]
 
 LARGEST_COUNT = 1e10
-_PERCENT_WORDS = {"%", "percent", "percentage", "pct", "pourcent", "pourcentage"}
 _POSITIVE = re.compile(
     r"\+{1,4}|[1-4]\+|\+ve|(sero)?(pos|positi(f|ve))|p|y|t|yes|oui|true|vrai|infecte[de]?"
     r"|present|reacti(f|ve)|detecte[de]?|p\.? ?[fvmo]"
@@ -89,9 +89,36 @@ def refuse(table: Table, rows: Bools, column: str, cure: str) -> None:
     raise_all(map(fault, np.flatnonzero(rows).tolist()))
 
 
+def count_scale(column: str, *, whole: bool = True) -> float:
+    """What a heading such as "tested (thousands)" multiplies its counts by, with a word on it.
+
+    "Per 100" divides figures that need not be `whole`. Of numbers of people, it is a doubt.
+    """
+    scale = header_scale(column)
+    if scale < 1 and whole:
+        warn(
+            _('"{column}" is headed as a share or a rate, but was read as counts.', column=column),
+            _("Name a column of counts, or name this one as a share or an estimate."),
+        )
+        return 1.0
+    if scale != 1:
+        _note_scale(column, scale)
+    return scale
+
+
+def _note_scale(column: str, scale: float) -> None:
+    note(
+        _(
+            'Going by its heading, "{column}" was multiplied by {factor}.',
+            column=column,
+            factor=number(scale),
+        )
+    )
+
+
 def counts(table: Table, column: str, *, whole: bool = True) -> Floats:
     """A column of counts, NaN where missing."""
-    values = table.numbers(column)
+    values = table.numbers(column) * count_scale(column, whole=whole)
     wrong = (values < 0) | (values > LARGEST_COUNT) | table.has_percent(column)
     if whole:
         wrong |= np.abs(values - np.round(values)) > 1e-6
@@ -116,7 +143,8 @@ def check_within(table: Table, part: Floats, whole: Floats, column: str, other: 
 
 
 def marked_percent(table: Table, column: str) -> bool:
-    return table.has_percent(column) or bool(_PERCENT_WORDS & {*words_of(column)})
+    """Whether the cells or the heading say what a share is out of."""
+    return table.has_percent(column) or header_scale(column) < 1
 
 
 def shares(table: Table, column: str) -> Floats:
@@ -125,8 +153,10 @@ def shares(table: Table, column: str) -> Floats:
     if table.has_percent(column):
         bare = table.matching(column, lambda text: "%" not in text)
         refuse(table, bare & (values > 0), column, _("Write every cell with %, or none."))
-    elif marked_percent(table, column):
-        values = values / 100
+    elif (scale := header_scale(column)) < 1:
+        if scale != 0.01:
+            _note_scale(column, scale)
+        values = values / round(1 / scale)
     elif (values > 1).any():
         note(_('The column "{column}" was read as percentages.', column=column))
         values = values / 100

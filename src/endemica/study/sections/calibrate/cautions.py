@@ -73,7 +73,7 @@ def _poor_fit(series: Observed, met: PredictiveCheck) -> Iterator[str]:
     if np.isfinite(error := met.error(met.used)):
         yield _("Its mean error is {error}.", error=percent(error))
     rising = len(met.observed) > 3 and bool((np.diff(met.observed) >= 0).all())
-    if rising and series.starts is not None and not series.entry.cumulative:
+    if rising and series.observable.summed and not series.entry.cumulative:
         yield _("The numbers never fall: if they are running totals, add cumulative = true.")
     elif isinstance(series.likelihood, Binomial | Poisson) and not met.wrong_shape:
         yield _(

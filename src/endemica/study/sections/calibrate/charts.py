@@ -36,7 +36,8 @@ def series_chart(number: int, series: Observed, met: PredictiveCheck, period: Pe
 
 
 def _draw_series(axes: charts.Axes, series: Observed, met: PredictiveCheck, period: Period) -> None:
-    x = _time_axis(axes, series.times, period)
+    middles = (series.times + series.ends) / 2
+    x = _time_axis(axes, middles if series.averaged else series.times, period)
     outer, inner = _("95% band"), _("model")
     if np.ptp(series.times) > 0:
         charts.band(axes, x, met.predicted[1], met.predicted[2], charts.SKY, label=outer)
@@ -132,7 +133,7 @@ def _value_axis(axes: charts.Axes, series: Observed, met: PredictiveCheck) -> No
         charts.percent_axis(axes.yaxis)
     elif observable.unit:
         label = f"{label} ({unit_words(observable.unit)})"
-    if series.starts is not None and not (series.entry.cumulative and series.entry.estimate):
+    if observable.summed and not (series.entry.cumulative and series.entry.estimate):
         label = _("{name}, in each interval", name=label)
     axes.set_ylabel(capital(label))
     if min(met.observed.min(), met.expected.min()) >= 0:

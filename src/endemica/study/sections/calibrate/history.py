@@ -9,7 +9,7 @@ import numpy as np
 from endemica.analysis.steady.equilibrium import endemic_equilibrium
 from endemica.common.arrays import Floats
 from endemica.model.definition import Model
-from endemica.model.expr import Expr, names_in, state
+from endemica.model.expr import Expr, apply, names_in, state
 from endemica.model.extend import with_totals
 from endemica.model.measures import delayed, with_measures
 from endemica.model.values import Values
@@ -72,8 +72,11 @@ class Predictor:
         expected = []
         for each, trajectory in zip(self.series, trajectories, strict=True):
             value = self._at(trajectory, each.ends)
+            if each.starts is not None:
+                value = value - self._at(trajectory, each.starts)
             expected.append(
-                (value if each.starts is None else value - self._at(trajectory, each.starts)).T
+                value.T
+                / (each.ends - each.starts if each.starts is not None and each.averaged else 1)
             )
         return expected
 
@@ -116,7 +119,12 @@ def predictor_of(study: Study, lead: float, series: Sequence[Observed]) -> Predi
         # Read again, since the measures have changed what the model's names mean.
         observable = read_observable(history.model, each.entry, kind_of(each.entry)[0])
         name = f"observed:{i}"
-        keep[name] = state(name) if observable.flowing else observable.value
-        totals |= {name: observable.value} if observable.flowing else {}
+        value = observable.value
+        if each.averaged:
+            # A ratio of what starts from nothing is 0/0 at first, which must not spoil its mean.
+            value = apply("if", apply("lt", apply("abs", value), 1e300), value, 0)
+        integrated = observable.flowing or each.averaged
+        keep[name] = state(name) if integrated else value
+        totals |= {name: value} if integrated else {}
     model = with_totals(history.model, totals) if totals else history.model
     return Predictor(study, replace(history, model=model), series, keep)

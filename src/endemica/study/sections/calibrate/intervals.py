@@ -1,4 +1,4 @@
-"""The interval of time over which each row was counted."""
+"""The interval of time over which each row was counted, or averaged."""
 
 import numpy as np
 
@@ -11,6 +11,26 @@ from endemica.study.sections.calibrate.schema import ObserveEntry
 
 # Gaps that differ by less are even: months in days, or times rounded when typed.
 _EVEN = 0.11
+
+
+def averaged_over(
+    when: ObservationTimes, entry: ObserveEntry, period: Period
+) -> tuple[Floats | None, Floats]:
+    """The start and end of the period whose mean each row is. A moment has only an end."""
+    at = when.timed(when.starts, period)
+    if when.ends is None or when.daily or entry.time_marks == "start":
+        return None, at
+    ends = when.timed(when.ends, period)
+    if entry.time_marks == "end":
+        return None, ends
+    note(
+        _(
+            "Each row of {file} was compared with the model's mean over its period; "
+            'time_marks = "start" takes the period\'s first day instead.',
+            file=entry.file,
+        )
+    )
+    return at, ends
 
 
 def counted_over(

@@ -1,18 +1,22 @@
 """What the model gives for one `observe` entry to be compared with."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 
+from endemica.common.formats import number, percent
 from endemica.common.language import _, file_text
-from endemica.common.message import EndemicaError
+from endemica.common.message import S_, EndemicaError, muted, warn
+from endemica.engine.evaluate import Evaluator
 from endemica.model.definition import Model, Output
 from endemica.model.expr import FLOWS, Expr, names_in
 from endemica.model.extend import expression
 from endemica.model.scope import base_name
 from endemica.model.syntax import NAME
 from endemica.model.units import read_unit
+from endemica.study.core.definition import Study
 from endemica.study.core.inputs import read_amount
-from endemica.study.sections.calibrate.columns import Kind
+from endemica.study.sections.calibrate.columns import Kind, kind_of, unclear_keys
 from endemica.study.sections.calibrate.schema import ObserveEntry
 
 _PER = re.compile(r"(?:\bper|\bpour|/)\s*(10[0,.\s]*)(?![0-9])")
@@ -23,6 +27,7 @@ class Observable:
     """A `value` in `unit`, which is per `base` people.
 
     A `running` one is a total to date. A `flowing` one is a rate that has to be summed over time.
+    Any `rate` can only have been measured over some time.
     """
 
     value: Expr
@@ -32,6 +37,12 @@ class Observable:
     share: bool = False
     running: bool = False
     flowing: bool = False
+    rate: bool = False
+
+    @property
+    def summed(self) -> bool:
+        """Whether an observation of it is a total over an interval."""
+        return self.running or self.flowing
 
 
 def read_observable(model: Model, entry: ObserveEntry, kind: Kind) -> Observable:
@@ -52,6 +63,49 @@ def read_observable(model: Model, entry: ObserveEntry, kind: Kind) -> Observable
     )
 
 
+def check_suits(entry: ObserveEntry, observable: Observable) -> None:
+    kind = kind_of(entry)[0]
+    if kind == "count" and not entry.population and (observable.share or observable.base != 1):
+        if entry.count is None:
+            raise unclear_keys()
+        raise EndemicaError(
+            _('"{name}" is per head of population, but count is a number.', name=entry.output),
+            _("Add population, with the column of the people among whom they were counted."),
+        )
+    if (entry.cumulative or entry.interval is not None) and not observable.summed:
+        raise EndemicaError(
+            _('"{name}" is compared at each time, not counted over intervals.', name=entry.output),
+            _("Leave out cumulative and interval, or observe a cumulative output."),
+        )
+    adds_up = kind == "share" or (kind == "count" and observable.summed and not entry.population)
+    if isinstance(entry.per, str) and not adds_up:
+        raise EndemicaError(
+            _("Only new cases, or positive and tested, can be added up into longer periods."),
+            S_("Leave out {per}."),
+        )
+
+
+def check_reporting(study: Study, entry: ObserveEntry) -> None:
+    """A share a little above 1 may be meant, for cases that are wrongly diagnosed."""
+    if entry.reporting is None:
+        return
+    with muted():
+        amount = read_amount(study.plain, entry.reporting)
+    share = float(Evaluator(study.plain, [amount])(study.values())[0][0])
+    if 0 < share <= 1 or math.isnan(share):
+        return
+    problem = _("reporting is {value}, but a share is above 0 and at most 1.", value=number(share))
+    if not 2 <= share <= 100:
+        cure = _("To multiply by anything else, do so in output.")
+    else:
+        cure = _(
+            "For {percent}, write {share}.", percent=percent(share / 100), share=f"{share / 100:g}"
+        )
+    if (share <= 0 or 2 <= share <= 100) and not names_in([amount], "parameter"):
+        raise EndemicaError(problem, cure)
+    warn(problem, cure)
+
+
 def _named(model: Model, text: str, kind: Kind) -> Observable:
     if outputs := [each for each in model.outputs if each.name == text.replace(", ", ",")]:
         return _of_output(model, outputs[0], kind)
@@ -67,7 +121,7 @@ def _named(model: Model, text: str, kind: Kind) -> Observable:
     value = expression(model, f"sum({text})" if divided and is_flow else text)
     if kind == "count" and value.uses & FLOWS:
         return Observable(value, text, flowing=True)
-    return Observable(model.inline([value])[0], text)
+    return Observable(model.inline([value])[0], text, rate=bool(value.uses & FLOWS))
 
 
 def _of_output(model: Model, output: Output, kind: Kind) -> Observable:
@@ -75,7 +129,7 @@ def _of_output(model: Model, output: Output, kind: Kind) -> Observable:
     base = 100.0 if "%" in output.unit else float(re.sub(r"\D", "", per[1])) if per else 1.0
     found = Observable(output.value, output.caption, file_text(output.unit), base, unit.share)
     if kind != "count" or output.cumulative:
-        return found
+        return replace(found, rate=unit.power == -1)
     if unit.power == -1:
         per_people = _("per {base}", base=per[1].strip(" ,.")) if per else ""
         return replace(found, value=output.value * unit.size, unit=per_people, flowing=True)

@@ -1,6 +1,7 @@
 """When each row of a file was observed: a year, a date, a period, or a time since the start."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,10 +13,11 @@ from endemica.common.message import EndemicaError, note
 from endemica.model.declarations import time_name
 from endemica.model.units import DAYS, duration, time_word
 from endemica.study.core.period import Period
+from endemica.study.sections.calibrate.observable import Observable
 from endemica.study.sections.calibrate.schema import ObserveEntry
 from endemica.tables.table import Table
 from endemica.tables.time.stamps import FIRST_YEAR, LAST_YEAR
-from endemica.tables.time.time_columns import time_roles
+from endemica.tables.time.time_columns import guess_time, time_roles
 from endemica.tables.time.times import DAY, MONTH, YEAR, Times, read_times, spaced_dates
 from endemica.tables.vocabulary import time_words
 
@@ -35,6 +37,8 @@ class ObservationTimes:
     ends: Floats | None
     scale: Literal["time", "year", "day"]
     labels: list[str]
+    # Whether no period is longer than a day.
+    daily: bool = False
 
     @property
     def first_year(self) -> float | None:
@@ -65,16 +69,12 @@ def year_of(day: float) -> float:
 
 
 def read_observation_times(
-    table: Table, entry: ObserveEntry, values: Floats, period: Period, *, summed: bool
+    table: Table, entry: ObserveEntry, values: Floats, period: Period, observable: Observable
 ) -> ObservationTimes:
-    """The moments of the rows that hold `values`. Dates of `summed` ones may stand for periods."""
-    columns = entry.time or [str(table.find("time", None, _TIME_COLUMNS))]
-    labels = [
-        " ".join(cells)
-        for cells in zip(*(table.texts(name) for name in columns if table.named(name)), strict=True)
-    ]
+    """The moments of the rows that hold `values`. Dates of totals or rates may be periods."""
+    columns = entry.time or _usual_column(table)
     if len(columns) == 1 and _is_plain(table, column := table.column(columns[0], "time")):
-        numbers = table.numbers(column)
+        numbers, labels = table.numbers(column), table.texts(column).tolist()
         if entry.time_unit is None and _are_years(numbers, column, period):
             whole = not np.nan_to_num(numbers % 1).any()
             return ObservationTimes(numbers, numbers + 1 if whole else None, "year", labels)
@@ -83,9 +83,27 @@ def read_observation_times(
     per: Literal["week", "month"] | None = "week" if unit == "week" else None
     per = "month" if unit == "month" else per
     times = read_times(table, time_roles(table), columns, values, entry.calendar, per)
-    if summed and entry.interval is None and entry.time_marks is None:
+    if (
+        (observable.summed or observable.rate)
+        and entry.interval is None
+        and entry.time_marks is None
+    ):
         times = spaced_dates(times, entry.calendar)
-    return _on_calendar(times, period, labels)
+    labels = [" ".join(cells) for cells in zip(*map(table.texts, times.columns), strict=True)]
+    return on_calendar(times, period, labels)
+
+
+def _usual_column(table: Table) -> list[str]:
+    """The column with a usual name. With none, or only a part of the time, `read_times` guesses."""
+    column = next((name for each in _TIME_COLUMNS for name in table.named(each)), None)
+    roles = time_roles(table)
+    if column is None and roles:
+        return []
+    if column in roles and roles[column] == "year":
+        with suppress(EndemicaError):
+            if guess_time(table, roles)[0] != [column]:
+                return []
+    return [table.require("time", None, _TIME_COLUMNS)]
 
 
 def _is_plain(table: Table, column: str) -> bool:
@@ -132,7 +150,7 @@ def _length(column: str, entry: ObserveEntry, period: Period) -> float:
     return clock.length(unit)
 
 
-def _on_calendar(times: Times, period: Period, labels: list[str]) -> ObservationTimes:
+def on_calendar(times: Times, period: Period, labels: list[str]) -> ObservationTimes:
     """Years, and months in a model that counts no days, are all of one length."""
     kinds = np.unique(times.kind[times.kind >= DAY]).tolist()
     even = min(kinds, default=DAY) >= (YEAR if DAYS[period.clock.unit] < 28 else MONTH)
@@ -147,5 +165,5 @@ def _on_calendar(times: Times, period: Period, labels: list[str]) -> Observation
     apart = np.diff(np.unique(edges[0][np.isfinite(edges[0])]))
     scattered = kinds == [DAY] and len(apart) > 0 and np.mean(apart == 1) < 0.5
     return ObservationTimes(
-        edges[0], None if scattered else edges[1], "year" if even else "day", labels
+        edges[0], None if scattered else edges[1], "year" if even else "day", labels, kinds == [DAY]
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.analysis.calibration.prior import Prior, combined, independent, sampled
 from endemica.analysis.calibration.problem import Observations, Problem
-from endemica.common.formats import number, ungrouped
+from endemica.common.formats import listing, number, ungrouped
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, note, warn
 from endemica.model.scope import base_name
@@ -20,7 +20,8 @@ from endemica.study.core.period import Period
 from endemica.study.core.priors import Empirical
 from endemica.study.sections.calibrate.history import History, history_of, predictor_of
 from endemica.study.sections.calibrate.observation_times import year_of
-from endemica.study.sections.calibrate.observations import Observed, Rows, place_in_time, read_rows
+from endemica.study.sections.calibrate.observations import Observed, place_in_time
+from endemica.study.sections.calibrate.rows import Rows, read_rows
 from endemica.study.sections.calibrate.schema import CalibrateEntry
 from endemica.tables.time.periods import Calendar
 from endemica.tables.time.stamps import FIRST_YEAR, LAST_YEAR, parse_stamp
@@ -56,8 +57,8 @@ def read_calibration(context: Context, entry: CalibrateEntry) -> FitPlan | None:
     files = {}
     for i, each in enumerate(entry.observe):
         key = ("calibrate", "observe", i)
-        with isolated(document, *key), document.options(*key, per="time_unit"):
-            files[i] = read_rows(study, each)
+        with isolated(document, *key), document.options(*key):
+            files[i] = read_rows(study, each, key)
     period = _dated(study.period, entry, list(files.values()))
     series = []
     for i, rows in files.items():
@@ -69,6 +70,7 @@ def read_calibration(context: Context, entry: CalibrateEntry) -> FitPlan | None:
         lead = _lead(study, entry, series, period)
     with document.at("calibrate", "until"):
         used = _used(entry, series, period)
+    _state_one_fit(study, fitted)
     predictor = predictor_of(study, lead, series)
     problem = Problem(_prior(study, fitted, predictor.parameters()), fitted, used, predictor)
     return FitPlan(
@@ -91,6 +93,19 @@ def _fitted(study: Study, names: Sequence[str]) -> tuple[str, ...]:
             )
         fitted += found
     return tuple(dict.fromkeys(fitted))
+
+
+def _state_one_fit(study: Study, fitted: Sequence[str]) -> None:
+    if not isinstance(areas := study.document.data.get("areas"), dict):
+        return
+    problem = _(
+        "One fit serves all the areas: the observations give {names} one value for all of them.",
+        names=listing(fitted),
+    )
+    if "match" in areas:
+        note(problem)
+    else:
+        warn(problem, _("For each area to meet its own survey, add match under [areas]."))
 
 
 def _with_origin(study: Study, entry: CalibrateEntry) -> Study:

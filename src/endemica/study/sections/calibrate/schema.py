@@ -1,5 +1,6 @@
 """`[calibrate]`: the parameters to fit, and the series to fit them to."""
 
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -12,6 +13,12 @@ def _spelled(name: Any) -> Any:
     return name.lower().replace("-", " ").replace("_", " ") if isinstance(name, str) else name
 
 
+def _as_text(moment: Any) -> Any:
+    return str(moment) if type(moment) in (int, date) else moment
+
+
+_Base = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+_Moment = Annotated[str | None, BeforeValidator(_as_text, json_schema_input_type=str | int | None)]
 LikelihoodName = Literal["binomial", "poisson", "negative binomial", "normal"]
 
 
@@ -21,13 +28,22 @@ class ObserveEntry(Entry):
     file: str = Field(description="The table's path, from the study's folder.")
     sheet: str | None = Field(None, description="The sheet of a workbook.")
     where: dict[str, Any] | Texts | None = Field(
-        None, description="Keep the rows with these values."
+        None, description='Keep the rows with these values, or drop them: `"area!=Kati"`.'
     )
     decimal: str | None = Field(None, description='The decimal mark: "." or ",".')
     dates: str | None = Field(None, description='The order of day and month: "dmy" or "mdy".')
     calendar: Literal["iso", "mmwr"] | None = Field(
         None, description="Weeks from Monday, or from Sunday."
     )
+    by: Texts | None = Field(None, description="The column of areas. Other parts are added up.")
+    repeats: Literal["add", "first", "last"] | None = Field(
+        None, description="What to do with rows that repeat an area and a period."
+    )
+    absent: Literal["zero", "missing"] | None = Field(
+        None, description="What a period with no row stands for."
+    )
+    since: _Moment = Field(None, description="Leave out the periods before this one.")
+    as_of: _Moment = Field(None, description="Leave out the periods after this one.")
 
     time: Texts | None = Field(
         None, description='The column of times, or several: `["year", "week"]`.'
@@ -47,11 +63,10 @@ class ObserveEntry(Entry):
     low: str | None = Field(None, description="The column of their 95% intervals' lower ends.")
     high: str | None = Field(None, description="The column of the upper ends.")
     sd: str | None = Field(None, description="The column of their standard deviations.")
-    per: float | None = Field(
+    per: _Base | Literal["week", "month", "quarter", "year"] | None = Field(
         None,
-        gt=0,
-        allow_inf_nan=False,
-        description="What an estimate is out of: 100 for percentages.",
+        description="What an estimate is out of: 100 for percentages. Or the periods into which "
+        "counts are added up.",
     )
 
     likelihood: Annotated[LikelihoodName | None, BeforeValidator(_spelled)] = Field(
@@ -67,8 +82,14 @@ class ObserveEntry(Entry):
     cumulative: bool = Field(False, description="Whether the file holds running totals.")
     interval: Scalar | None = Field(None, description="The length of time that every row counts.")
     time_marks: Literal["start", "end"] | None = Field(
-        None, description="Which end of its interval a row's time is."
+        None, description="Which end of its interval a row's time is, or of its period a survey is."
     )
+
+    @property
+    def reshapes(self) -> bool:
+        """Whether a key asks for what only the reader of counts does."""
+        keys = (self.by, self.repeats, self.absent, self.since, self.as_of)
+        return any(keys) or isinstance(self.per, str)
 
 
 class CalibrateEntry(Entry):
