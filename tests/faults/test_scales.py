@@ -2,6 +2,8 @@
 
 import pytest
 
+import endemica
+from endemica.common.message import EndemicaError, muted
 from endemica.tables.heading import header_scale
 
 SCALES = {
@@ -30,3 +32,43 @@ SCALES = {
 def test_a_heading_gives_its_scale(scale):
     found = {name: header_scale(name) for name in SCALES[scale].split("|")}
     assert {name: n for name, n in found.items() if n != pytest.approx(scale)} == {}
+
+
+def read(path, **options):
+    with muted() as said:
+        observed = endemica.tidy(path, **options)["observed"].tolist()
+    return observed, {each.level for each in said if "multipl" in str(each)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,cases (thousands)\n2020,1.1\n2021,2.5\n",
+        "année;cas en milliers\n2020;1,1\n2021;2,5\n",
+        "year,cases\n,('000)\n2020,1.1\n2021,2.5\n",
+        "Malaria cases, in thousands\n\ndistrict,2020,2021\nKati,1.1,2.5\n",
+        "Cas de paludisme (milliers)\n\nannée;cas\n2020;1,1\n2021;2,5\n",
+        "year,unit,value\n2020,Thousand persons,1.1\n2021,Thousand persons,2.5\n",
+    ],
+)
+def test_counts_in_thousands_are_multiplied(write, text):
+    assert read(write("table.csv", text)) == ([1100, 2500], {"note"})
+
+
+@pytest.mark.parametrize("title", ["Cases, and population in thousands", "Thousands fall ill"])
+def test_a_title_that_may_be_about_something_else_is_questioned(write, title):
+    text = f'"{title}"\n\nyear,cases\n2020,11\n2021,25\n'
+    assert read(write("table.csv", text)) == ([11, 25], {"warning"})
+
+
+@pytest.mark.parametrize("name", ["cases per 100 000", "cases/100k", "cas (‰)", "tasa x 1000"])
+def test_a_rate_stays_as_written_and_is_not_added_up(write, name):
+    path = write("table.csv", f"month,{name}\n2020-01,11\n2020-02,25\n")
+    assert read(path) == ([11, 25], set())
+    with pytest.raises(EndemicaError, match="is a rate"):
+        read(path, per="year")
+
+
+def test_the_scale_of_another_column_is_not_that_of_the_counts(write):
+    text = "year,population (thousands),cases\n2020,400,11\n2021,410,25\n"
+    assert read(write("table.csv", text)) == ([11, 25], set())

@@ -5,6 +5,7 @@ import numbers
 import os
 import re
 import shutil
+import stat
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -43,7 +44,20 @@ def show(
     from endemica.tables.files.write import to_csv_text, to_json_text
 
     text = to_csv_text(frame) if format == "csv" else to_json_text(frame)
+    if format == "csv" and not text.isascii() and _starts_a_file():
+        # Excel knows UTF-8 by this mark, which would trouble the next program of a pipe.
+        text = "\ufeff" + text
     write_utf8(text if text.endswith("\n") else text + "\n")
+
+
+def _starts_a_file() -> bool:
+    """Whether standard output is a file with nothing in it yet."""
+    try:
+        sys.stdout.flush()
+        status = os.fstat(sys.stdout.fileno())
+    except (AttributeError, OSError, ValueError):
+        return False
+    return stat.S_ISREG(status.st_mode) and status.st_size == 0
 
 
 def say(text: str = "", *, err: bool = False) -> None:

@@ -12,6 +12,7 @@ from endemica.common.arrays import Bools, Codes, Ints
 from endemica.common.language import _
 from endemica.common.message import EndemicaError
 from endemica.tables.files.grid import Grid
+from endemica.tables.files.markup import UNCALCULATED, not_calculated
 from endemica.tables.numbers import parse_number
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.stamps import parse_stamp
@@ -64,6 +65,8 @@ def find_heading(grid: Grid, rows: Ints) -> tuple[int, int, int, Ints]:
     top = _FirstRows(grid, rows, kinds, _usual_kinds(kinds[first + 1 :]))
     first = _past_details(top, first)
     if _is_data(top, first):
+        if UNCALCULATED in top.texts(first) and not first:
+            raise not_calculated(grid.place(rows[first]))
         if not first or filled[first - 1] < 2 <= filled[first] - 1:
             raise EndemicaError(
                 _("The table has no row of column names."),

@@ -14,9 +14,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.limits import TABLE_BYTES, TABLE_CELLS, UNPACKED_BYTES
-from endemica.common.message import S_, EndemicaError, Place
+from endemica.common.message import S_, EndemicaError, Place, note
 from endemica.options.declaration import choice
 from endemica.options.tables import TableOptions, Where
 from endemica.tables.body import find_table, no_rows
@@ -24,12 +25,16 @@ from endemica.tables.files.delimited import read_delimited
 from endemica.tables.files.extent import check_unpacked
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size, clean
 from endemica.tables.files.text import decode, read_bytes, too_large
+from endemica.tables.formulas import guard_formulas
 from endemica.tables.heading import column_names
+from endemica.tables.names import fold
 from endemica.tables.rows import Wanted, conditions, keep_where, picked, without_totals
 from endemica.tables.table import Table
 from endemica.tables.time.dates import ORDERS
+from endemica.tables.vocabulary.person_words import answer
 
 _XLS = b"\xd0\xcf\x11\xe0"
+_DELETED = ("deleted", "is_deleted", "supprimé", "supprime")
 _DECIMALS = {"point": ".", "dot": ".", "comma": ",", "virgule": ","}
 
 
@@ -59,6 +64,7 @@ def open_table(options: TableOptions, labels: Sequence[str] = ()) -> tuple[Table
     else:
         labels = list(chain(labels, *picked(wanted).values()))
         table = find_table(_grid(source, None if sheet is None else str(sheet), labels))
+    table = _without_deleted(guard_formulas(table), wanted)
     return replace(_split_keys(table), decimal=decimal, date_order=dates), wanted
 
 
@@ -140,6 +146,31 @@ def _from_frame(frame: pd.DataFrame) -> Table:
         raise no_rows(name)
     columns = column_names(heading, len(heading) - 1)
     return Table(name, columns, cells[rows], builder.words, rows + 2, heading)
+
+
+def _without_deleted(table: Table, wanted: Wanted) -> Table:
+    """DHIS2 can export the values that were deleted. They are kept only if `where` asks of them."""
+    column = next((name for name in table.columns[:100] if name.lower() in _DELETED), None)
+    if column is None or any(fold(name) == fold(column) for name in wanted):
+        return table
+    # Elsewhere a column of figures under this name could be a count.
+    figures = not table.named("dataelement") and table.is_numeric(column)
+    if figures or not (deleted := table.matching(column, lambda text: answer(text) == "1")).any():
+        return table
+    if deleted.all():
+        raise table.error(
+            _("Every row is marked as deleted."), _("Export the values that are not deleted.")
+        )
+    note(
+        plural(
+            "Line {line} is marked as deleted, and was left out.",
+            "{n} rows are marked as deleted, from line {line} on, and were left out.",
+            int(deleted.sum()),
+            line=table.lines[deleted][0],
+        ),
+        source=table.place(deleted),
+    )
+    return table.select(~deleted)
 
 
 def _split_keys(table: Table) -> Table:

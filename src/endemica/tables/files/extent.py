@@ -53,7 +53,7 @@ def _check_xlsx(sheet: bytes, lengths: list[int], name: str) -> None:
     for cell in _XLSX_CELL.finditer(sheet):
         rows = max(rows, int(cell[2]))
         letters.add(cell[1])
-    check_size(rows, max(map(_column_number, letters), default=0), SHEET_CELLS, name)
+    check_size(rows, max(map(column_number, letters), default=0), SHEET_CELLS, name)
     if _XLSX_NEXT_CELL.search(sheet):
         _check_unaddressed(sheet, name)
     if max(lengths, default=0) * sheet.count(b"v>") > UNPACKED_BYTES:
@@ -71,7 +71,7 @@ def _check_unaddressed(sheet: bytes, name: str) -> None:
             check_size(row, columns, SHEET_CELLS, name)
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**i for i, letter in enumerate(letters.upper()[:8][::-1]))
 
 

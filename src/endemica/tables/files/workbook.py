@@ -15,33 +15,42 @@ from endemica.common.limits import SHEET_CELLS
 from endemica.common.message import S_, EndemicaError, Place, note
 from endemica.tables.files.extent import check_extent
 from endemica.tables.files.grid import Grid, GridBuilder, cell_text, check_size
+from endemica.tables.files.markup import with_markup
 from endemica.tables.names import fold, quoted
 
 
 def read_sheet(data: bytes, name: str, sheet: str | None, labels: Sequence[str]) -> Grid:
     """The sheet named; or else the only one with a table, or the only one with these labels."""
     with _readable(name):
-        if data.startswith(b"PK"):
-            check_extent(zipfile.ZipFile(io.BytesIO(data)), name)
+        archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+        if archive:
+            check_extent(archive, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        if sheet is not None:
-            return _grid(book, _named([each.name for each in sheets], sheet, name), name)
         shown = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
-        if len(shown) == 1:
-            return _grid(book, shown[0], name)
-        tables, labelled = [], []
-        for title in shown:
-            grid = _grid(book, title, name)
-            if _holds_table(grid):
-                tables.append(title)
-                if labels and {fold(label) for label in labels} <= set(map(fold, grid.words)):
-                    labelled.append(title)
-        choices = labelled or tables or shown
-        if len(choices) != 1:
-            raise _choose(_("The workbook has several sheets that could be meant."), choices, name)
-        note(S_('The sheet "{name}" was read; {sheet} chooses another.', name=choices[0]))
-        return _grid(book, choices[0], name)
+        if sheet is not None:
+            title = _named([each.name for each in sheets], shown, sheet, name)
+        else:
+            title = shown[0] if len(shown) == 1 else _with_table(book, shown, name, labels)
+        grid, first_column = _grid(book, title, name)
+        if not archive:
+            return grid
+        return with_markup(grid, archive, book.sheet_names.index(title), first_column)
+
+
+def _with_table(book: CalamineWorkbook, shown: list[str], name: str, labels: Sequence[str]) -> str:
+    tables, labelled = [], []
+    for title in shown:
+        grid = _grid(book, title, name)[0]
+        if _holds_table(grid):
+            tables.append(title)
+            if labels and {fold(label) for label in labels} <= set(map(fold, grid.words)):
+                labelled.append(title)
+    choices = labelled or tables or shown
+    if len(choices) != 1:
+        raise _choose(_("The workbook has several sheets that could be meant."), choices, name)
+    note(S_('The sheet "{name}" was read; {sheet} chooses another.', name=choices[0]))
+    return choices[0]
 
 
 @contextmanager
@@ -61,14 +70,18 @@ def _readable(name: str) -> Iterator[None]:
         ) from None
 
 
-def _named(titles: list[str], sheet: str, name: str) -> str:
-    if sheet in titles:
-        return sheet
-    if len(alike := [title for title in titles if fold(title) == fold(sheet)]) == 1:
-        return alike[0]
-    if re.fullmatch("[0-9]{1,3}", sheet) and 1 <= int(sheet) <= len(titles):
-        return titles[int(sheet) - 1]
-    raise _choose(_('There is no sheet "{sheet}".', sheet=sheet), titles, name)
+def _named(titles: list[str], shown: list[str], sheet: str, name: str) -> str:
+    """The sheet with this name or position. Hidden sheets have no tab, so nobody counts them."""
+    alike = [sheet] if sheet in titles else [each for each in titles if fold(each) == fold(sheet)]
+    if len(alike) != 1:
+        if not re.fullmatch("[0-9]{1,3}", sheet) or not 1 <= int(sheet) <= len(titles):
+            raise _choose(_('There is no sheet "{sheet}".', sheet=sheet), shown or titles, name)
+        alike = [(shown if int(sheet) <= len(shown) else titles)[int(sheet) - 1]]
+        if len(shown) < len(titles):
+            note(S_('The sheet "{name}" was read; {sheet} chooses another.', name=alike[0]))
+    if alike[0] not in shown:
+        note(_('The sheet "{name}" is hidden in the workbook.', name=alike[0]))
+    return alike[0]
 
 
 def _choose(problem: str, titles: list[str], name: str) -> EndemicaError:
@@ -76,7 +89,8 @@ def _choose(problem: str, titles: list[str], name: str) -> EndemicaError:
     return EndemicaError(problem, cure, Place(name))
 
 
-def _grid(book: CalamineWorkbook, title: str, name: str) -> Grid:
+def _grid(book: CalamineWorkbook, title: str, name: str) -> tuple[Grid, int]:
+    """A sheet's cells, and how many empty columns stand to their left."""
     if len(book.sheet_names) > 1:
         name = f"{name} [{title.strip()}]"
     sheet, builder = book.get_sheet_by_name(title), GridBuilder(name)
@@ -87,7 +101,7 @@ def _grid(book: CalamineWorkbook, title: str, name: str) -> Grid:
         while batch := [[cell_text(value) for value in row] for row in islice(rows, 500)]:
             builder.add(batch, np.arange(done + 1, done + 1 + len(batch)))
             done += len(batch)
-    return builder.finish()
+    return builder.finish(), sheet.start[1] if sheet.start else 0
 
 
 def _holds_table(grid: Grid) -> bool:
