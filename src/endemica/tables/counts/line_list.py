@@ -18,7 +18,7 @@ from endemica.tables.vocabulary.matching import has
 
 # A column with more different texts than this holds no answers or outcomes.
 _MOST_ANSWERS = 40
-_OF_A_PERSON = person_words.IDENTIFIERS - {"id", "uuid"} | {"dob", "outcome", "issue"}
+_OF_A_PERSON = count_words.IDENTIFIERS - {"id", "uuid"} | {"dob", "outcome", "issue"}
 _PERSONAL = _OF_A_PERSON | {"id", "age", "sex", "sexe", "gender"}
 
 
@@ -159,7 +159,7 @@ def _copies(table: Table) -> int:
 
 
 def _identifiers(columns: Sequence[str]) -> list[str]:
-    named = [name for name in columns if has(name, person_words.IDENTIFIERS)]
+    named = [name for name in columns if has(name, count_words.IDENTIFIERS)]
     return [name for name in named if label_words.place_level(name) is None]
 
 

@@ -55,6 +55,7 @@ DISEASES = word_set(
     " malnutrition salmonella salmonellosis leptospirosis leishmaniasis schistosomiasis"
     " trypanosomiasis"
 )
+IDENTIFIERS = word_set("id patient epid caseid identifiant patientid paciente uuid")
 # Numbers that are not counts.
 NOT_COUNTS = word_set(
     "id uid code no index lat latitude lon long longitude age weight poids phone tel telephone"

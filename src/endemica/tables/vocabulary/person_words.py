@@ -3,7 +3,6 @@
 from endemica.tables.names import fold, words_of
 from endemica.tables.vocabulary.matching import has, word_set
 
-IDENTIFIERS = word_set("id patient epid caseid identifiant patientid paciente uuid")
 SEXES = word_set("sex sexe gender genre sexo sesso geschlecht")
 AGES = word_set("age edad idade eta alter umur umri")
 BIRTHS = word_set("dob birth naissance nacimiento nascimento")
