@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from endemica.common.arrays import Floats
+from endemica.common.arrays import Floats, Ints
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, note
 from endemica.model.declarations import time_name
@@ -16,9 +16,10 @@ from endemica.study.core.period import Period
 from endemica.study.sections.calibrate.observable import Observable
 from endemica.study.sections.calibrate.schema import ObserveEntry
 from endemica.tables.table import Table
+from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
 from endemica.tables.time.stamps import FIRST_YEAR, LAST_YEAR
 from endemica.tables.time.time_columns import guess_time, time_roles
-from endemica.tables.time.times import DAY, MONTH, YEAR, Times, read_times, spaced_dates
+from endemica.tables.time.times import DAY, MONTH, YEAR, read_times, spaced_dates
 from endemica.tables.vocabulary import time_words
 
 _TIME_COLUMNS = ("time", "temps", "date", "period", "période", "t", "year", "année", "day", "jour")
@@ -71,7 +72,7 @@ def year_of(day: float) -> float:
 def read_observation_times(
     table: Table, entry: ObserveEntry, values: Floats, period: Period, observable: Observable
 ) -> ObservationTimes:
-    """The moments of the rows that hold `values`. Dates of totals or rates may be periods."""
+    """The moments of the rows that hold `values`."""
     columns = entry.time or _usual_column(table)
     if len(columns) == 1 and _is_plain(table, column := table.column(columns[0], "time")):
         numbers, labels = table.numbers(column), table.texts(column).tolist()
@@ -83,14 +84,16 @@ def read_observation_times(
     per: Literal["week", "month"] | None = "week" if unit == "week" else None
     per = "month" if unit == "month" else per
     times = read_times(table, time_roles(table), columns, values, entry.calendar, per)
-    if (
-        (observable.summed or observable.rate)
-        and entry.interval is None
-        and entry.time_marks is None
-    ):
+    if dates_are_periods(entry, observable):
         times = spaced_dates(times, entry.calendar)
     labels = [" ".join(cells) for cells in zip(*map(table.texts, times.columns), strict=True)]
-    return on_calendar(times, period, labels)
+    return on_calendar(times.kind, times.index, times.weeks, period, labels)
+
+
+def dates_are_periods(entry: ObserveEntry, observable: Observable) -> bool:
+    """Whether dates a week or a month apart stand for those periods, as a survey's do not."""
+    placed = entry.interval is not None or entry.time_marks is not None
+    return (observable.summed or observable.rate) and not placed
 
 
 def _usual_column(table: Table) -> list[str]:
@@ -150,16 +153,18 @@ def _length(column: str, entry: ObserveEntry, period: Period) -> float:
     return clock.length(unit)
 
 
-def on_calendar(times: Times, period: Period, labels: list[str]) -> ObservationTimes:
+def on_calendar(
+    kind: Ints, index: Ints, weeks: Weeks, period: Period, labels: list[str]
+) -> ObservationTimes:
     """Years, and months in a model that counts no days, are all of one length."""
-    kinds = np.unique(times.kind[times.kind >= DAY]).tolist()
+    kinds = np.unique(kind[kind >= DAY]).tolist()
     even = min(kinds, default=DAY) >= (YEAR if DAYS[period.clock.unit] < 28 else MONTH)
-    edges = np.full((2, len(times.kind)), np.nan)
-    for kind in kinds:
-        calendar, rows = times.calendar(kind), times.kind == kind
-        index = times.index[rows] + np.array([[0], [1]])
+    edges = np.full((2, len(kind)), np.nan)
+    for each in kinds:
+        calendar, rows = Calendar(FREQUENCIES[each], weeks), kind == each
+        pairs = index[rows] + np.array([[0], [1]])
         edges[:, rows] = (
-            1970 + index / calendar.per_year if even else calendar.starts(index).astype(np.int64)
+            1970 + pairs / calendar.per_year if even else calendar.starts(pairs).astype(np.int64)
         )
     # Days far apart are the dates of reports, not the days counted.
     apart = np.diff(np.unique(edges[0][np.isfinite(edges[0])]))

@@ -91,7 +91,7 @@ def read_rows(study: Study, entry: ObserveEntry, key: Key) -> Rows:
     if not study.path(entry.file).exists():
         raise no_file(entry.file)
     if (table := _table_of_observations(study, entry, observable)) is None:
-        columns, when = read_series(study, entry, key)
+        columns, when = read_series(study, entry, observable, key)
     else:
         with study.document.options(*key, per="time_unit"):
             columns = read_columns(table, entry)

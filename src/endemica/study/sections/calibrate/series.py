@@ -14,7 +14,12 @@ from endemica.common.message import S_, EndemicaError, Key, Place, Setting, mute
 from endemica.options.tables import CountOptions
 from endemica.study.core.definition import Study
 from endemica.study.sections.calibrate.columns import Columns, kind_of, make_columns, named_columns
-from endemica.study.sections.calibrate.observation_times import ObservationTimes, on_calendar
+from endemica.study.sections.calibrate.observable import Observable
+from endemica.study.sections.calibrate.observation_times import (
+    ObservationTimes,
+    dates_are_periods,
+    on_calendar,
+)
 from endemica.study.sections.calibrate.schema import ObserveEntry
 from endemica.tables.counts.areas import ALL
 from endemica.tables.counts.read import read_counts
@@ -22,12 +27,13 @@ from endemica.tables.counts.series import Counts, Series
 from endemica.tables.names import quoted
 from endemica.tables.numbers import parse_number
 from endemica.tables.read import open_table
-from endemica.tables.time.periods import FREQUENCIES
-from endemica.tables.time.times import Times
+from endemica.tables.time.periods import FREQUENCIES, Calendar
 from endemica.tables.vocabulary.label_words import is_place_heading
 
 
-def read_series(study: Study, entry: ObserveEntry, key: Key) -> tuple[Columns, ObservationTimes]:
+def read_series(
+    study: Study, entry: ObserveEntry, observable: Observable, key: Key
+) -> tuple[Columns, ObservationTimes]:
     """Each named column or row, side by side. `key` is the entry's path in the study file."""
     kind = kind_of(entry)[0]
     given = entry.model_dump(include={each.name for each in fields(CountOptions)} - {"file"})
@@ -48,10 +54,10 @@ def read_series(study: Study, entry: ObserveEntry, key: Key) -> tuple[Columns, O
     frame = frame.mask((frame < 0) & (kind != "estimate"))
     _check_lacking(counts.name, frame.isna().any(axis=1).to_numpy())
     index = frame.index.to_numpy(np.int64)
-    labels, kinds = (
-        calendar.labels(index),
-        np.full(len(index), FREQUENCIES.index(calendar.frequency)),
-    )
+    as_written = not (options.per or dates_are_periods(entry, observable))
+    if as_written and counts.dates.keys() >= {*index.tolist()}:
+        calendar, index = Calendar("day"), np.array([counts.dates[each] for each in index])
+    labels = calendar.labels(index)
     columns = make_columns(
         entry,
         names,
@@ -59,7 +65,8 @@ def read_series(study: Study, entry: ObserveEntry, key: Key) -> tuple[Columns, O
         lambda row: Place(f"{counts.name}, {labels[row]}"),
         percent=kind == "estimate" and _are_percentages(options, frame["estimate"].dropna()),
     )
-    return columns, on_calendar(Times((), kinds, index, calendar.weeks), study.period, labels)
+    kinds = np.full(len(index), FREQUENCIES.index(calendar.frequency))
+    return columns, on_calendar(kinds, index, calendar.weeks, study.period, labels)
 
 
 def warn_of_pooling(file: str, places: Sequence[str], cure: str) -> None:
