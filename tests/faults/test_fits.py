@@ -312,6 +312,7 @@ def test_what_makes_no_one_series_is_refused(read, rows, keys, message):
         ("rate per 1000", 4, 'output = "L", estimate', 4, "per = 1000"),
         ("cases (thousands)", 1.5, f"{CASES}, count", 1500, ""),
         ("malades (milliers)", 1.5, 'output = "L", count', 1500, ""),
+        ("sick (thousands)", 4, 'per = 0.001, output = "L", estimate', 4000, ""),
         ("cases per 1000", 4, f"{CASES}, count", 4, "headed as a share or a rate"),
     ],
 )

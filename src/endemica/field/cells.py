@@ -89,36 +89,34 @@ def refuse(table: Table, rows: Bools, column: str, cure: str) -> None:
     raise_all(map(fault, np.flatnonzero(rows).tolist()))
 
 
-def count_scale(column: str, *, whole: bool = True) -> float:
-    """What a heading such as "tested (thousands)" multiplies its counts by, with a word on it.
-
-    "Per 100" divides figures that need not be `whole`. Of numbers of people, it is a doubt.
-    """
-    scale = header_scale(column)
-    if scale < 1 and whole:
+def doubt_as_counts(column: str) -> None:
+    """Point out a heading such as "positive (%)" above what should be numbers of people."""
+    if header_scale(column) < 1:
         warn(
             _('"{column}" is headed as a share or a rate, but was read as counts.', column=column),
             _("Name a column of counts, or name this one as a share or an estimate."),
         )
-        return 1.0
-    if scale != 1:
-        _note_scale(column, scale)
-    return scale
 
 
 def _note_scale(column: str, scale: float) -> None:
-    note(
-        _(
-            'Going by its heading, "{column}" was multiplied by {factor}.',
-            column=column,
-            factor=number(scale),
+    if scale != 1:
+        note(
+            _(
+                'Going by its heading, "{column}" was multiplied by {factor}.',
+                column=column,
+                factor=number(scale),
+            )
         )
-    )
 
 
 def counts(table: Table, column: str, *, whole: bool = True) -> Floats:
     """A column of counts, NaN where missing."""
-    values = table.numbers(column) * count_scale(column, whole=whole)
+    scale = header_scale(column)
+    if whole:
+        doubt_as_counts(column)
+        scale = max(scale, 1)
+    _note_scale(column, scale)
+    values = table.numbers(column) * scale
     wrong = (values < 0) | (values > LARGEST_COUNT) | table.has_percent(column)
     if whole:
         wrong |= np.abs(values - np.round(values)) > 1e-6

@@ -12,8 +12,9 @@ from endemica.common.faults import raise_all, read_each
 from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Place
-from endemica.field.cells import count_scale
+from endemica.field.cells import doubt_as_counts
 from endemica.study.sections.calibrate.schema import LikelihoodName, ObserveEntry
+from endemica.tables.counts.scale import count_scale
 from endemica.tables.table import Table
 
 Kind = Literal["share", "count", "estimate"]
@@ -97,7 +98,8 @@ def read_columns(table: Table, entry: ObserveEntry) -> Columns:
     keys = list(named_columns(entry))
     names = dict(read_each(lambda key: (key, table.column(getattr(entry, key), key)), keys))
     numbers = dict(read_each(lambda key: (key, table.numbers(names[key])), keys))
-    for key in names.keys() & _PEOPLE:
+    for key in filter(_PEOPLE.__contains__, keys):
+        numbers[key] = numbers[key] * count_scale(table, names[key], names[key])
         if table.has_percent(names[key]):
             raise EndemicaError(
                 _('The column "{column}" holds percentages, not counts.', column=names[key]),
@@ -118,7 +120,9 @@ def make_columns(
 ) -> Columns:
     """The numbers under each key, checked. `place` finds a row."""
     kind, likelihood = kind_of(entry)
-    numbers = {key: x * count_scale(names[key]) if key in _PEOPLE else x for key, x in read.items()}
+    numbers = dict(read)
+    for name in names.values() if kind != "estimate" else ():
+        doubt_as_counts(name)
     raise_all(_faults(place, names, numbers))
     values = numbers.pop(first := next(iter(numbers)))
     people = None if kind == "estimate" else next(iter(numbers.values()), None)

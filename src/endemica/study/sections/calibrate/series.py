@@ -24,10 +24,12 @@ from endemica.study.sections.calibrate.schema import ObserveEntry
 from endemica.tables.counts.areas import ALL
 from endemica.tables.counts.read import read_counts
 from endemica.tables.counts.series import Counts, Series
+from endemica.tables.heading import header_scale
 from endemica.tables.names import quoted
 from endemica.tables.numbers import parse_number
 from endemica.tables.read import open_table
 from endemica.tables.time.periods import FREQUENCIES, Calendar
+from endemica.tables.vocabulary.count_words import is_rate
 from endemica.tables.vocabulary.label_words import is_place_heading
 
 
@@ -50,6 +52,9 @@ def read_series(
             parts = _parts(counts, adds_up=kind != "estimate")
         names[role] = name or counts.measure
         found[role] = _added(parts, running=options.cumulative)
+        if kind == "estimate" and not is_rate(name):
+            # Whether an estimate's heading is to be applied depends on the output's unit.
+            found[role] /= max(header_scale(name), 1)
     frame, calendar = pd.DataFrame(found).sort_index(), parts[0].calendar
     frame = frame.mask((frame < 0) & (kind != "estimate"))
     _check_lacking(counts.name, frame.isna().any(axis=1).to_numpy())
