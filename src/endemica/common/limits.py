@@ -26,6 +26,8 @@ TIMES = 1_000_000
 # Of a chain, or of the solver through a wave in time.
 STEPS = 10_000_000
 JUMPS = 100_000
+# Rounds worked out on top of one another, in one programme.
+MEETINGS = 1_000_000
 # Runs × times × recorded names, at 8 bytes each.
 RESULT_VALUES = 100_000_000
 

@@ -12,6 +12,7 @@ from endemica.common.message import EndemicaError, Place
 from endemica.engine.evaluate import evaluate
 from endemica.model.definition import Model
 from endemica.model.expr import ONE, STATES, TIME, Expr, apply, combine, state, total
+from endemica.model.measures import moves_of
 from endemica.model.values import Values
 
 # Rounding may take a value this far past its limit.
@@ -69,7 +70,7 @@ def of_measures(model: Model) -> list[Check]:
 
 
 def of_moves(model: Model, measure: str) -> list[Check]:
-    shares = _grouped((m.source, m.share) for m in model.moves if m.measure == measure)
+    shares = _grouped((m.source, m.share) for m in moves_of(model, measure))
     return [
         Check(measure, share, 0, 1 + SLACK, _SHARE)
         for each in shares.values()

@@ -1,6 +1,6 @@
 """The values of expressions for many parameter sets and states, with nothing to compile."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -13,6 +13,7 @@ from endemica.engine.compile.tape import Layout
 from endemica.engine.compile.vectors import WIDTH
 from endemica.model.definition import Model
 from endemica.model.expr import STATES, ZERO, Expr
+from endemica.model.rounds import Jump
 from endemica.model.values import Values, count_runs
 from endemica.runtime.jit import cached
 from endemica.runtime.job import stop_if_cancelled
@@ -80,6 +81,22 @@ def evaluate(
 
 
 evaluator = lru_cache(maxsize=64)(Evaluator)
+
+
+def switches_of(model: Model, jump: Jump, values: Values) -> dict[str, float | Floats]:
+    """The switches that a jump sets, with its readings worked out for these runs."""
+    return {**jump.switches, **evaluated(model, jump.readings, values)}
+
+
+def evaluated(
+    model: Model, expressions: Mapping[str, Expr], values: Values
+) -> dict[str, float | Floats]:
+    """Expressions in the parameters, as values: numbers if no parameter varies between runs."""
+    if not expressions:
+        return {}
+    found = evaluate(model, expressions.values(), values)
+    many = any(np.ndim(each) for each in values.values())
+    return dict(zip(expressions, found if many else found[:, 0].tolist(), strict=True))
 
 
 def initial_states(model: Model, values: Values | None = None) -> Floats:

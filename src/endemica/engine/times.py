@@ -11,7 +11,9 @@ from endemica.common.arrays import Floats
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, note
-from endemica.model.measures import Jump
+from endemica.model.course import completed
+from endemica.model.definition import Model
+from endemica.model.rounds import Jump, merged
 from endemica.model.units import Clock, duration
 
 # The most rows that are given when no spacing is asked for.
@@ -47,20 +49,25 @@ def output_times(clock: Clock, until: float | str, every: float | str | None = N
     return np.asarray(np.append(before, end) * unit)
 
 
-def timetable(clock: Clock, times: Floats, jumps: Iterable[Jump]) -> tuple[Floats, list[Jump]]:
-    """The times to record at (in a chain, the nearest steps), and the jumps before the last."""
-    times = np.array(times, dtype=np.float64)
+def timetable(model: Model, times: Floats, jumps: Iterable[Jump]) -> tuple[Floats, list[Jump]]:
+    """The times to record at (in a chain, the nearest steps), and the jumps before the last.
+
+    Those before time 0 become one, which moves nobody and comes before the first record.
+    """
+    clock, times = model.clock, np.array(times, dtype=np.float64)
     if not len(times) or not times[0] >= 0 or not (np.diff(times) >= 0).all():
         raise ValueError("times must rise from 0 or more")
     if clock.step is not None:
         times = np.floor(times / clock.step + 0.5) * clock.step
-    within = []
-    for jump in jumps:
+    jumps = completed(model, jumps)
+    past = [jump for jump in jumps if jump.time < 0]
+    within = [merged(past)] if past else []
+    for jump in jumps[len(past) :]:
         following = float(times[min(int(np.searchsorted(times, jump.time)), len(times) - 1)])
         # A jump that only rounding sets before an output time is put on it.
         time = following if abs(following - jump.time) <= 1e-12 * following else jump.time
         if time < times[-1]:
-            within.append(replace(jump, time=max(time, 0.0)))
+            within.append(replace(jump, time=time))
     return times, within
 
 

@@ -14,14 +14,16 @@ from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Place, warn
 from endemica.common.stats import wilson
-from endemica.engine.evaluate import evaluate
+from endemica.engine.evaluate import evaluate, switches_of
 from endemica.engine.stochastic.program import Wanted
 from endemica.engine.stochastic.run import outcomes
 from endemica.engine.stochastic.simulation import Simulation
 from endemica.model.algebra import substitute
+from endemica.model.course import completed
 from endemica.model.definition import Flow, Model, Move
 from endemica.model.expr import ZERO, Expr, constant, parameter, state, total
-from endemica.model.measures import Jump
+from endemica.model.measures import moves_of
+from endemica.model.rounds import Jump, merged
 from endemica.model.units import Clock
 from endemica.model.values import Values, count_runs, select_runs
 
@@ -88,7 +90,7 @@ def elimination(
     jumps: Iterable[Jump] = (),
 ) -> Elimination:
     """Draws in `values` or `start` are used in turn, each at least once."""
-    values, jumps = values or {}, tuple(jumps)
+    values, jumps = values or {}, completed(model, jumps)
     infected = total(map(state, _infected(model)))
     wanted = Wanted((infected,), infected, halts=_is_closed(model, values, jumps))
     batch = Simulation(_uncounted(model), wanted, times, values, runs, seed, method, start, jumps)
@@ -101,7 +103,7 @@ def elimination(
     failed = batch.runs - len(ends)
     if problem is not None:
         _excuse(problem, failed, batch.runs)
-    switches = {name: value for jump in batch.jumps for name, value in jump.switches.items()}
+    switches = switches_of(model, merged(batch.jumps), batch.values) if batch.jumps else {}
     still_open = _ways_back(model, {**batch.values, **switches}, batch.times[-1])
     if still_open:
         warn(
@@ -121,9 +123,9 @@ def elimination(
 def _is_closed(model: Model, values: Values, jumps: Sequence[Jump]) -> bool:
     """True only where algebra proves that a run with no one infected stays so."""
     moved = {measure for jump in jumps for measure in jump.moves}
-    switched = {name for jump in jumps for name in jump.switches}
+    switched = {name for jump in jumps for name in (*jump.switches, *jump.readings)}
     fixed = {name: x for name, x in {**model.defaults, **values}.items() if name not in switched}
-    flows: list[Flow | Move] = [*model.flows, *(x for x in model.moves if x.measure in moved)]
+    flows: list[Flow | Move] = [*model.flows, *(x for name in moved for x in moves_of(model, name))]
     return not _entries(model, flows, fixed)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from endemica.common.arrays import Floats, Ints
 from endemica.engine.compile.frames import BLOCK, FRAMES, lay_out, put, take
-from endemica.engine.compile.lanes import address_of, call, load, peek, poke, some, store
+from endemica.engine.compile.lanes import SLOT, address_of, call, load, peek, poke, some, store
 from endemica.engine.compile.vectors import WIDTH
 from endemica.runtime.jit import cached, inner
 
@@ -31,12 +31,17 @@ class Code(NamedTuple):
 
 
 class Events(NamedTuple):
-    """In order of time. Each runs the tape at an address or, with none, sets a slot to a value."""
+    """In order of time. Each runs the tape at an address or, with none, sets a slot.
+
+    The slot gets the event's value or, if it has one, its row of `readings`: a number for each run.
+    """
 
     times: Floats
     tapes: Ints
-    offsets: Ints
+    slots: Ints
     values: Floats
+    rows: Ints
+    readings: Floats
 
 
 @cached
@@ -82,8 +87,11 @@ def drive(
                 row += 1
             elif events.tapes[event]:
                 call(code.interpreter, events.tapes[event], frames, count, 0)
+            elif events.rows[event] < 0:
+                _set(frames, count, events.slots[event] * SLOT, events.values[event])
             else:
-                _set(frames, count, events.offsets[event], events.values[event])
+                reading = events.readings[events.rows[event] :]
+                take(frames, events.slots[event : event + 1], reading, first, runs)
             event += is_event
         put(frames, code.sound, 1, address_of(sound) + 8 * first, 0, runs)
     return end

@@ -16,7 +16,7 @@ from endemica.common.formats import number, ungrouped
 from endemica.common.language import _
 from endemica.common.message import EndemicaError
 from endemica.engine import checks
-from endemica.engine.evaluate import evaluate, evaluator, initial_states
+from endemica.engine.evaluate import evaluate, evaluator, initial_states, switches_of
 from endemica.engine.ode.control import INSIDE
 from endemica.engine.ode.discontinuities import discontinuity_times, longest_step
 from endemica.engine.ode.program import Integration, after, after_moves
@@ -40,7 +40,8 @@ class LsodaSolver:
     def __init__(self, ivp: Integration) -> None:
         model = self.model = ivp.model
         self.times, self.kept, self.tolerance = ivp.times, ivp.kept, ivp.tolerance
-        self.jumps = [Jump(0.0), *ivp.jumps]
+        self.past = [jump for jump in ivp.jumps if jump.time < 0]
+        self.jumps = [Jump(0.0), *ivp.jumps[len(self.past) :]]
         self.limits = (longest_step(model.changes), *discontinuity_times(model.changes))
         self.at_start, self.bounds = checks.at_start(model), checks.of_measures(model)
         self.of_step = checks.of_step(model) if model.clock.step else []
@@ -55,11 +56,13 @@ class LsodaSolver:
         if start is not None:
             state[: len(start)] = start
         checks.enforce(model, self.at_start, values, state, 0.0)
+        for jump in self.past:
+            values |= switches_of(model, jump, values)
         found = np.empty((len(self.kept), len(times)))
         found[:, times == 0] = evaluate(model, self.kept, values, state)
         ends = [*(jump.time for jump in self.jumps[1:]), float(times[-1])]
         for jump, end in zip(self.jumps, ends, strict=True):
-            values |= jump.switches
+            values |= switches_of(model, jump, values)
             checks.enforce(model, self.bounds, values, state, jump.time)
             for measure in jump.moves:
                 checks.enforce(model, checks.of_moves(model, measure), values, state, jump.time)

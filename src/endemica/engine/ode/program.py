@@ -1,7 +1,7 @@
 """A model made ready for the compiled loop: its tapes, and the frame that they share."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -14,13 +14,14 @@ from endemica.engine.compile.frames import Filler, Inputs
 from endemica.engine.compile.kernels import interpreter, kernel_for, register_width
 from endemica.engine.compile.lanes import SLOT
 from endemica.engine.compile.tape import Layout, Tape
-from endemica.engine.evaluate import initial_expressions
+from endemica.engine.ensemble import check_size
+from endemica.engine.evaluate import evaluate, initial_expressions
 from endemica.engine.ode import control
 from endemica.engine.ode.control import SOUND, Method
 from endemica.engine.ode.driver import Code, Events
 from endemica.model.definition import Model
 from endemica.model.expr import Expr, apply, state
-from endemica.model.measures import Jump
+from endemica.model.measures import Jump, moves_of
 from endemica.model.values import Values
 
 _BEFORE_ALL = -1.0
@@ -97,22 +98,34 @@ class Program:
         inputs.shared[[slots[control.PLANNED], slots[control.CREDIT]]] = math.inf
         return inputs
 
-    def events(self, jumps: Iterable[Jump], *, from_initial: bool) -> Events:
+    def events(self, ivp: Integration, values: Values, runs: int, *, from_initial: bool) -> Events:
         """What starts a run, then what each jump does."""
         own, switches = self.dynamics, self._fill.parameters
         opening = [self._setup, *[own.initial] * from_initial, own.begin, own.bounds, *own.restart]
-        rows = [(_BEFORE_ALL, tape.address, 0, 0.0) for tape in opening]
-        for jump in jumps:
+        rows = [(_BEFORE_ALL, tape.address, 0, 0.0, -1) for tape in opening]
+        readings: dict[Expr, int] = {}
+        for jump in ivp.jumps:
             tapes = [self._setup, own.bounds, *(own.moves[x] for x in jump.moves), *own.restart]
             used = [(switches[x], value) for x, value in jump.switches.items() if x in switches]
-            rows += [(jump.time, 0, slot * SLOT, value) for slot, value in used]
-            rows += [(jump.time, tape.address, 0, 0.0) for tape in tapes]
-        times, addresses, offsets, values = zip(*rows, strict=True)
+            rows += [(jump.time, 0, slot, value, -1) for slot, value in used]
+            rows += [
+                (jump.time, 0, switches[x], 0.0, readings.setdefault(value, len(readings)))
+                for x, value in jump.readings.items()
+                if x in switches
+            ]
+            rows += [(jump.time, tape.address, 0, 0.0, -1) for tape in tapes]
+        times, addresses, slots, numbers, read = zip(*rows, strict=True)
+        check_size(1, len(readings), runs)
+        table = np.empty((len(readings), runs))
+        if readings:
+            table[:] = evaluate(ivp.model, readings, values)
         return Events(
             np.array(times, dtype=np.float64),
             np.array(addresses, dtype=np.int64),
-            np.array(offsets, dtype=np.int64),
-            np.array(values, dtype=np.float64),
+            np.array(slots, dtype=np.int64),
+            np.array(numbers, dtype=np.float64),
+            np.array(read, dtype=np.int64),
+            table,
         )
 
 
@@ -131,7 +144,7 @@ def after(model: Model, changes: Sequence[Expr]) -> list[Expr]:
 
 
 def after_moves(model: Model, measure: str) -> list[Expr]:
-    return after(model, model.net_effect(move for move in model.moves if move.measure == measure))
+    return after(model, model.net_effect(moves_of(model, measure)))
 
 
 def _not_negative(model: Model, states: Sequence[Expr]) -> list[Expr]:

@@ -70,7 +70,7 @@ def solve(
         )
     values = values or {}
     start = None if start is None else np.asarray(start, dtype=np.float64)
-    times, jumps = timetable(model.clock, times, jumps)
+    times, jumps = timetable(model, times, jumps)
     kept, runs = kept_expressions(model, keep), runs_of(values, start)
     check_size(len(kept), len(times), runs)
     model, rows = _needed(model, tuple(kept.values()))
@@ -165,7 +165,8 @@ def _solve_batch(
         control.EARNING.name: spread / (times[-1] or 1.0),
     }
     steps = max(len(times), round(times[-1] / step) if step else _USUAL_STEPS)
-    code, events = program.code(runs * steps), program.events(ivp.jumps, from_initial=start is None)
+    code = program.code(runs * steps)
+    events = program.events(ivp, values, runs, from_initial=start is None)
     inputs = program.inputs({**values, **settings}, runs, start)
     data, sound = aligned(len(ivp.kept), len(times), runs), np.empty(runs)
 

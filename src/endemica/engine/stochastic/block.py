@@ -13,6 +13,7 @@ from endemica.common.message import EndemicaError, Place
 from endemica.engine import checks
 from endemica.engine.compile.frames import aligned
 from endemica.engine.compile.vectors import WIDTH
+from endemica.engine.evaluate import switches_of
 from endemica.engine.stochastic import slots
 from endemica.engine.stochastic.chain import draw_steps
 from endemica.engine.stochastic.gillespie import fire_events
@@ -58,7 +59,8 @@ class Outcome(NamedTuple):
 def run_block(batch: Simulation, runs: range) -> Outcome:
     block = _Block(batch, runs)
     for jump in batch.jumps:
-        block.go_to(jump.time)
+        if jump.time >= 0:
+            block.go_to(jump.time)
         block.jump(jump)
     block.go_to(batch.times[-1])
     return block.outcome()
@@ -71,7 +73,7 @@ class _Block:
         self.record = np.empty((batch.kept, len(batch.times), self.count))
         self.recorded = 0
         self.problem: tuple[int, EndemicaError] | None = None
-        self.switches: dict[str, float] = {}
+        self.switches: dict[str, float | Floats] = {}
         self.work = aligned(-(-self.count // WIDTH), batch.program.slots, WIDTH)
         self.frames = self.work.ctypes.data + self.work.strides[0] * np.arange(len(self.work))
         self.people = self.work[:, slots.FIRST_STATE :][:, : len(self.model.compartments)]
@@ -121,8 +123,11 @@ class _Block:
         self._explain(None)
 
     def jump(self, jump: Jump) -> None:
-        self.switches |= jump.switches
-        for name, value in jump.switches.items():
+        switches = switches_of(self.model, jump, self.values)
+        self.switches |= switches
+        # Runs change lanes as they go.
+        runs = self.work[:, slots.RUN].astype(np.int64)
+        for name, value in select_runs(switches, runs).items():
             if name in self.program.fill.parameters:
                 self.work[:, self.program.fill.parameters[name]] = value
         self._refresh()
@@ -201,7 +206,7 @@ class _Block:
             return
         frame, lane = np.unravel_index(runs.argmin(), runs.shape)
         run, index = self.work[frame, :, lane], int(runs.min())
-        values = {**select_runs(self.values, index), **self.switches}
+        values = select_runs({**self.values, **self.switches}, index)
         states = run[slots.FIRST_STATE :][: len(self.model.states)].copy()
         suspects = _of_flows(self.model) if suspects is None else suspects
         try:

@@ -39,6 +39,7 @@ from endemica.model.expr import (
     total,
     walk,
 )
+from endemica.model.measures import moves_of
 
 
 class Wanted(NamedTuple):
@@ -84,7 +85,7 @@ class Program:
         self.plan = self._plan(model.flows, lasting=True)
         self._rates, self._bounds = self._tapes
         self.moves = {
-            measure: self._plan([x for x in model.moves if x.measure == measure], lasting=False)
+            measure: self._plan(moves_of(model, measure), lasting=False)
             for measure in {move.measure: None for move in model.moves}
         }
         self.plan = self.plan._replace(outputs=self._results(wanted.kept).routine())

@@ -73,7 +73,7 @@ class Simulation:
         if seed is None:
             seed = secrets.randbelow(1_000_000_000)
             note(_("No seed was given. To get these runs again, use the seed {seed}.", seed=seed))
-        self.times, self.jumps = timetable(model.clock, times, jumps)
+        self.times, self.jumps = timetable(model, times, jumps)
         self.sets = runs_of(values, self.start)
         self.runs = max(runs, self.sets)
         self.program = program_for(model, wanted, _absent(model, values, self.jumps))
@@ -88,7 +88,7 @@ class Simulation:
 def _absent(model: Model, values: Values, jumps: Sequence[Jump]) -> frozenset[str]:
     """The zeros that may switch off a season or a waning, and so spare the cost of thinning."""
     timed = [each.size for each in model.flows if each.size.uses & TIME]
-    switched = {name for jump in jumps for name in jump.switches}
+    switched = {name for jump in jumps for name in (*jump.switches, *jump.readings)}
     given = {**model.defaults, **values}
     return frozenset(
         name

@@ -9,11 +9,10 @@ import numpy as np
 
 from endemica.analysis.steady.equilibrium import Equilibrium, endemic_equilibrium
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.model.measures import at_full_strength
 from endemica.model.values import Values, select_runs
 from endemica.planning.cost_model import CostModel, Watcher, appraise
 from endemica.planning.matching import match
-from endemica.planning.programmes import BASELINE
+from endemica.planning.programmes import BASELINE, Held
 from endemica.runtime.blocks import Arrays
 from endemica.study.core.definition import Study
 from endemica.study.core.sample import Sample, spread
@@ -156,7 +155,7 @@ class AreaRunner:
     def _matched(
         self, entry: MatchEntry, given: Values, observed: Floats, guess: Floats | None
     ) -> tuple[Floats, Equilibrium]:
-        """Under the measures that the baseline has in force at the start.
+        """Under the baseline's measures as they stand at time 0.
 
         The levels of a divided parameter keep their proportions: its value is the largest's.
         """
@@ -164,16 +163,13 @@ class AreaRunner:
         levels = study.plain.parameters_named(entry.by)
         usual = {x.name: float(self.sample.central.get(x.name, x.value)) for x in levels}
         largest = max(usual.values(), key=abs)
-        present = at_full_strength(
-            each
-            for each in study.programmes[BASELINE].measures
-            if each.start <= 0 and (each.every or -each.start < (each.duration or np.inf))
-        )
+        jumps = study.programmes[BASELINE].jumps(study.model.clock, study.period.length)
+        present = Held(study.model if jumps else study.plain, jumps, 0.0)
 
         def settle(value: Floats, runs: Ints | slice) -> Equilibrium:
             tried = {name: value * (x / largest if largest else 1) for name, x in usual.items()}
             values = study.values(select_runs(given, runs) | tried)
-            return endemic_equilibrium(study.model if present else study.plain, values | present)
+            return endemic_equilibrium(present.model, values | present.switches(values))
 
         found = match(
             lambda value, runs: settle(value, runs).value(entry.output),

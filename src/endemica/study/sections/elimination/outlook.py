@@ -17,11 +17,10 @@ from endemica.common.arrays import Floats
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, muted
-from endemica.engine.evaluate import evaluate
 from endemica.engine.stochastic.run import run_stochastic
 from endemica.model.definition import Model
 from endemica.model.values import Values
-from endemica.planning.programmes import Programme
+from endemica.planning.programmes import BASELINE, LONG_RUN, Held, Programme, run_programme
 from endemica.runtime.job import progress
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
@@ -121,7 +120,12 @@ def read_elimination(context: Context, entry: EliminationEntry) -> EliminationPl
         if study.has("areas"):
             raise EndemicaError(
                 _("Elimination is followed in one place, but the study has many areas."),
-                _("Give that place a study of its own."),
+                _(
+                    "Remove [elimination]: the table area_outcomes gives each area's level at the"
+                    " period's end. To time one area, copy the study without [areas] and [budget],"
+                    " put that area's values under [parameters] (its matched value is in the table"
+                    ' areas), and write from = "equilibrium" under [period].'
+                ),
             )
     with study.document.at("elimination", "level"):
         levels = tuple(read_target(study.plain, text) for text in entry.level)
@@ -136,7 +140,7 @@ def read_elimination(context: Context, entry: EliminationEntry) -> EliminationPl
 def look_ahead(context: Context, plan: EliminationPlan) -> Outlooks | None:
     """None where there is neither a lasting measure nor an `[elimination]` to speak of."""
     study, sample, asked, levels = context.study, context.sample, plan.entry, plan.levels
-    lasting = any(each.lasting() for each in study.programmes.values())
+    lasting = any(each.lasting(study.model.clock) for each in study.programmes.values())
     if not infection_of(study.plain).infected or not (asked or lasting):
         return None
     gauge = _gauge(study, levels)
@@ -165,7 +169,8 @@ def _gauge(study: Study, levels: Sequence[Target]) -> str | None:
 
 def _check_above(study: Study, sample: Sample, levels: Sequence[Target]) -> None:
     for level in levels:
-        now = float(_at_start(study, sample.central, study.start_of(sample.central), level)[0])
+        start = study.start_of(sample.central)
+        now = float(_at_start(study, study.programmes[BASELINE], sample.central, start, level)[0])
         if now <= level.value:
             raise EndemicaError(
                 _(
@@ -179,17 +184,28 @@ def _check_above(study: Study, sample: Sample, levels: Sequence[Target]) -> None
             )
 
 
-def _at_start(study: Study, values: Values, start: Floats | None, level: Target) -> Floats:
-    return np.asarray(evaluate(study.model, [study.model.quantity(level.name)], values, start)[0])
+def _at_start(
+    study: Study, programme: Programme, values: Values, start: Floats | None, level: Target
+) -> Floats:
+    runs = run_programme(
+        study.model, programme, np.zeros(1), values, start=start, keep=[level.name]
+    )
+    return runs[level.name][:, 0]
 
 
 def _long_run(study: Study, sample: Sample, programme: Programme, gauge: str | None) -> Outlook:
-    model, held = study.model, programme.lasting()
-    if held is None:
+    if (jumps := programme.lasting(study.model.clock)) is None:
         return Outlook(programme)
-    outlook = Outlook(programme, transmission_of(model, sample, held))
+    held = Held(study.model, jumps, LONG_RUN)
+    central = {name: float(x) for name, x in held.switches(sample.central).items()}
+    values = {**sample.values, **held.switches(sample.values)}
+    model, sample = (
+        held.model,
+        replace(sample, central={**sample.central, **central}, values=values),
+    )
+    outlook = Outlook(programme, transmission_of(model, sample))
     few = sample.first(SEARCH_DRAWS)
-    both = [{**values, **held} for values in (few.central, few.values)]
+    both = (few.central, few.values)
     if gauge is not None:
         best, drawn = (endemic_equilibrium(model, values) for values in both)
         # What a single epidemic leaves behind depends on its whole course: it is no plateau.
@@ -223,7 +239,7 @@ def _times(
     found = []
     for level in levels:
         times = time_to_level(study.model, values, level, start=start, jumps=jumps, until=end)
-        already = _at_start(study, values, start, level) <= level.value
+        already = _at_start(study, programme, values, start, level) <= level.value
         found.append(Interval(*spread(np.where(already, 0.0, times)).tolist()))
     return tuple(found)
 
