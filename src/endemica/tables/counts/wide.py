@@ -137,10 +137,9 @@ def areas_across(table: Table, columns: Sequence[str], measure: str = "") -> tup
 def short_names(columns: Sequence[str], measure: str = "") -> tuple[list[str], str]:
     """Names without the words that they all start or end with, if those say what is counted."""
     pieces = [re.split(r"([ _]+)", name) for name in columns]
+    named = [each for each in pieces if not label_words.is_total("".join(each))] or pieces
     for step in (1, -1):
-        lists = [
-            each[::step] for each in pieces if not label_words.is_total("".join(each))
-        ] or pieces
+        lists = [each[::step] for each in named]
         alike = takewhile(lambda same: len(set(same)) == 1, zip(*lists, strict=False))
         shared = [same[0] for same in alike][: min(map(len, lists), default=1) - 1]
         shared = shared[: len(shared) // 2 * 2]

@@ -1,13 +1,15 @@
 """Rows that give their first and their last day, which say how long each one's period is."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from endemica.common.arrays import Bools, Dates, Ints
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Setting, note, warn
-from endemica.tables.table import Table
+from endemica.tables.table import Table, combine, first_rows
 from endemica.tables.time.bad_cells import leaving_out
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Frequency, Weeks
 from endemica.tables.time.spacing import Periods, state_move, weekdays
@@ -31,7 +33,7 @@ class Spans:
     dated: Bools
     known: Bools
 
-    @property
+    @cached_property
     def days(self) -> Ints:
         return (self.last - self.first).astype(np.int64) + 1
 
@@ -43,7 +45,9 @@ def read_spans(table: Table, columns: tuple[str, str], dated: Bools) -> Spans | 
     if not known.any():
         return None
     first, last = np.where(np.isnat(first), first[known][0], first), np.where(known, last, first)
-    kinds = [np.where(known, _kinds(first, last - early), _NONE) for early in (0, 1)]
+    span = combine([first.view(np.int64), last.view(np.int64)], len(first))
+    rows = first_rows(span)
+    kinds = [np.where(known, _kinds(first[rows], last[rows] - n)[span], _NONE) for n in (0, 1)]
     early = int((kinds[1] >= DAY).sum() > (kinds[0] >= DAY).sum())
     return Spans(columns, first, last - early, kinds[early], dated, known)
 
@@ -73,9 +77,9 @@ def periods_of_spans(
         weeks = given or ("mmwr" if WEEK_STARTS[starts] == "mmwr" else "iso")
         own = Calendar("week", WEEK_STARTS[starts])
         # A week cut at the turn of a year or a month.
-        cut = spans.known & (kind <= DAY) & (spans.days > 0) & (usual == WEEK)
-        cut &= own.index(first) == own.index(spans.last)
-        cut &= _starts_month(first) | _starts_month(spans.last + 1)
+        cut = np.flatnonzero(spans.known & (kind <= DAY) & (spans.days > 0) & (usual == WEEK))
+        cut = cut[own.index(first[cut]) == own.index(spans.last[cut])]
+        cut = cut[_starts_month(first[cut]) | _starts_month(spans.last[cut] + 1)]
         middle[cut], share[cut] = own.anchors(own.index(first[cut])), share_of_week(spans.days[cut])
     kind[kind <= DAY] = usual
     _check_one_length(table, spans, kind, per)
@@ -128,7 +132,8 @@ def check_spans(table: Table, spans: Spans, kind: Ints, index: Ints, weeks: Week
     days, starts = np.ones(len(kind), dtype=np.int64), spans.first.copy()
     for each in np.unique(kind[spans.known]).tolist():
         calendar, rows = Calendar(FREQUENCIES[each], weeks), kind == each
-        days[rows], starts[rows] = calendar.days(index[rows]), calendar.starts(index[rows])
+        at, periods = pd.factorize(index[rows])
+        days[rows], starts[rows] = calendar.days(periods)[at], calendar.starts(periods)[at]
     longer = spans.known & (spans.days > 1.5 * days + 1)
     # A week may be moved or cut, and a month may run from the 26th to the 25th.
     elsewhere = (np.abs((spans.first - starts).astype(np.int64)) > days / 5) & (kind > WEEK)

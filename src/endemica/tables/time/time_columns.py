@@ -114,7 +114,7 @@ def _role(name: str, text: str, leading: bool) -> Role | None:
         return "period" if stamp.year else "part" if label_words.place_level(name) is None else None
     # Plain figures are times only under a name that says so.
     unnamed = leading and name == "column 1"
-    if _names_edge(name) and (is_serial(text) or is_day(text)):
+    if len(text) > 4 and (is_serial(text) or is_day(text)) and _names_edge(name):
         return "date"
     if not (_names_time(name) or unnamed):
         return None

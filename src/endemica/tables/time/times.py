@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.language import _
@@ -95,16 +96,21 @@ def read_times(
 
     A week in two pieces is refused, unless the caller says that it adds up `pieces`.
     """
-    columns, written = _read(table, roles, given, weeks, per, bool((values == 1).all()))
+    people = bool((values == 1).all())
+    columns, written = _read(table, roles, given, weeks, per, people)
     kind, year, number = written.kind, written.year, written.number
     index, share = number.copy(), np.ones(len(table))
     if (weekly := kind == WEEK).any():
         dates = [name for name in roles if roles[name] == "date" and name not in columns]
-        rows = table if weekly.all() else table.select(weekly)
-        own = Written(kind[weekly], year[weekly], number[weekly], written.weeks)
-        read = read_weeks(rows, own, values[weekly], columns, dates, weeks, per)
-        weeks, index[weekly], share[weekly] = read.weeks, read.index, read.share
-        kind[weekly] = np.where(read.unused, TOTAL, WEEK)
+        # Rows with the same week and dates are read as one, with the sum of their counts.
+        keys = [year[weekly], number[weekly], *(table.codes(name)[weekly] for name in dates)]
+        alike = combine(keys, len(keys[0]))
+        rows = np.flatnonzero(weekly)[first_rows(alike)]
+        sums = pd.Series(values[weekly]).groupby(alike).sum(min_count=1).to_numpy()
+        own = Written(kind[rows], year[rows], number[rows], written.weeks)
+        read = read_weeks(table.select(rows), own, sums, columns, dates, weeks, per, people)
+        weeks, index[weekly], share[weekly] = read.weeks, read.index[alike], read.share[alike]
+        kind[weekly] = np.where(read.unused, TOTAL, WEEK)[alike]
     for each in (MONTH, QUARTER, YEAR):
         calendar, those = Calendar(FREQUENCIES[each]), kind == each
         index[those] = calendar.index_of(year[those], number[those])

@@ -41,11 +41,12 @@ def read_weeks(
     dates: Sequence[str],
     given: Weeks | None,
     per: Frequency | None,
+    people: bool,
 ) -> ReadWeeks:
     """The weeks of a table whose rows all have one. `dates` are its columns of dates."""
     numbers = written.number
     # In a list of people, the start is that of an illness.
-    for column in dates if (values != 1).any() else ():
+    for column in () if people else dates:
         if (starts := _first_days(table, column, written)) is not None:
             return _by_dates(table, column, starts, written, values, given)
     years = _years_of_weeks(table, dates, written.year, numbers)

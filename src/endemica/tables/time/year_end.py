@@ -133,4 +133,5 @@ def shares(calendar: Calendar, index: Ints, years: Ints, numbers: Ints) -> Float
 
 def share_of_week(days: ArrayLike) -> Floats:
     """Sevenths, rounded so that the pieces of a week add up to exactly 1."""
-    return np.round(np.asarray(days, dtype=float) / 7 * 2**20) / 2**20
+    share: Floats = np.round(np.asarray(days, dtype=float) / 7 * 2**20) / 2**20
+    return share
