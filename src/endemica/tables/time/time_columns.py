@@ -9,7 +9,7 @@ import numpy as np
 from endemica.common.arrays import Dates
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, muted, warn
-from endemica.tables.names import fold, plain, quoted
+from endemica.tables.names import fold, plain, quoted, words_of
 from endemica.tables.numbers import is_missing
 from endemica.tables.table import Table, combine
 from endemica.tables.time.dates import is_day, is_serial
@@ -138,7 +138,7 @@ def _names_edge(name: str) -> bool:
 @lru_cache(maxsize=4096)
 def _names_time(name: str) -> bool:
     measures = count_words.COUNT_WORDS - {"n", "number"} | count_words.RATE_WORDS | {"age", "old"}
-    if has(name, time_words.DATE_NAMES):
+    if any(word.rstrip("0123456789") in time_words.DATE_NAMES for word in words_of(name)):
         return True
     timely = time_words.time_unit(name) or has(name, time_words.PERIOD_NAMES | time_words.ONSET)
     return bool(timely or fold(name) in _EDGES) and not has(name, measures)

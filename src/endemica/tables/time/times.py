@@ -51,6 +51,8 @@ class _Source:
     roles: dict[str, Role]
     per: Frequency | None
     pieces: bool
+    # The rows of the table that are left.
+    rows: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +66,17 @@ class Times:
     kind: Ints
     index: Ints
     weeks: Weeks
-    share: Floats
-    source: _Source
-    # The rows of the source's table.
-    rows: Ints
+    shares: Floats | None = None
+    source: _Source | None = None
+
+    @property
+    def share(self) -> Floats:
+        return np.ones(len(self.kind)) if self.shares is None else self.shares
 
     def select(self, rows: Bools | Ints) -> "Times":
         kind, index, share = self.kind[rows], self.index[rows], self.share[rows]
-        return replace(self, kind=kind, index=index, share=share, rows=self.rows[rows])
+        source = self.source and replace(self.source, rows=self.source.rows[rows])
+        return replace(self, kind=kind, index=index, shares=share, source=source)
 
     def calendar(self, kind: int) -> Calendar:
         return Calendar(FREQUENCIES[kind], self.weeks)
@@ -123,10 +128,8 @@ def read_times(
     days = index[kind == DAY]
     ends = Calendar("day").years([days.min(), days.max()] if len(days) else [])
     doubt_calendar(table, np.concatenate([year[kind > DAY], ends]))
-    source = _Source(table, roles, per, pieces)
-    return _checked(
-        Times(tuple(columns), kind, index, weeks or "iso", share, source, np.arange(len(table)))
-    )
+    source = _Source(table, roles, per, pieces, np.arange(len(table)))
+    return _checked(Times(tuple(columns), kind, index, weeks or "iso", share, source), source)
 
 
 def spaced_dates(times: Times, weeks: Weeks | None) -> Times:
@@ -134,26 +137,28 @@ def spaced_dates(times: Times, weeks: Weeks | None) -> Times:
 
     That is shown by each row's first and last day, or else by how far apart the dates are.
     """
-    table, roles = times.source.table, times.source.roles
-    table = table if len(table) == len(times.rows) else table.select(times.rows)
+    if (source := times.source) is None:
+        return times
+    table, roles = source.table, source.roles
+    table = table if len(table) == len(source.rows) else table.select(source.rows)
     pair = date_pair(roles)
     spans = read_spans(table, pair, times.kind >= DAY) if pair else None
     days = times.kind == DAY
     if days.any() and not (times.kind > DAY).any():
         found = None
         if spans and times.columns[-1] in spans.columns:
-            found = periods_of_spans(table, spans, weeks, times.source.per)
+            found = periods_of_spans(table, spans, weeks, source.per)
         found = found or periods_of_dates(table, roles, times.columns[-1], times.index, days, weeks)
         times = replace(
             times,
             kind=np.where(days, found.kind, times.kind),
             index=np.where(days, found.index, times.index),
             weeks=found.weeks or times.weeks,
-            share=found.share,
+            shares=found.share,
         )
     if spans:
         check_spans(table, spans, times.kind, times.index, times.weeks)
-    return _checked(times)
+    return _checked(times, source)
 
 
 def _read(
@@ -189,19 +194,19 @@ def _read(
     return columns, written
 
 
-def _checked(times: Times) -> Times:
+def _checked(times: Times, source: _Source) -> Times:
     split = (times.share < 1) & (times.kind == WEEK)
-    if times.source.pieces or not split.any():
+    if source.pieces or not split.any():
         return times
     period, pieces = combine([times.kind, times.index], len(split)), times.key()
     split &= np.bincount(period[first_rows(pieces)])[period] > 1
     if split.any():
-        raise times.source.table.error(
+        raise source.table.error(
             _(
                 "This row holds only a part of the week {period}.",
                 period=times.calendar(WEEK).labels(times.index[split][0])[0],
             ),
             _("Give the whole of that week in one row."),
-            int(times.rows[split][0]),
+            int(source.rows[split][0]),
         )
     return times
