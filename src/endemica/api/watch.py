@@ -7,8 +7,9 @@ from endemica.common.folder import check
 from endemica.options.surveillance import WatchOptions
 from endemica.surveillance.reading import read_periods
 from endemica.surveillance.watch.areas import watch_areas
+from endemica.surveillance.watch.doubts import state_remarks
 from endemica.surveillance.watch.tables import TABLES
-from endemica.surveillance.watch.words import answer, state_remarks
+from endemica.surveillance.watch.words import answer
 
 
 @public(WatchOptions)

@@ -18,9 +18,9 @@ from endemica.surveillance.bulletin.page import bulletin_page
 from endemica.surveillance.bulletin.read import read_bulletin
 from endemica.surveillance.reading import read_periods
 from endemica.surveillance.watch.areas import prepare_areas, watch_areas
+from endemica.surveillance.watch.doubts import state_remarks
 from endemica.surveillance.watch.page import watch_page
 from endemica.surveillance.watch.tables import TABLES
-from endemica.surveillance.watch.words import state_remarks
 
 
 class _File(Entry):

@@ -22,6 +22,8 @@ class Mark(IntFlag):
     INCOMPLETE = 8
     PARTIAL = 16
     EXCLUDED = 32
+    HELD = 64
+    LIFTED = 128
 
 
 MARK_NAMES = np.array(

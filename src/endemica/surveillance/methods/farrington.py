@@ -85,7 +85,7 @@ def negative_binomial_quantile(level: float, mean: Floats, dispersion: Floats) -
 
 def _too_few(observed: Floats) -> Floats:
     window = np.ones(LEAST_CASES_WEEKS)
-    cases = np.convolve(np.nan_to_num(observed), window)[: len(observed)]
+    cases = np.convolve(np.fmax(observed, 0), window)[: len(observed)]
     missing = np.convolve(np.isnan(observed), window)[: len(observed)]
     return np.where(cases >= LEAST_CASES, 0.0, np.where(missing > 0, np.nan, 1.0))
 

@@ -19,11 +19,12 @@ SEASONS_YEARS = 4.2
 
 @dataclass(frozen=True)
 class Method:
-    """`years` is the history it needs (0 for a few weeks), and `options` those it heeds."""
+    """It needs `years` of history (0 for a few weeks), uses `most_years`, and heeds `options`."""
 
     baseline: Callable[[History, Settings], Baseline | None]
     description: str
     years: int = 0
+    most_years: int = same_period.YEARS
     monthly: bool = False
     options: tuple[str, ...] = ()
 
@@ -51,6 +52,7 @@ METHODS = {
             "above the second. An alarm is two weeks running above it, or one month."
         ),
         years=who.LEAST_YEARS,
+        most_years=who.YEARS,
     ),
     "farrington": Method(
         farrington.farrington,
@@ -61,6 +63,7 @@ METHODS = {
             "in the last four weeks."
         ),
         years=farrington.YEARS,
+        most_years=farrington.YEARS,
         options=("years",),
     ),
     "ears-c1": Method(

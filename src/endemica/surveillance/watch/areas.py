@@ -1,5 +1,6 @@
 """A file's areas, each judged by a method: the work behind `endemica watch`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -38,6 +39,7 @@ class Area:
     """An area's figures from the period `first` of its calendar on, and the verdict on them.
 
     `shown` are the positions asked for. `now` is the position of the file's latest reported period.
+    It is `cut` if the user's own first period is where its history starts.
     """
 
     name: str
@@ -50,6 +52,18 @@ class Area:
     shown: slice
     now: int
     is_total: bool
+    cut: bool = False
+
+    @property
+    def last_reported(self) -> int:
+        """The position of the latest figure up to now, or -1."""
+        known = np.flatnonzero(~np.isnan(self.observed[: self.now + 1]))
+        return int(known[-1]) if len(known) else -1
+
+    @property
+    def plain_rise(self) -> bool:
+        """Whether the latest figure is far above the earlier level, by any method or none."""
+        return bool(self.verdict.ceiling and self.verdict.ceiling.passed[self.now])
 
     @property
     def status(self) -> Status:
@@ -105,7 +119,7 @@ def prepare_areas(counts: Counts, options: WatchOptions) -> tuple[Watch, dict[in
     cases: dict[int, AreaSeries] = {}
     for calendar in dict.fromkeys(each.calendar for each in series):
         members = {i: each for i, each in enumerate(series) if each.calendar == calendar}
-        prepared = _prepare(members, options)
+        prepared = _prepare(members, options, settings.counts)
         areas |= {i: area for i, (area, _history, _short) in prepared.items()}
         if calendar.frequency in ("week", "month"):
             method, own = options.method, settings
@@ -114,14 +128,17 @@ def prepare_areas(counts: Counts, options: WatchOptions) -> tuple[Watch, dict[in
                 method, own = choose(histories, settings, are_deaths(counts))
             check_options(method, settings, calendar.frequency)
             for i, (area, history, short) in prepared.items():
-                cases[i] = AreaSeries(history, short, method, own)
+                shown = slice(area.shown.start, area.now + 1)
+                excluded = area.verdict.marks & Mark.EXCLUDED > 0
+                hold = options.method is None
+                cases[i] = AreaSeries(history, short, method, own, shown, excluded, hold)
                 areas[i] = replace(area, method=method, years=years_needed(method, own))
     ordered = tuple(areas[i] for i in sorted(areas))
     return Watch(counts.name, counts.measure, settings.counts, options, ordered), cases
 
 
 def _prepare(
-    members: dict[int, Series], options: WatchOptions
+    members: dict[int, Series], options: WatchOptions, counts: bool
 ) -> dict[int, tuple[Area, History, Bools]]:
     """Areas of one calendar, each carried on to the latest period that any of them reported."""
     calendar = next(iter(members.values())).calendar
@@ -144,6 +161,10 @@ def _prepare(
         if partial.any():
             usual = np.nan_to_num(mean_before(complete, round(calendar.per_year)), nan=1)
             short = short | (complete < ENOUGH_REPORTS * usual)
+        # A negative count corrects earlier ones, and says nothing of its own period.
+        left_out = excluded[part] | short | (counts & (observed < 0))
+        if options.total and i == 0:
+            short = short | _lacks_an_area(series, members.values(), len(observed))
         verdict = not_judged(len(observed), Reason.WRONG_FREQUENCY)
         verdict.marks[partial] |= Mark.PARTIAL
         verdict.marks[excluded[part]] |= Mark.EXCLUDED
@@ -156,12 +177,24 @@ def _prepare(
             series.area, calendar, first, observed, verdict, "", 0, shown, now, series.is_total
         )
         history = History(
-            *(observed, excluded[part] | short, years[part], numbers[part], starts[part]),
+            *(observed, left_out, years[part], numbers[part], starts[part]),
             frequency="month" if calendar.frequency == "month" else "week",
             since=min(shown.start, area.recent.start),
         )
         prepared[i] = area, history, short
     return prepared
+
+
+def _lacks_an_area(total: Series, every: Iterable[Series], length: int) -> Bools:
+    """The periods whose sum is without an area that had reported in the year before."""
+    lacking = np.zeros(length, dtype=bool)
+    for each in every:
+        if not each.is_total:
+            observed = np.full(length, np.nan)
+            observed[each.index - total.index[0]] = each.observed
+            lately = mean_before(observed, round(total.calendar.per_year))
+            lacking |= np.isnan(observed) & ~np.isnan(lately)
+    return lacking
 
 
 def _total(counts: Counts, settings: Settings) -> Series:

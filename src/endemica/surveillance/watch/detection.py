@@ -7,12 +7,14 @@ from enum import IntEnum
 import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.surveillance.marks import late_certificates
+from endemica.surveillance.marks import Mark, late_certificates
 from endemica.surveillance.methods.baseline import Baseline, History, Settings, unknown
+from endemica.surveillance.methods.ceiling import Ceiling, find_ceiling, hold_down
 from endemica.surveillance.methods.false_alarms import false_alarm_chance, threshold_for
 from endemica.surveillance.methods.registry import METHODS
 from endemica.surveillance.methods.runs import exceeds, in_runs
 from endemica.surveillance.watch.episodes import Episode, find_episodes
+from endemica.surveillance.watch.past_epidemics import lifting_years
 
 
 class Status(IntEnum):
@@ -37,6 +39,7 @@ class Reason(IntEnum):
     WRONG_FREQUENCY = 6
     ONE_WEEK_ONLY = 7
     TOO_FEW_CASES = 8
+    NEGATIVE_COUNT = 9
 
 
 STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
@@ -47,17 +50,26 @@ REASON_NAMES = np.array(
 
 @dataclass(frozen=True)
 class AreaSeries:
-    """An area to judge. A period `short` of reports can raise an alarm but not clear one."""
+    """An area to judge. A period `short` of reports can raise an alarm but not clear one.
+
+    With `hold`, no outbreak may lift the threshold over the ceiling.
+    """
 
     history: History
     short: Bools
     method: str
     settings: Settings
+    shown: slice
+    excluded: Bools
+    hold: bool
 
 
 @dataclass(frozen=True)
 class Detection:
-    """For each period, what was expected and found. `false_alarms` is its chance of a false one."""
+    """For each period, what was expected and found. `false_alarms` is its chance of a false one.
+
+    `epidemics` are the past years that lift the latest thresholds.
+    """
 
     expected: Floats
     threshold: Floats
@@ -68,6 +80,9 @@ class Detection:
     correlation: Floats
     episodes: list[Episode] = field(default_factory=list)
     columns: dict[str, Floats] = field(default_factory=dict)
+    ceiling: Ceiling | None = None
+    epidemics: list[int] = field(default_factory=list)
+    too_much_excluded: bool = False
 
 
 def detect_all(cases: Sequence[AreaSeries]) -> list[Detection]:
@@ -79,7 +94,13 @@ def detect(case: AreaSeries) -> Detection:
     """An episode that began before the periods wanted is followed back to its start."""
     verdict, since = _judge(case), case.history.since
     if since and verdict.status[since] == Status.ALARM:
-        return _judge(replace(case, history=replace(case.history, since=0)))
+        verdict = _judge(replace(case, history=replace(case.history, since=0)))
+    now = case.shown.stop - 1
+    if verdict.reason[now] == Reason.TOO_LITTLE_HISTORY and case.excluded.any():
+        whole = replace(case.history, left_out=case.history.left_out & ~case.excluded, since=now)
+        baseline = METHODS[case.method].baseline(whole, case.settings)
+        if baseline and not np.isnan(baseline.threshold[now]):
+            return replace(verdict, too_much_excluded=True)
     return verdict
 
 
@@ -91,32 +112,47 @@ def _judge(case: AreaSeries) -> Detection:
     if history.frequency == "month" and not method.monthly:
         return not_judged(len(history), Reason.WRONG_FREQUENCY)
     all_zero = not observed[~missing].any()
-    baseline = method.baseline(history, settings)
+    baseline, ceiling = method.baseline(history, settings), find_ceiling(history, settings.counts)
     if baseline is None:
         why = Reason.ALL_ZERO if all_zero else Reason.TOO_LITTLE_HISTORY
         verdict = not_judged(len(history), why)
-        return replace(verdict, marks=late_certificates(history, verdict.expected))
+        verdict.reason[missing] = Reason.NOT_REPORTED
+        return replace(verdict, marks=late_certificates(history, verdict.expected), ceiling=ceiling)
 
-    threshold = baseline.threshold
+    epidemics = lifting_years(history, method, settings, baseline, ceiling, case.shown)
     if settings.false_alarms is not None:
         threshold = threshold_for(settings.false_alarms, baseline, settings.counts)
-    status, reason = _compare(observed, threshold, case.short, baseline)
+        baseline = replace(baseline, threshold=threshold)
+    chance = false_alarm_chance(baseline, baseline.threshold, settings.counts)
+    marks = late_certificates(history, baseline.expected)
+    # An outbreak is within EARS' reach for nine weeks. Under the others it may have more waves.
+    seen = ceiling.lapse <= (history.per_year // 2 if method.years else 9)
+    lifted = seen & (baseline.threshold > ceiling.line)
+    if case.hold:
+        baseline = hold_down(baseline, ceiling, lifted)
+        marks[lifted & ~missing] |= Mark.HELD
+    else:
+        marks[lifted & ceiling.passed & ~exceeds(observed, baseline.threshold)] |= Mark.LIFTED
+    status, reason = _compare(observed, baseline.threshold, case.short, baseline)
+    if settings.counts:
+        status[observed < 0], reason[observed < 0] = Status.UNKNOWN, Reason.NEGATIVE_COUNT
     # Nothing but zeros more often means no reporting than no disease.
     if all_zero:
-        status[:], reason[:] = Status.UNKNOWN, Reason.ALL_ZERO
-    chance = false_alarm_chance(baseline, threshold, settings.counts)
+        status[:], reason[~missing] = Status.UNKNOWN, Reason.ALL_ZERO
     if baseline.too_few is not None:
         chance[baseline.too_few == 1] = 0
     return Detection(
         baseline.expected,
-        threshold,
+        baseline.threshold,
         status,
         reason,
-        late_certificates(history, baseline.expected),
+        marks,
         np.where(status == Status.UNKNOWN, np.nan, chance),
         baseline.quiet.correlation,
         find_episodes(observed, status == Status.ALARM, baseline, settings.counts),
         baseline.columns,
+        ceiling,
+        epidemics,
     )
 
 

@@ -22,7 +22,7 @@ from endemica.report.page import (
     Text,
 )
 from endemica.surveillance.methods.registry import METHODS
-from endemica.surveillance.watch import words
+from endemica.surveillance.watch import doubts, words
 from endemica.surveillance.watch.areas import Area, Watch
 from endemica.surveillance.watch.charts import MOST_PANELS, area_chart, heat_maps, regional_chart
 from endemica.surveillance.watch.detection import Status
@@ -38,10 +38,10 @@ def watch_page(
     areas = by_urgency(watch)
     weekly = any(area.calendar.frequency == "week" for area in areas)
     unit = _('The figures are those of "{measure}".', measure=watch.measure)
-    said = words.remarks(watch)
+    said = doubts.remarks(watch)
     return Page(
         title or (_("Is this week an epidemic?") if weekly else _("Is this month an epidemic?")),
-        [*words.answer(watch), *(words.by_chance(watch) or words.false_alarms(watch)[:1])],
+        [*words.answer(watch), *(doubts.by_chance(watch) or doubts.false_alarms(watch)[:1])],
         [
             Chapter(_("Above the threshold now"), _now(watch, episodes, unit)),
             Chapter(_("Areas and periods"), list(heat_maps(areas))),
@@ -51,7 +51,7 @@ def watch_page(
             Chapter(_("The other areas"), _others(areas, unit)),
             Chapter(_("Method and limits"), list(_method(watch))),
         ],
-        warnings=words.cautions(watch),
+        warnings=doubts.cautions(watch),
         headlines=_headlines(areas),
         subtitle=f"{watch.file} · {watch.measure} · {words.latest_periods(watch)}",
         notes=[text for text in notes if text not in said],
@@ -164,7 +164,7 @@ def _episodes(episodes: pd.DataFrame, unit: str, counts: bool) -> Iterator[Block
 
 
 def _false_alarms(watch: Watch, areas: Sequence[Area]) -> Iterator[Block]:
-    yield Text(" ".join([*words.false_alarms(watch), *words.by_chance(watch)]))
+    yield Text(" ".join([*doubts.false_alarms(watch), *doubts.by_chance(watch)]))
     judged = [area for area in areas if area.status != Status.UNKNOWN]
     correlations = [
         np.nanmean(area.verdict.correlation)

@@ -8,6 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from endemica.common.arrays import Floats
+from endemica.common.formats import listing
+from endemica.common.language import _
 from endemica.surveillance.marks import MARK_NAMES
 from endemica.surveillance.watch.areas import Area, Watch
 from endemica.surveillance.watch.detection import REASON_NAMES, STATUS_NAMES, Status
@@ -37,7 +39,7 @@ def areas_table(watch: Watch) -> pd.DataFrame:
             "alarms": [int((status == Status.ALARM).sum()) for status in statuses],
             "false_alarms": [false_alarm_rate(area) for area in areas],
             "low_season_alarms": [low_season_alarms(area) for area in areas],
-            "note": [explain(area) for area in areas],
+            "note": [_note(area) for area in areas],
         }
     )
 
@@ -66,6 +68,12 @@ def episodes_table(watch: Watch) -> pd.DataFrame:
 
 
 TABLES = {"periods": periods_table, "episodes": episodes_table, "areas": areas_table}
+
+
+def _note(area: Area) -> str:
+    years = listing(map(str, area.verdict.epidemics))
+    lifted = _("High figures in {years} lift the threshold.", years=years) if years else ""
+    return f"{explain(area)} {lifted}".strip()
 
 
 def _period_columns(areas: Sequence[Area], parts: Sequence[slice]) -> dict[str, Any]:

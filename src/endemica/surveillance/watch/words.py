@@ -1,29 +1,18 @@
 """What `watch` found, in sentences for the terminal and the report."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from endemica.common.formats import listing, number, percent, plural
+from endemica.common.formats import listing, number, plural
 from endemica.common.language import N_, _
-from endemica.common.message import Setting, note, warn
+from endemica.common.message import S_
 from endemica.surveillance.marks import Mark
 from endemica.surveillance.watch.areas import Area, Watch
 from endemica.surveillance.watch.detection import Reason, Status
-from endemica.surveillance.watch.record import (
-    false_alarm_rate,
-    last_judged,
-    left_in_alarm,
-    low_season_alarms,
-    with_status,
-)
+from endemica.surveillance.watch.record import last_judged, left_in_alarm, with_status
 
 MOST_NAMED = 5
-# Trials on simulated series support the stated rate from this mean count up.
-SMALL_COUNT = 5
 
 _REASONS = {
-    Reason.TOO_LITTLE_HISTORY: N_("The history is too short: the method needs seven recent weeks."),
     Reason.NOT_REPORTED: N_("The latest period was not reported."),
     Reason.PARTLY_REPORTED: N_("Too many of the latest period's reports are missing."),
     Reason.ALL_ZERO: N_("Every figure is zero, so there is no level to set a threshold from."),
@@ -31,6 +20,15 @@ _REASONS = {
     Reason.WRONG_FREQUENCY: N_("The periods are too long for the method."),
     Reason.ONE_WEEK_ONLY: N_("One week is above the threshold, and an alarm takes two running."),
     Reason.TOO_FEW_CASES: N_("The last four weeks hold under five cases, too few for an alarm."),
+    Reason.NEGATIVE_COUNT: N_("The latest count is negative: a correction, not a number of cases."),
+}
+_WEEKS_NEEDED = {
+    "ears-c1": N_(
+        "The history is too short, or has too many gaps: the method needs seven earlier weeks."
+    ),
+    "ears-c2": N_(
+        "The history is too short, or has too many gaps: the method needs nine earlier weeks."
+    ),
 }
 
 
@@ -49,13 +47,20 @@ def latest_periods(watch: Watch) -> str:
 
 def answer(watch: Watch) -> list[str]:
     """Is there an epidemic now?"""
-    period, total = latest_periods(watch), len(watch.areas)
+    period = latest_periods(watch)
+    if len(watch.areas) == 1:
+        opening = _answer_for_one(watch.areas[0], period)
+    else:
+        opening = [*_answer_for_many(watch, period), *_silent(watch)]
+    return [*opening, *rises(watch), *_in_part(watch), *_lasting(watch), *_left_in_alarm(watch)]
+
+
+def _answer_for_many(watch: Watch, period: str) -> list[str]:
+    total = len(watch.areas)
     alarm, unconfirmed, unknown = (
         [area.name for area in with_status(watch, status)]
         for status in (Status.ALARM, Status.UNCONFIRMED, Status.UNKNOWN)
     )
-    if total == 1:
-        return _answer_for_one(watch.areas[0], period) + _left_in_alarm(watch)
     if alarm:
         first = plural(
             "In {period}, {n} area of {total} is in alarm: {names}.",
@@ -66,7 +71,7 @@ def answer(watch: Watch) -> list[str]:
             names=named(alarm),
         )
     elif len(unknown) == total:
-        return [_("In {period}, no area can be judged.", period=period), *_left_in_alarm(watch)]
+        return [_("In {period}, no area can be judged.", period=period)]
     elif unknown:
         first = _("In {period}, none of the areas that can be judged is in alarm.", period=period)
     else:
@@ -84,7 +89,68 @@ def answer(watch: Watch) -> list[str]:
                 len(unknown),
             )
         )
-    return sentences + _left_in_alarm(watch)
+    return sentences
+
+
+def _silent(watch: Watch) -> Iterator[str]:
+    """The areas with no report now, those that have only just stopped first."""
+    silent = [area for area in watch.areas if 0 <= area.last_reported < area.now]
+    silent.sort(key=lambda area: area.now - area.last_reported)
+    if silent:
+        names = [
+            _("{area} (none since {period})", area=a.name, period=a.period(a.last_reported))
+            for a in silent
+        ]
+        yield _("No report: {names}.", names=named(names))
+
+
+def rises(watch: Watch) -> Iterator[str]:
+    """Want of a threshold must not hide what anyone can see."""
+    risen = [area for area in with_status(watch, Status.UNKNOWN) if area.plain_rise]
+    risen.sort(key=lambda area: -area.observed[area.now])
+    if names := [_rise(area, watch.counts) for area in risen]:
+        yield _("Not judged, but there is a plain rise to look into: {names}.", names=named(names))
+
+
+def _rise(area: Area, counts: bool) -> str:
+    assert area.verdict.ceiling
+    first = area.verdict.ceiling.onset[area.now]
+    first = area.now if first < 0 else first
+    level = area.verdict.ceiling.level[first]
+    fields = {
+        "area": area.name,
+        "before": number(np.ceil(level) if counts else level),
+        "first": number(area.observed[first]),
+        "period": area.period(first),
+    }
+    if first == area.now:
+        return _("{area} (from about {before} to {first} in {period})", **fields)
+    now = number(area.observed[area.now])
+    return _("{area} (from about {before} to {first} in {period}, now {now})", now=now, **fields)
+
+
+def _in_part(watch: Watch) -> Iterator[str]:
+    quiet = with_status(watch, Status.QUIET)
+    if names := [area.name for area in quiet if area.verdict.marks[area.now] & Mark.PARTIAL]:
+        yield _("Quiet, but with some reports missing from the sum: {names}.", names=named(names))
+
+
+def _lasting(watch: Watch) -> Iterator[str]:
+    """A year in alarm may be a change of level, which only the reader can tell."""
+    names = [
+        f"{area.name} ({area.period(onset)})"
+        for area in with_status(watch, Status.ALARM)
+        if area.verdict.marks[area.now] & Mark.HELD
+        and (ceiling := area.verdict.ceiling)
+        and 0 <= (onset := ceiling.onset[area.now]) <= area.now - area.calendar.per_year
+    ]
+    if names:
+        yield S_(
+            "Far above the earlier level for over a year, since the period in brackets: {names}. "
+            "If that is a new usual level, as after a change in reporting, start the history "
+            "there with {since}.",
+            names=named(names),
+        )
 
 
 def _left_in_alarm(watch: Watch) -> list[str]:
@@ -96,12 +162,7 @@ def _left_in_alarm(watch: Watch) -> list[str]:
 def _answer_for_one(area: Area, period: str) -> list[str]:
     status = area.status
     if status == Status.UNKNOWN:
-        sentences = [_("{period} cannot be judged.", period=period), explain(area)]
-        if (last := last_judged(area)) >= 0 and area.verdict.status[last] == Status.QUIET:
-            sentences.append(
-                _("The last period judged, {last}, was quiet.", last=area.period(last))
-            )
-        return sentences
+        return [_("{period} cannot be judged.", period=period), explain(area)]
     figures = _(
         "The figure is {observed}, against {expected} expected and a threshold of {threshold}.",
         observed=number(area.observed[area.now]),
@@ -122,123 +183,29 @@ def _answer_for_one(area: Area, period: str) -> list[str]:
 
 def explain(area: Area) -> str:
     """Why the area's latest period is unknown, or is above its threshold with no alarm."""
-    if area.verdict.reason[area.now] == Reason.NOT_REPORTED:
-        known = np.flatnonzero(~np.isnan(area.observed[: area.now]))
-        if len(known):
-            return _("Nothing has been reported since {period}.", period=area.period(known[-1]))
-    return _reason(area)
+    if 0 <= area.last_reported < area.now:
+        last = area.period(area.last_reported)
+        return _("Nothing has been reported since {period}.", period=last)
+    return reason_for(area)
 
 
-def _reason(area: Area) -> str:
+def reason_for(area: Area) -> str:
+    """`explain`, in words that areas can share."""
     reason = Reason(area.verdict.reason[area.now])
-    if reason == Reason.TOO_LITTLE_HISTORY and area.years:
-        return _(
+    if reason != Reason.TOO_LITTLE_HISTORY:
+        return _(_REASONS[reason]) if reason else ""
+    if area.years:
+        need = _(
             "The history is too short, or has too many gaps: "
             "the method {method} needs {years} earlier years.",
             method=area.method,
             years=area.years,
         )
-    return _(_REASONS[reason]) if reason else ""
-
-
-def remarks(watch: Watch) -> list[str]:
-    """All that a user must be told beside the answer."""
-    return [*false_alarms(watch), *by_chance(watch), *unjudged(watch), *cautions(watch)]
-
-
-def state_remarks(watch: Watch) -> None:
-    doubts = [*unjudged(watch), *cautions(watch)]
-    for sentence in remarks(watch):
-        (warn if sentence in doubts else note)(sentence)
-
-
-def false_alarms(watch: Watch) -> list[str]:
-    """The rate to expect, and the rate that the file's own low seasons show."""
-    rate, record = (_mean(map(of, watch.areas)) for of in (false_alarm_rate, low_season_alarms))
-    if np.isnan(rate):
-        return []
-    if wanted := float(watch.options.false_alarms or 0):
-        first = _(
-            "The thresholds are set to put {rate} of quiet periods in alarm.", rate=percent(wanted)
-        )
-    elif rate < 0.001:
-        first = _("With no epidemic, expect under 0.1% of periods to be in alarm.")
     else:
-        first = _(
-            "With no epidemic, expect about {rate} of periods to be in alarm.",
-            rate=percent(rate),
-        )
-    if np.isnan(record):
-        return [first]
-    second = _(
-        "In this file's low seasons, {rate} of periods were in alarm, true alarms included.",
-        rate=percent(record),
-    )
-    return [first, second]
-
-
-def by_chance(watch: Watch) -> list[str]:
-    """With many areas, some are always in alarm: how many?"""
-    judged = [area for area in watch.areas if area.status != Status.UNKNOWN]
-    chance = sum(area.verdict.false_alarms[area.now] for area in judged)
-    if not chance >= 1:
-        return []
-    sentence = _(
-        "With no epidemic anywhere, chance alone would put about {chance} of the {judged} areas "
-        "judged in alarm.",
-        chance=number(round(chance)),
-        judged=number(len(judged)),
-    )
-    return [sentence]
-
-
-def _mean(rates: Iterable[float]) -> float:
-    known = [rate for rate in rates if not np.isnan(rate)]
-    return sum(known) / len(known) if known else np.nan
-
-
-def unjudged(watch: Watch) -> list[str]:
-    """One sentence for each reason that leaves areas unknown now."""
-    groups: dict[str, list[str]] = {}
-    for area in with_status(watch, Status.UNKNOWN):
-        groups.setdefault(_reason(area), []).append(area.name)
-    return [
-        _("Not judged now: {names}. {why}", names=named(names), why=why)
-        for why, names in groups.items()
-    ]
-
-
-def cautions(watch: Watch) -> list[str]:
-    """What could make the latest verdicts, or the stated false-alarm rate, mislead."""
-    found = []
-    judged = [area for area in watch.areas if area.status != Status.UNKNOWN]
-    low = [area.name for area in judged if area.verdict.marks[area.now] & Mark.INCOMPLETE]
-    if low and not watch.options.incomplete:
-        found.append(
-            _(
-                "The latest figures look incomplete, and late reports may yet raise them: {names}. "
-                "{option} treats the last N periods as unfinished.",
-                option=Setting("incomplete", "N"),
-                names=named(low),
-            )
-        )
-    if judged and not watch.counts and not watch.options.incomplete:
-        found.append(
-            _(
-                "A rate or a percentage can hide late reports. "
-                "{option} treats the last N periods as unfinished.",
-                option=Setting("incomplete", "N"),
-            )
-        )
-    small = [
-        area.name for area in judged if np.nanmean(area.verdict.expected[area.recent]) < SMALL_COUNT
-    ]
-    if small and watch.counts:
-        found.append(
-            _(
-                "The counts are so small that false alarms may be twice as common as stated: "
-                "{names}.",
-                names=named(small),
-            )
-        )
-    return found
+        need = _(_WEEKS_NEEDED[area.method])
+    if area.verdict.too_much_excluded:
+        return need + " " + S_("{exclude} leaves too little of it.")
+    if area.cut:
+        cause = S_("{since} cuts the history too: to judge only the latest periods, use {last}.")
+        return f"{need} {cause}"
+    return need

@@ -1,0 +1,162 @@
+"""The ceiling: the line above which a figure is a plain outbreak, whatever a method makes of it.
+
+Every published method learns from recent figures, so a long or a slow outbreak lifts its own
+threshold. The ceiling learns only from earlier periods outside outbreaks, and lies so far above
+them that quiet periods hardly ever pass it.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from endemica.common.arrays import Bools, Floats, Ints
+from endemica.surveillance.methods.baseline import Baseline, History
+from endemica.surveillance.methods.runs import exceeds
+
+LEAST_PERIODS, DEVIATIONS, LEAST_CASES = 3, 4.0, 5
+# The ceiling is at least so many times a level. A jump need not be great to be plain. A slow rise
+# must be, since seasons make those too: over a mean, or over the first periods of the two years.
+TIMES, TIMES_MEAN, TIMES_FIRST = 1.5, 2.0, 4.0
+LONG_YEARS, FEW_PERIODS = 2, 7
+SEASON_YEARS = 5
+# After this long, a higher level is the usual one.
+MOST_YEARS = 3
+# The periods skipped before each, as by EARS C2; and those by which a season may be early or late.
+GUARD = {"week": 2, "month": 0}
+SHIFT = {"week": 4, "month": 1}
+_BLOCK = 400
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """For each period, the usual `level`, its `spread`, and the `line` far above them.
+
+    `passed` are the periods above the line. `onset` is the position at which a period's outbreak
+    began, or -1 outside any. `lapse` counts the periods since an outbreak was last seen, in two
+    periods running above the line: 1 just after them, and infinity before the first.
+    """
+
+    level: Floats
+    spread: Floats
+    line: Floats
+    passed: Bools
+    lapse: Floats
+    onset: Ints
+
+
+def find_ceiling(history: History, counts: bool) -> Ceiling:
+    """Go from outbreak to outbreak, keeping each out of the levels that later periods meet."""
+    observed, ordinary, size = history.observed, history.usable, len(history)
+    in_season, peak = _seasons(history)
+    found = np.full((3, size), np.nan)
+    onset = np.full(size, -1)
+    at = 0
+    while at < size:
+        stop = min(at + _BLOCK, size)
+        lowest, long = _lines(ordinary, at, stop, history, counts)
+        found[:, at:stop] = lowest
+        over = exceeds(observed[at:stop], np.maximum(lowest[2], TIMES * peak[at:stop]))
+        if not over.any():
+            at = stop
+            continue
+        first = at + int(over.argmax())
+        span = slice(first, min(first + MOST_YEARS * history.per_year, size))
+        # A return to the level of the last two years is an outbreak for half a year at most.
+        early = np.arange(span.stop - first) < history.per_year // 2
+        held = np.where(early, lowest[:, first - at, None], long[:, first - at, None])
+        # Halfway down, so that a dip in an outbreak does not pass for an ordinary period.
+        ended = observed[span] <= np.maximum((held[0] + held[2]) / 2, peak[span])
+        length = int(ended.argmax()) if ended.any() else len(ended)
+        end = first + length
+        found[:, first : end + 1][:, : held.shape[1]] = held[:, : length + 1]
+        onset[first:end] = first
+        if ended.any() and observed[end] <= held[2, 0]:
+            if length > 2:
+                ordinary[first:end] = np.nan
+            elif held[2, 0] > 0:
+                # Spikes are part of some series' scatter, but one wild figure must not rule it.
+                ordinary[first:end] = np.minimum(ordinary[first:end], 2 * held[2, 0])
+        at = end + int(ended.any())
+
+    level, spread, line = found
+    seasonal = TIMES * peak > line
+    level, line = np.where(seasonal, in_season, level), np.where(seasonal, TIMES * peak, line)
+    passed = exceeds(observed, line)
+    seen = np.append(False, passed[1:] & passed[:-1])
+    # Counted in periods that a baseline may use, since EARS reaches back over the others.
+    clock = np.cumsum(~np.isnan(history.usable))
+    latest = np.maximum.accumulate(np.where(seen, clock, -np.inf))
+    return Ceiling(level, spread, line, passed, np.append(np.inf, clock - latest + 1)[:-1], onset)
+
+
+def hold_down(baseline: Baseline, ceiling: Ceiling, held: Bools) -> Baseline:
+    """The baseline with the level from before the outbreak in the periods `held`."""
+    quiet = replace(
+        baseline.quiet,
+        spread=np.where(held, ceiling.spread, baseline.quiet.spread),
+        fit_error=np.where(held, ceiling.spread / FEW_PERIODS**0.5, baseline.quiet.fit_error),
+    )
+    return replace(
+        baseline,
+        expected=np.where(held, ceiling.level, baseline.expected),
+        threshold=np.where(held, ceiling.line, baseline.threshold),
+        quiet=quiet,
+    )
+
+
+def _lines(
+    ordinary: Floats, start: int, stop: int, history: History, counts: bool
+) -> tuple[Floats, Floats]:
+    """Level, spread and line (3 × periods): those that open an outbreak, and that prolong it."""
+    known = np.flatnonzero(~np.isnan(ordinary[:stop]))
+    values = ordinary[known]
+    before = np.searchsorted(known, np.arange(start, stop))
+    ends = np.minimum(np.maximum(before - GUARD[history.frequency], LEAST_PERIODS), before)
+    oldest = np.maximum(ends - LONG_YEARS * history.per_year, 0)
+    # The very last periods, the few before, the two years, and their first few.
+    firsts = np.maximum([before - LEAST_PERIODS, ends - FEW_PERIODS, oldest, oldest], 0)
+    ends = np.stack([before, ends, ends, np.minimum(oldest + FEW_PERIODS, ends)])
+    number = np.where(ends >= LEAST_PERIODS, ends - firsts, np.nan)
+    sums = np.concatenate([[0], np.cumsum(values)])
+    level = (sums[ends] - sums[firsts]) / number
+    # Changes from one period to the next, which a slow rise hardly widens. Their mean is 1.128
+    # standard deviations.
+    changes = np.concatenate([[0, 0], np.cumsum(np.abs(np.diff(values)))])
+    spread = (changes[ends] - changes[firsts + 1]) / (number - 1) / 1.128
+    # A spread from few periods may be far too small.
+    share = np.clip(level / np.maximum(level[2], 1e-100), 0, 1)
+    spread = np.maximum(spread, spread[2] * np.sqrt(share))
+    if counts:
+        spread = np.maximum(spread, np.sqrt(np.abs(level)))
+    least = level + DEVIATIONS * (1 + 4 / np.maximum(number, number[1])) * spread
+    if counts:
+        least = np.maximum(least, LEAST_CASES - 1)
+
+    def lowest(*times: float) -> Floats:
+        rows = slice(-len(times), None)
+        line = np.maximum(least[rows], level[rows] * np.array(times)[:, None])
+        figures = np.stack([level[rows], spread[rows], line])
+        return np.asarray(figures[:, line.argmin(axis=0), np.arange(stop - start)])
+
+    return lowest(TIMES, TIMES_MEAN, TIMES_MEAN, TIMES_FIRST), lowest(TIMES, TIMES_FIRST)
+
+
+def _seasons(history: History) -> tuple[Floats, Floats]:
+    """What most earlier years had in each period, and at their highest near it.
+
+    Each is the lower median of two to five years, so one year's epidemic does not make a season.
+    With fewer years it is minus infinity.
+    """
+    usable, shift = history.usable, SHIFT[history.frequency]
+    padded = np.concatenate([np.full(shift, np.nan), usable, np.full(shift, np.nan)])
+    highest = np.fmax.reduce(sliding_window_view(padded, len(usable)), axis=0)
+    year = 365.25 / 7 if history.frequency == "week" else 12
+    periods = np.arange(len(usable))
+    back = periods[:, None] - np.round(year * np.arange(1, SEASON_YEARS + 1)).astype(int)
+    medians = []
+    for values in (np.where(np.isnan(usable), highest, usable), highest):
+        years = np.sort(np.where(back >= 0, values[np.maximum(back, 0)], np.nan), axis=1)
+        number = (~np.isnan(years)).sum(axis=1)
+        medians.append(np.where(number >= 2, years[periods, (number - 1) // 2], -np.inf))
+    return medians[0], medians[1]
