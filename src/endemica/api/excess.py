@@ -3,7 +3,9 @@
 import pandas as pd
 
 from endemica.api.public import noted, public
+from endemica.common.message import warn
 from endemica.options.surveillance import ExcessOptions
+from endemica.surveillance.excess.doubts import cautions
 from endemica.surveillance.excess.estimate import excess_by_area, excess_table
 from endemica.surveillance.reading import read_periods
 
@@ -24,6 +26,8 @@ def excess(options: ExcessOptions, notes: list[str]) -> pd.DataFrame:
     """
     counts = read_periods(options)
     areas = excess_by_area(counts, options)
+    for sentence in cautions(areas):
+        warn(sentence)
     frame = excess_table(areas)
     if options.out is not None:
         from endemica.report.results_folder import write_folder

@@ -15,7 +15,10 @@ from endemica.surveillance.methods.baseline import History
 LEAST_SHARE, DEVIATIONS, STEPS = 0.15, 3.0, 4.0
 # Or its peak must be this many times the highest figure of those years.
 TIMES_PEAK = 4.0
+# Years whose logarithms a straight line explains so well are a steep trend.
+TREND = 0.9
 LEAST_YEARS, LEAST_CASES = 3, 20
+MANY_AREAS = 20
 
 
 def epidemic_years(
@@ -49,6 +52,9 @@ def epidemic_years(
     )
     peak = TIMES_PEAK * np.nanmax(np.abs(grid[low]))
     high = (excess > least) | (np.nanmax(grid, axis=1) > max(peak, LEAST_CASES * counts))
+    levels = np.log1p(np.maximum(np.nanmean(usual) + excess, 0))
+    if not high.any() or not np.ptp(levels) or np.corrcoef(years, levels)[0, 1] ** 2 > TREND:
+        return [], values
     if ended and high[-1]:
         latest = above[~np.isnan(above)][-history.per_year // 6 :]
         if latest.mean() > excess[-1] / 2:
@@ -58,10 +64,15 @@ def epidemic_years(
     return years[high].tolist(), np.where(inside, ordinary, values)
 
 
+def widespread(areas: int, among: int) -> bool:
+    """Whether these areas' high years call for a warning. Among hundreds, a few always have one."""
+    return among <= MANY_AREAS or areas >= among / 4
+
+
 def naming(by_area: Sequence[Sequence[int]]) -> dict[str, object]:
     """A message's fields for the years that many areas share, and the option to drop them."""
     years, areas = np.unique(np.concatenate(by_area), return_counts=True)
-    ordered = years[areas >= areas.max() / 2]
+    ordered = years[areas >= areas.max() / 4]
     runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     spans = [f"{run[0]}..{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
     return {"years": listing(map(str, ordered)), "exclude": Setting("exclude", *spans)}

@@ -2,36 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.common.language import N_, _
+from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Place, Setting, note, warn
 from endemica.options.surveillance import ExcessOptions
+from endemica.surveillance.epidemic_years import epidemic_years
 from endemica.surveillance.excess.karlinsky_kobak import LEAST_YEARS, Projection, karlinsky_kobak
 from endemica.surveillance.marks import Mark, late_certificates
 from endemica.surveillance.methods import waves
 from endemica.surveillance.methods.baseline import History, quiet_after_fit, sum_inflation, unknown
 from endemica.surveillance.reading import are_counts
 from endemica.surveillance.watch.areas import ENOUGH_REPORTS
-from endemica.surveillance.watch.words import named
 from endemica.tables.counts.series import Counts, Series
 from endemica.tables.names import as_list
 from endemica.tables.time.periods import Calendar, dated_span, listed
 
 BASELINE_YEARS = 5
+MOVED = 0.03
 Z95 = NormalDist().inv_cdf(0.975)
-
-_REASONS = {
-    "not reported": N_("Nothing was reported in the span."),
-    "wrong frequency": N_("The periods are too long for the method."),
-    "too little history": N_(
-        "The baseline needs three years, with every season of the span in them."
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -49,6 +43,11 @@ class AreaExcess:
     sd: float
     doubtful: bool
     reason: str
+    # The baseline's epidemic years, if they move what is expected.
+    epidemics: list[int]
+    # Whether there would be a result without `exclude`; and whether `since` cuts the baseline.
+    too_much_excluded: bool
+    cut: bool
 
 
 def excess_by_area(counts: Counts, options: ExcessOptions) -> list[AreaExcess]:
@@ -83,41 +82,7 @@ def excess_by_area(counts: Counts, options: ExcessOptions) -> list[AreaExcess]:
             ),
             Place(counts.name),
         )
-    for sentence in cautions(areas):
-        warn(sentence)
     return areas
-
-
-def cautions(areas: Sequence[AreaExcess]) -> list[str]:
-    """The areas with no result, or with one that covers less than it seems to."""
-    found = []
-    for reason in dict.fromkeys(area.reason for area in areas if area.reason):
-        names = named([area.name for area in areas if area.reason == reason])
-        found.append(_("No result: {names}. {why}", names=names, why=_(_REASONS[reason])))
-    done = [area for area in areas if not area.reason]
-    if gaps := [area.name for area in done if (area.span != area.counted).any()]:
-        found.append(
-            _(
-                "Part of the span was not reported, and is left out of both the observed and "
-                "the expected: {names}.",
-                names=named(gaps),
-            )
-        )
-    if low := [area.name for area in done if area.doubtful]:
-        found.append(
-            _(
-                "Some periods of the span look incomplete, so the excess may be too low: {names}.",
-                names=named(low),
-            )
-        )
-    if sunk := [area.name for area in done if (area.expected[area.counted] < 0).any()]:
-        found.append(
-            _(
-                "The trend takes the baseline below zero, so the excess is too high: {names}.",
-                names=named(sunk),
-            )
-        )
-    return found
 
 
 def excess_table(areas: Sequence[AreaExcess]) -> pd.DataFrame:
@@ -200,7 +165,9 @@ def _excess(series: Series, options: ExcessOptions, counts: bool) -> AreaExcess:
     excluded = listed(as_list(options.exclude), calendar, index, "exclude")
     # A period with few of its reports in, such as the stub of a month, would drag the curve down.
     thin = complete < ENOUGH_REPORTS * np.median(complete[complete >= 0].tolist() or [1])
-    baseline &= ~span & ~excluded & ~thin & ~np.isnan(observed)
+    usable = ~span & ~thin & ~np.isnan(observed)
+    whole = baseline & usable
+    baseline = whole & ~excluded
     counted = span & ~np.isnan(observed)
     history = History(
         *(observed, ~baseline, calendar.years(index), calendar.numbers(index)),
@@ -208,7 +175,21 @@ def _excess(series: Series, options: ExcessOptions, counts: bool) -> AreaExcess:
         frequency="week" if calendar.frequency == "week" else "month",
     )
     timely = calendar.frequency in ("week", "month")
-    (expected, sd), reason = _project(history, counted, options.method, timely, counts)
+    project = partial(
+        _project, counted=counted, method=options.method, timely=timely, counts=counts
+    )
+    (expected, sd), reason = project(history)
+    # Earlier years help to tell what an ordinary one is.
+    near = usable & ~excluded & (index <= end) & (index >= start - 2 * calendar.per_year)
+    epidemics, ordinary = epidemic_years(history, np.where(near, observed, np.nan), counts, False)
+    if epidemics := [year for year in epidemics if year in history.years[baseline]]:
+        without = project(
+            replace(history, observed=np.where(np.isnan(ordinary), observed, ordinary))
+        )
+        before, after = without[0][0][counted].sum(), expected[counted].sum()
+        # A year in the middle of the baseline moves it, one at an end tilts it, and both widen it.
+        if not (abs(after - before) > MOVED * abs(before) or sd > 2 * without[0][1]):
+            epidemics = []
     doubtful = complete < 1
     if timely:
         doubtful |= late_certificates(history, expected) & Mark.INCOMPLETE > 0
@@ -217,6 +198,9 @@ def _excess(series: Series, options: ExcessOptions, counts: bool) -> AreaExcess:
         sd=sd,
         doubtful=bool((doubtful & counted).any()),
         reason=reason,
+        epidemics=epidemics,
+        too_much_excluded=bool(reason) and not project(replace(history, left_out=~whole))[1],
+        cut=options.since is not None and bool(series.index[0] > start),
     )
 
 

@@ -9,7 +9,8 @@ from endemica.common.formats import between, number, percent
 from endemica.common.language import _
 from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers, Page, Text
 from endemica.surveillance.excess.charts import curves_chart, ranking_chart
-from endemica.surveillance.excess.estimate import AreaExcess, cautions
+from endemica.surveillance.excess.doubts import cautions
+from endemica.surveillance.excess.estimate import AreaExcess
 from endemica.tables.counts.series import Counts
 
 MOST_SENTENCES, MOST_PANELS, MOST_RANKED = 3, 8, 40

@@ -14,11 +14,11 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.surveillance.methods.baseline import Baseline, History
 from endemica.surveillance.methods.runs import exceeds
 
-LEAST_PERIODS, DEVIATIONS, LEAST_CASES = 3, 4.0, 5
+DEVIATIONS, LEAST_CASES = 4.0, 5
 # The ceiling is at least so many times a level. A jump need not be great to be plain. A slow rise
 # must be, since seasons make those too: over a mean, or over the first periods of the two years.
 TIMES, TIMES_MEAN, TIMES_FIRST = 1.5, 2.0, 4.0
-LONG_YEARS, FEW_PERIODS = 2, 7
+LONG_YEARS, FEW_PERIODS, LAST_PERIODS = 2, 7, 3
 SEASON_YEARS = 5
 # After this long, a higher level is the usual one.
 MOST_YEARS = 3
@@ -83,7 +83,8 @@ def find_ceiling(history: History, counts: bool) -> Ceiling:
     seasonal = TIMES * peak > line
     level, line = np.where(seasonal, in_season, level), np.where(seasonal, TIMES * peak, line)
     passed = exceeds(observed, line)
-    seen = np.append(False, passed[1:] & passed[:-1])
+    seen, known = np.zeros(size, dtype=bool), np.flatnonzero(~np.isnan(observed))
+    seen[known[1:]] = passed[known[1:]] & passed[known[:-1]]
     # Counted in periods that a baseline may use, since EARS reaches back over the others.
     clock = np.cumsum(~np.isnan(history.usable))
     latest = np.maximum.accumulate(np.where(seen, clock, -np.inf))
@@ -112,12 +113,12 @@ def _lines(
     known = np.flatnonzero(~np.isnan(ordinary[:stop]))
     values = ordinary[known]
     before = np.searchsorted(known, np.arange(start, stop))
-    ends = np.minimum(np.maximum(before - GUARD[history.frequency], LEAST_PERIODS), before)
+    ends = np.minimum(np.maximum(before - GUARD[history.frequency], LAST_PERIODS), before)
     oldest = np.maximum(ends - LONG_YEARS * history.per_year, 0)
     # The very last periods, the few before, the two years, and their first few.
-    firsts = np.maximum([before - LEAST_PERIODS, ends - FEW_PERIODS, oldest, oldest], 0)
+    firsts = np.maximum([before - LAST_PERIODS, ends - FEW_PERIODS, oldest, oldest], 0)
     ends = np.stack([before, ends, ends, np.minimum(oldest + FEW_PERIODS, ends)])
-    number = np.where(ends >= LEAST_PERIODS, ends - firsts, np.nan)
+    number = np.where(ends >= 2, ends - firsts, np.nan)
     sums = np.concatenate([[0], np.cumsum(values)])
     level = (sums[ends] - sums[firsts]) / number
     # Changes from one period to the next, which a slow rise hardly widens. Their mean is 1.128

@@ -1,6 +1,5 @@
 """A file's areas, each judged by a method: the work behind `endemica watch`."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +22,12 @@ from endemica.surveillance.watch.detection import (
     detect_all,
     not_judged,
 )
+from endemica.surveillance.watch.together import (
+    lacks_an_area,
+    last_before_zeros,
+    latest_period,
+    total_of,
+)
 from endemica.tables.counts.series import Counts, Series
 from endemica.tables.names import as_list
 from endemica.tables.time.periods import Calendar, listed
@@ -39,7 +44,8 @@ class Area:
     """An area's figures from the period `first` of its calendar on, and the verdict on them.
 
     `shown` are the positions asked for. `now` is the position of the file's latest reported period.
-    It is `cut` if the user's own first period is where its history starts.
+    It is `cut` if the user's own first period is where its history starts. After the period
+    `filled`, the file's zeros seem only to fill a form.
     """
 
     name: str
@@ -53,6 +59,7 @@ class Area:
     now: int
     is_total: bool
     cut: bool = False
+    filled: int | None = None
 
     @property
     def last_reported(self) -> int:
@@ -98,6 +105,10 @@ def watch_areas(counts: Counts, options: WatchOptions) -> Watch:
     done = map_blocks(detect_all, blocks, scheduler=current().scheduler)
     for i, verdict in zip(cases, (each for block in done for each in block), strict=True):
         marks = verdict.marks | areas[i].verdict.marks
+        if (filled := areas[i].filled) is not None:
+            zeros = areas[i].observed == 0
+            zeros[: max(filled + 1 - areas[i].first, 0)] = False
+            verdict.status[zeros], verdict.reason[zeros] = Status.UNKNOWN, Reason.DOUBTFUL_ZERO
         areas[i] = replace(areas[i], verdict=replace(verdict, marks=marks))
     return replace(watch, areas=tuple(areas))
 
@@ -113,13 +124,15 @@ def prepare_areas(counts: Counts, options: WatchOptions) -> tuple[Watch, dict[in
         counts=are_counts(counts),
     )
     options = replace(options, exclude=as_list(options.exclude))
-    series = [_total(counts, settings), *counts.series] if options.total else list(counts.series)
+    series = [total_of(counts, settings.counts)] if options.total else []
+    series += counts.series
     _check_method(counts, options.method, settings)
     areas: dict[int, Area] = {}
     cases: dict[int, AreaSeries] = {}
     for calendar in dict.fromkeys(each.calendar for each in series):
         members = {i: each for i, each in enumerate(series) if each.calendar == calendar}
-        prepared = _prepare(members, options, settings.counts)
+        latest = latest_period(series, calendar, options.as_of is not None)
+        prepared = _prepare(members, latest, options, settings.counts)
         areas |= {i: area for i, (area, _history, _short) in prepared.items()}
         if calendar.frequency in ("week", "month"):
             method, own = options.method, settings
@@ -138,14 +151,15 @@ def prepare_areas(counts: Counts, options: WatchOptions) -> tuple[Watch, dict[in
 
 
 def _prepare(
-    members: dict[int, Series], options: WatchOptions, counts: bool
+    members: dict[int, Series], latest: int, options: WatchOptions, counts: bool
 ) -> dict[int, tuple[Area, History, Bools]]:
-    """Areas of one calendar, each carried on to the latest period that any of them reported."""
+    """Areas of one calendar, each carried on to the `latest` period."""
     calendar = next(iter(members.values())).calendar
     start = min(int(each.index[0]) for each in members.values())
-    index = np.arange(start, max(int(each.index[-1]) for each in members.values()) + 1)
-    reported = (each.index[~np.isnan(each.observed)] for each in members.values())
-    latest = max((int(known[-1]) for known in reported if len(known)), default=int(index[-1]))
+    index = np.arange(start, max(latest, *(int(each.index[-1]) for each in members.values())) + 1)
+    # Whoever names the last period, or asks for zeros, has answered for those at the end.
+    stated = options.as_of is not None or options.absent == "zero"
+    filled = None if stated else last_before_zeros(members.values())
     years, numbers, starts = calendar.years(index), calendar.numbers(index), calendar.starts(index)
     excluded = listed(as_list(options.exclude), calendar, index, "exclude")
     declared = index > latest - options.incomplete
@@ -164,7 +178,7 @@ def _prepare(
         # A negative count corrects earlier ones, and says nothing of its own period.
         left_out = excluded[part] | short | (counts & (observed < 0))
         if options.total and i == 0:
-            short = short | _lacks_an_area(series, members.values(), len(observed))
+            short = short | lacks_an_area(series, members.values(), len(observed))
         verdict = not_judged(len(observed), Reason.WRONG_FREQUENCY)
         verdict.marks[partial] |= Mark.PARTIAL
         verdict.marks[excluded[part]] |= Mark.EXCLUDED
@@ -174,7 +188,9 @@ def _prepare(
         if options.last:
             shown = slice(max(now + 1 - options.last, 0), now + 1)
         area = Area(
-            series.area, calendar, first, observed, verdict, "", 0, shown, now, series.is_total
+            *(series.area, calendar, first, observed, verdict, "", 0, shown, now, series.is_total),
+            cut=options.since is not None and first == start,
+            filled=filled,
         )
         history = History(
             *(observed, left_out, years[part], numbers[part], starts[part]),
@@ -183,49 +199,6 @@ def _prepare(
         )
         prepared[i] = area, history, short
     return prepared
-
-
-def _lacks_an_area(total: Series, every: Iterable[Series], length: int) -> Bools:
-    """The periods whose sum is without an area that had reported in the year before."""
-    lacking = np.zeros(length, dtype=bool)
-    for each in every:
-        if not each.is_total:
-            observed = np.full(length, np.nan)
-            observed[each.index - total.index[0]] = each.observed
-            lately = mean_before(observed, round(total.calendar.per_year))
-            lacking |= np.isnan(observed) & ~np.isnan(lately)
-    return lacking
-
-
-def _total(counts: Counts, settings: Settings) -> Series:
-    """The sum of the areas. Its completeness is the share of them that reported."""
-    parts = [each for each in counts.series if not each.is_total]
-    if not settings.counts or len({each.calendar for each in parts}) != 1:
-        raise EndemicaError(
-            _("Only counts that share one calendar can be added up."),
-            S_("Leave out {total}, or choose the areas with {where}."),
-            Setting("total").place,
-        )
-    index = np.arange(min(s.index[0] for s in parts), max(s.index[-1] for s in parts) + 1)
-    sums, reports, due = np.zeros((3, len(index)))
-    for each in parts:
-        at = each.index - index[0]
-        sums[at] += np.nan_to_num(each.observed)
-        reports[at] += np.nan_to_num(each.complete)
-        if len(known := at[~np.isnan(each.observed)]):
-            due[known[0] :] += 1
-    nothing = np.where(reports > 0, 0, np.nan)
-    taken = {each.area for each in counts.series}
-    name = next(name for n in range(len(taken) + 1) if (name := "all" + "*" * n) not in taken)
-    return replace(
-        parts[0],
-        area=name,
-        index=index,
-        observed=sums + nothing,
-        complete=reports / np.maximum(due, 1) + nothing,
-        flags=np.full(len(index), "", dtype=object),
-        is_total=True,
-    )
 
 
 def _check_method(counts: Counts, method: str | None, settings: Settings) -> None:

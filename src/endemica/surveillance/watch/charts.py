@@ -21,7 +21,7 @@ MOST_DOTS = 600
 MOST_NAMED = 40
 _LATE = Mark.HOLIDAY | Mark.DIP | Mark.INCOMPLETE
 # By `Status`. They differ in lightness, so they can be told apart in any colour vision.
-_COLOURS = ("#8f2d00", ORANGE, ORANGE, "#c6dff0", "#ffffff")
+_COLOURS = ("#8f2d00", ORANGE, ORANGE, "#d7e9f5", "#6f6f6f")
 
 
 def area_chart(name: str, area: Area, part: slice, measure: str) -> Chart:
@@ -34,7 +34,7 @@ def area_chart(name: str, area: Area, part: slice, measure: str) -> Chart:
     def draw(axes: Axes) -> None:
         _draw(axes, area, part, ticks=6)
         axes.set_ylabel(unit)
-        axes.set_title(charts.shortened(area.name, 70), loc="left")
+        axes.set_title(_title(area, 70), loc="left")
 
     span = {"first": area.period(part.start), "last": area.period(part.stop - 1)}
     caption = _(
@@ -45,6 +45,8 @@ def area_chart(name: str, area: Area, part: slice, measure: str) -> Chart:
     )
     alarms = number((area.verdict.status[part] == Status.ALARM).sum())
     alt = _("{alarms} of the periods from {first} to {last} are in alarm.", alarms=alarms, **span)
+    if unknown := (area.verdict.status[part] == Status.UNKNOWN).sum():
+        alt += " " + _("Not judged: {n}.", n=number(unknown))
     return Chart(name, charts.one_panel(draw, 3.3), caption, alt)
 
 
@@ -56,7 +58,7 @@ def regional_chart(areas: Sequence[Area], measure: str) -> Chart:
     def draw(figure: Figure, panels: list[Axes]) -> None:
         for axes, area in zip(panels, areas, strict=True):
             _draw(axes, area, area.recent, ticks=3)
-            axes.set_title(charts.shortened(area.name, 31), loc="left")
+            axes.set_title(_title(area, 31), loc="left")
             axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
         if common:
             # Every threshold is always in view; so is every figure, unless it is far above.
@@ -73,6 +75,12 @@ def regional_chart(areas: Sequence[Area], measure: str) -> Chart:
     alt = _("A panel for each of: {names}.", names=named([area.name for area in areas]))
     caption = caption if common else _("Each area's recent figures, on its own scale.")
     return Chart("areas", charts.panels(draw, len(areas), height=1.75), caption, alt)
+
+
+def _title(area: Area, room: int) -> str:
+    if area.status != Status.UNKNOWN:
+        return charts.shortened(area.name, room)
+    return _("{area} (not judged)", area=charts.shortened(area.name, room - 13))
 
 
 def _draw(axes: Axes, area: Area, part: slice, ticks: int) -> None:
@@ -93,6 +101,12 @@ def _draw(axes: Axes, area: Area, part: slice, ticks: int) -> None:
     if (late := verdict.marks[part] & _LATE > 0).any() and not dense:
         label = _("Late reports likely")
         axes.plot(x[late], observed[late], "o", ms=dot + 4, mfc="none", color=GREY, label=label)
+    unknown = verdict.status[part] == Status.UNKNOWN
+    edges = x[0] - 0.5 + np.flatnonzero(np.diff(unknown, prepend=False, append=False))
+    if len(edges):
+        spans = [(start, stop - start) for start, stop in edges.reshape(-1, 2)]
+        style = {"color": GREY, "alpha": 0.2, "lw": 0, "transform": axes.get_xaxis_transform()}
+        axes.broken_barh(spans, (0, 1), label=_("Not judged"), **style)
     charts.period_axis(axes, area.calendar, int(x[0]), int(x[-1]), ticks)
 
 
@@ -145,7 +159,7 @@ def _heat_map(name: str, areas: Sequence[Area], caption: str) -> Chart:
         Status.ALARM: _("In alarm"),
         Status.ABOVE: _("Above only"),
         Status.QUIET: _("Quiet"),
-        Status.UNKNOWN: _("Unknown"),
+        Status.UNKNOWN: _("Not judged"),
     }
 
     def draw(figure: Figure, panels: list[Axes]) -> None:
@@ -174,5 +188,7 @@ def _heat_map(name: str, areas: Sequence[Area], caption: str) -> Chart:
         alarms=number((states[:, -1] == Status.ALARM).sum()),
         total=number(len(areas)),
     )
+    if unknown := (states[:, -1] == Status.UNKNOWN).sum():
+        alt += " " + _("Not judged: {n}.", n=number(unknown))
     height = 0.9 + 0.165 * len(areas) if by_name else 6.5
     return Chart(name, charts.panels(draw, 1, height=height, grid=""), caption, alt)

@@ -40,6 +40,7 @@ class Reason(IntEnum):
     ONE_WEEK_ONLY = 7
     TOO_FEW_CASES = 8
     NEGATIVE_COUNT = 9
+    DOUBTFUL_ZERO = 10
 
 
 STATUS_NAMES = np.array([status.name.lower() for status in Status], dtype=object)
@@ -127,12 +128,14 @@ def _judge(case: AreaSeries) -> Detection:
     marks = late_certificates(history, baseline.expected)
     # An outbreak is within EARS' reach for nine weeks. Under the others it may have more waves.
     seen = ceiling.lapse <= (history.per_year // 2 if method.years else 9)
-    lifted = seen & (baseline.threshold > ceiling.line)
+    lifted = baseline.threshold > ceiling.line
     if case.hold:
-        baseline = hold_down(baseline, ceiling, lifted)
-        marks[lifted & ~missing] |= Mark.HELD
+        baseline = hold_down(baseline, ceiling, lifted & seen)
+        marks[lifted & seen & ~missing] |= Mark.HELD
     else:
-        marks[lifted & ceiling.passed & ~exceeds(observed, baseline.threshold)] |= Mark.LIFTED
+        seen[1:] |= ceiling.passed[:-1]
+        hidden = ceiling.passed & ~exceeds(observed, baseline.threshold)
+        marks[lifted & seen & hidden] |= Mark.LIFTED
     status, reason = _compare(observed, baseline.threshold, case.short, baseline)
     if settings.counts:
         status[observed < 0], reason[observed < 0] = Status.UNKNOWN, Reason.NEGATIVE_COUNT

@@ -7,27 +7,30 @@ import numpy as np
 from endemica.common.formats import number, percent
 from endemica.common.language import _
 from endemica.common.message import S_, Setting, note, warn
-from endemica.surveillance.epidemic_years import naming
+from endemica.surveillance.epidemic_years import naming, widespread
 from endemica.surveillance.marks import Mark
 from endemica.surveillance.watch.areas import Area, Watch
-from endemica.surveillance.watch.detection import Status
+from endemica.surveillance.watch.detection import Reason, Status
 from endemica.surveillance.watch.record import false_alarm_rate, low_season_alarms, with_status
-from endemica.surveillance.watch.words import named, reason_for
+from endemica.surveillance.watch.words import named, reason_for, rises
 
 # Trials on simulated series support the stated rate from this mean count up.
 SMALL_COUNT = 5
-MANY_AREAS = 20
+_IN_THE_ANSWER = (Reason.NOT_REPORTED, Reason.NEVER_REPORTED, Reason.DOUBTFUL_ZERO)
 
 
 def remarks(watch: Watch) -> list[str]:
-    """All that a user must be told beside the answer."""
-    return [*false_alarms(watch), *by_chance(watch), *unjudged(watch), *cautions(watch)]
+    """What the report has in its own places."""
+    return [*false_alarms(watch), *by_chance(watch), *unjudged(watch), *rises(watch)]
 
 
 def state_remarks(watch: Watch) -> None:
-    doubts = [*unjudged(watch), *cautions(watch)]
-    for sentence in [*remarks(watch), *_asides(watch)]:
-        (warn if sentence in doubts else note)(sentence)
+    for sentence in [*false_alarms(watch), *by_chance(watch), *_asides(watch)]:
+        note(sentence)
+    for sentence, reason in unjudged(watch).items():
+        (note if reason in _IN_THE_ANSWER else warn)(sentence)
+    for sentence in [*rises(watch), *cautions(watch)]:
+        warn(sentence)
 
 
 def false_alarms(watch: Watch) -> list[str]:
@@ -75,15 +78,16 @@ def _mean(rates: Iterable[float]) -> float:
     return sum(known) / len(known) if known else np.nan
 
 
-def unjudged(watch: Watch) -> list[str]:
-    """One sentence for each reason that leaves areas unknown now."""
-    groups: dict[str, list[str]] = {}
+def unjudged(watch: Watch) -> dict[str, Reason]:
+    """One sentence for each cause that leaves areas unknown now, with its reason."""
+    groups: dict[tuple[str, Reason], list[str]] = {}
     for area in with_status(watch, Status.UNKNOWN):
-        groups.setdefault(reason_for(area), []).append(area.name)
-    return [
-        _("Not judged now: {names}. {why}", names=named(names), why=why)
-        for why, names in groups.items()
-    ]
+        cause = reason_for(area), Reason(area.verdict.reason[area.now])
+        groups.setdefault(cause, []).append(area.name)
+    return {
+        _("Not judged now: {names}. {why}", names=named(names), why=why): reason
+        for (why, reason), names in groups.items()
+    }
 
 
 def cautions(watch: Watch) -> list[str]:
@@ -131,6 +135,8 @@ def _asides(watch: Watch) -> Iterator[str]:
             'periods support: {names}. Those periods are marked "held".',
             names=named([area.name for area in held]),
         )
+    if any(not area.years for area in held):
+        yield _("In the first two years of a series, a strong season is taken for an outbreak.")
     if not _marked(watch, Mark.LIFTED, lately=True):
         yield from _lifted_by_outbreak(_marked(watch, Mark.LIFTED, lately=False))
 
@@ -157,10 +163,9 @@ def _lifted_by_outbreak(areas: list[Area]) -> Iterator[str]:
 
 
 def _lifted_by_past(watch: Watch) -> Iterator[str]:
-    """Among hundreds of areas a few always have a high year, which only their own notes say."""
     judged = [area for area in watch.areas if area.status != Status.UNKNOWN]
     areas = [area for area in judged if area.verdict.epidemics]
-    if len(judged) > MANY_AREAS and len(areas) < len(judged) / 4:
+    if not widespread(len(areas), len(judged)):
         areas = [area for area in areas if area.plain_rise and area.status == Status.QUIET]
     if areas:
         yield S_(

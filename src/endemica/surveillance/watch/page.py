@@ -21,6 +21,7 @@ from endemica.report.page import (
     Page,
     Text,
 )
+from endemica.surveillance.marks import Mark
 from endemica.surveillance.methods.registry import METHODS
 from endemica.surveillance.watch import doubts, words
 from endemica.surveillance.watch.areas import Area, Watch
@@ -44,6 +45,7 @@ def watch_page(
         [*words.answer(watch), *(doubts.by_chance(watch) or doubts.false_alarms(watch)[:1])],
         [
             Chapter(_("Above the threshold now"), _now(watch, episodes, unit)),
+            Chapter(_("Not judged now"), _unknown(areas)),
             Chapter(_("Areas and periods"), list(heat_maps(areas))),
             Chapter(_("Reported, expected and threshold"), _charts(watch, areas)),
             Chapter(_("Episodes"), list(_episodes(episodes, unit, watch.counts))),
@@ -189,18 +191,29 @@ def _others(areas: Sequence[Area], unit: str) -> list[Block]:
     if len(areas) == 1:
         return []
     quiet = [_latest(area) for area in areas if area.status == Status.QUIET]
-    unknown = [[area.name, words.explain(area)] for area in areas if area.status == Status.UNKNOWN]
-    return [
-        Text(unit if quiet else ""),
-        Grid(_latest_header(), quiet, _("Quiet areas")),
-        Grid([_("Area"), _("Why")], unknown, _("Areas that cannot be judged")),
+    return [Text(unit if quiet else ""), Grid(_latest_header(), quiet, _("Quiet areas"))]
+
+
+def _unknown(areas: Sequence[Area]) -> list[Block]:
+    rows = [
+        [area.name, number(area.observed[area.now]), words.explain(area)]
+        for area in areas
+        if area.status == Status.UNKNOWN and len(areas) > 1
     ]
+    header = [_("Area"), Numbers(_("Reported")), _("Why")]
+    return [Grid(header, rows, _("Areas that cannot be judged"))]
 
 
 def _method(watch: Watch) -> Iterator[Block]:
     options = watch.options
     for method in dict.fromkeys(area.method for area in watch.areas if area.method):
         yield Text(_(METHODS[method].description))
+    if any((area.verdict.marks & Mark.HELD).any() for area in watch.areas):
+        held = _(
+            "Here, an outbreak is not left to raise its own threshold. Once two periods running "
+            "are far above the earlier level, the threshold is held to what that level supports."
+        )
+        yield Text(held)
     if options.years:
         yield Text(_("Years of history asked for: {years}.", years=options.years))
     if options.false_alarms:

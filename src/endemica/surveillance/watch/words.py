@@ -1,10 +1,11 @@
 """What `watch` found, in sentences for the terminal and the report."""
 
 from collections.abc import Iterator, Sequence
+from math import ceil
 
 from endemica.common.formats import listing, number, plural
 from endemica.common.language import N_, _
-from endemica.common.message import S_
+from endemica.common.message import S_, Setting
 from endemica.surveillance.marks import Mark
 from endemica.surveillance.watch.areas import Area, Watch
 from endemica.surveillance.watch.detection import Reason, Status
@@ -71,7 +72,9 @@ def _answer_for_many(watch: Watch, period: str) -> list[str]:
             names=named(alarm),
         )
     elif len(unknown) == total:
-        return [_("In {period}, no area can be judged.", period=period)]
+        why = {reason_for(area) for area in watch.areas if area.last_reported == area.now}
+        first = _("In {period}, no area can be judged.", period=period)
+        return [first, *why] if len(why) == 1 else [first]
     elif unknown:
         first = _("In {period}, none of the areas that can be judged is in alarm.", period=period)
     else:
@@ -96,12 +99,13 @@ def _silent(watch: Watch) -> Iterator[str]:
     """The areas with no report now, those that have only just stopped first."""
     silent = [area for area in watch.areas if 0 <= area.last_reported < area.now]
     silent.sort(key=lambda area: area.now - area.last_reported)
-    if silent:
+    never = [area.name for area in watch.areas if area.last_reported < 0]
+    if silent or never:
         names = [
             _("{area} (none since {period})", area=a.name, period=a.period(a.last_reported))
             for a in silent
         ]
-        yield _("No report: {names}.", names=named(names))
+        yield _("No report: {names}.", names=named(names + never))
 
 
 def rises(watch: Watch) -> Iterator[str]:
@@ -119,7 +123,7 @@ def _rise(area: Area, counts: bool) -> str:
     level = area.verdict.ceiling.level[first]
     fields = {
         "area": area.name,
-        "before": number(np.ceil(level) if counts else level),
+        "before": number(ceil(level) if counts else level),
         "first": number(area.observed[first]),
         "period": area.period(first),
     }
@@ -192,6 +196,15 @@ def explain(area: Area) -> str:
 def reason_for(area: Area) -> str:
     """`explain`, in words that areas can share."""
     reason = Reason(area.verdict.reason[area.now])
+    if reason == Reason.DOUBTFUL_ZERO and area.filled is not None:
+        last = area.period(area.filled - area.first)
+        return _(
+            "Every area has only zeros after {period}, which may stand for no report. Add "
+            "{before} if so, or {now} if they are true zeros.",
+            period=last,
+            before=Setting("as_of", last),
+            now=Setting("as_of", area.period(area.now)),
+        )
     if reason != Reason.TOO_LITTLE_HISTORY:
         return _(_REASONS[reason]) if reason else ""
     if area.years:
