@@ -45,3 +45,8 @@ if __name__ == "__main__":
             delivered = rates(counts, method=method, false_alarms=ASKED)[1]
             figures = f"{stated:6.1%} {found:7.1%} {delivered:7.2%}"
             print(f"{mean:5} {correlation:5} {method:<11} {figures}")
+        # With no method named, thresholds are held down in what looks like an outbreak.
+        for years in (4, YEARS):
+            cases = quiet_counts(mean, correlation, years=years).rename(columns={"deaths": "cases"})
+            named = rates(cases, method="ears-c2" if years == 4 else "farrington")[1]
+            print(f"{years:>10}y, named {named:.2%}, by default {rates(cases)[1]:.2%}")

@@ -20,8 +20,8 @@ MOST_GAPS = 14
 MOST_DOTS = 600
 MOST_NAMED = 40
 _LATE = Mark.HOLIDAY | Mark.DIP | Mark.INCOMPLETE
-# By `Status`. They differ in lightness, so they can be told apart in any colour vision.
-_COLOURS = ("#8f2d00", ORANGE, ORANGE, "#d7e9f5", "#6f6f6f")
+# By `Status`, and distinct in any colour vision. White would pass for quiet, so unknown is grey.
+_COLOURS = ("#8f2d00", ORANGE, ORANGE, "#d7e9f5", "#a6a6a6")
 
 
 def area_chart(name: str, area: Area, part: slice, measure: str) -> Chart:

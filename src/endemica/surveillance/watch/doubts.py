@@ -114,7 +114,9 @@ def cautions(watch: Watch) -> list[str]:
             )
         )
     small = [
-        area.name for area in judged if np.nanmean(area.verdict.expected[area.recent]) < SMALL_COUNT
+        area.name
+        for area in judged
+        if np.nanmean(area.verdict.expected[area.recent]) < SMALL_COUNT and not area.plain_rise
     ]
     if small and watch.counts:
         found.append(
