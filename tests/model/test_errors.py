@@ -36,7 +36,7 @@ prevalence = "I / N"
         ("[formulas]", "[formula]", 10, 'Did you mean "formulas"'),
         ("value = 0.5", "value = -0.5", 7, "below its minimum of 0"),
         ("value = 0.5", 'value = "3 weeks"', 7, "is a duration, but a rate is needed"),
-        ("value = 0.5", 'value = "3 / fortnight"', 7, "Use hours, days"),
+        ("value = 0.5", 'value = "3 / season"', 7, "Use hours, days"),
         ("value = 0.5", "value = 0,5", 7, "Write decimals with a point"),
         ("value = 0.5", "value = nan", 7, "not a finite number"),
         ("1 / illness", "illness", 15, "is 1 / duration"),

@@ -43,7 +43,11 @@ def public(
                 given = signature.bind(*arguments, **keywords).arguments
             except TypeError as error:
                 raise TypeError(f"{work.__name__}() {error}") from None
-            with speaking(given.get("lang")), using(given.get("workers"), given.get("scheduler")):
+            lang, workers, scheduler = (
+                fields[name].typed(given[name]) if name in given else None
+                for name in ("lang", "workers", "scheduler")
+            )
+            with speaking(lang), using(workers, scheduler):
                 return work(checked(options(*arguments, **keywords)))
 
         if reserved:

@@ -17,11 +17,13 @@ from endemica.model.declarations import (
     read_parameter,
 )
 from endemica.model.definition import Compartment, Flow, Model, Output, Parameter
-from endemica.model.dimensions import Power, Undeclared, check_flow, power_of_time
+from endemica.model.dimensions import Power, Undeclared, check_flow, declared_power, power_of_time
 from endemica.model.document import Document
 from endemica.model.expr import FLOWS, NOW, ZERO, Expr, constant, flow, names_in, state
 from endemica.model.extend import make_counter
+from endemica.model.flow_slips import check_flows
 from endemica.model.flows import as_text, compartment_cells, expand_flow, flow_kind
+from endemica.model.output_units import check_outputs
 from endemica.model.schema import ModelFile, ParameterEntry
 from endemica.model.scope import (
     FaultyName,
@@ -34,7 +36,8 @@ from endemica.model.scope import (
     varies_by,
 )
 from endemica.model.syntax import Name, Syntax, names_used, parse
-from endemica.model.units import read_unit
+from endemica.model.unit_text import read_words
+from endemica.model.units import check_not_range
 from endemica.model.validation import faults, validate
 
 Entry = tuple[str, str]
@@ -52,6 +55,11 @@ def document_faults(document: Document) -> list[EndemicaError]:
         except EndemicaError as error:
             found.append(error)
     return sorted(found, key=lambda each: (each.place and each.place.line) or 0)
+
+
+def _parse(expression: float | str) -> Syntax:
+    check_not_range(expression)
+    return parse(as_text(expression))
 
 
 class _Builder:
@@ -84,12 +92,12 @@ class _Builder:
         trees = {}
         for name, formula in file.formulas.items():
             with self.checking("formulas", name):
-                trees["formulas", name] = parse(as_text(formula))
+                trees["formulas", name] = _parse(formula)
         for name, entry in file.flows.items():
             with self.checking("flows", name):
                 kind = flow_kind(name, entry, chain=self.chain)
                 with self.document.at("flows", name, kind):
-                    trees["flows", name] = parse(as_text(getattr(entry, kind)))
+                    trees["flows", name] = _parse(getattr(entry, kind))
         meanings = {name: (section, name) for section, name in reversed(trees)}
         for name in (*file.compartments, *file.parameters):
             meanings.pop(name, None)
@@ -117,6 +125,8 @@ class _Builder:
             tuple(file.limits),
             self.document.text,
         )
+        if not self.faults:
+            check_flows(model)
         return self.with_outputs(model)
 
     def declare(self) -> None:
@@ -154,12 +164,10 @@ class _Builder:
     def add_parameter(self, name: str, entry: ParameterEntry) -> None:
         groups, place = self.scope.groups, self.document.place("parameters", name)
         self.scope.spend(read_axes(entry.by, groups, matrix=True), uses=1)
-        found, self.names[name] = read_parameter(name, entry, groups, self.clock, place)
+        found, self.names[name], conversion = read_parameter(name, entry, groups, self.clock, place)
         self.parameters += found
-        unit = read_unit(found[0].unit, self.clock)
-        # A unit that we cannot read ("1/dy", "per capita") says nothing about time.
-        declared = unit.power != 0 or unit.share
-        self.powers[name] = unit.power + unit.per_step if declared else Undeclared.ANYTHING
+        self.scope.conversions.parameters.update(conversion)
+        self.powers[name] = declared_power(found[0].unit, self.clock)
 
     def in_order(self, needs: dict[Entry, list[Entry]]) -> Iterable[Entry]:
         try:
@@ -182,6 +190,7 @@ class _Builder:
 
     def add_formula(self, name: str, tree: Syntax) -> None:
         self.names[name] = self.scope.resolve(tree)
+        self.scope.conversions.add_formula(name, tree)
         self.powers[name] = power_of_time(tree, self.powers)
 
     def add_flow(self, name: str, tree: Syntax) -> None:
@@ -222,7 +231,7 @@ class _Builder:
             with self.checking("compartments", name, "initial"):
                 for levels, text in broadcast(entry.initial, axes, self.scope.groups):
                     if text not in resolved:
-                        resolved[text] = self.scope.resolve(parse(as_text(text)))
+                        resolved[text] = self.scope.resolve(_parse(text))
                     if extra := set(resolved[text].axes) - set(axes):
                         raise varies_by(text, min(extra))
                     cell = self.names[name].at(levels).name
@@ -256,7 +265,7 @@ class _Builder:
                         _('The output "{name}" needs exactly one definition.', name=name),
                         _("Give either value or cumulative."),
                     )
-                trees[name] = parse(as_text(text))
+                trees[name] = _parse(text)
         taken = self.own | set(self.file.flows)
         ambiguous = self.own & set(self.file.flows) | {
             name
@@ -268,10 +277,13 @@ class _Builder:
         sums: dict[str, Expr] = {}
         own = trees.keys() - taken
         needs = {name: [x for x in names_used(tree) if x in own] for name, tree in trees.items()}
-        for name in self.names_in_order("outputs", needs):
+        trees = {name: trees[name] for name in self.names_in_order("outputs", needs)}
+        for name in trees:
             with self.checking("outputs", name):
                 scope = replace(self.scope, ambiguous=frozenset(ambiguous - {name}))
                 outputs[name] = self.output(name, trees[name], scope, sums)
+        if not self.faults:
+            check_outputs(model, entries, trees, self.document)
         return replace(
             model,
             outputs=tuple(each for name in entries for each in outputs.get(name, [])),
@@ -283,7 +295,8 @@ class _Builder:
         entry = self.file.outputs[name]
         if entry.cumulative and isinstance(tree, Name) and tree.name in self.flow_names:
             scope = Scope(scope.groups, self.flow_names)
-        found = scope.resolve(tree)
+        scale = read_words(entry.unit).scale
+        found = scope.resolve(tree, scope.conversions.shown_as_written(tree, scale))
         if entry.cumulative is not None:
             if any(x in sums for x in names_in(found.cells.values(), "state")):
                 raise EndemicaError(

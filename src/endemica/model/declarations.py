@@ -8,21 +8,25 @@ from typing import Any
 from endemica.common import limits
 from endemica.common.language import _, file_text
 from endemica.common.message import EndemicaError, Place, note, suggest
+from endemica.model.conversions import Conversion
 from endemica.model.definition import Parameter
 from endemica.model.document import Document
 from endemica.model.expr import parameter
 from endemica.model.schema import ModelFile, ParameterEntry
 from endemica.model.scope import OTHER, Grouped, Groups, cell_name, combinations, too_many_states
 from endemica.model.syntax import NAME
+from endemica.model.unit_text import read_words
 from endemica.model.units import (
     DAYS,
     Clock,
+    check_alike,
+    check_unit,
     convert,
     duration,
     implied_unit,
-    read_quantity,
     read_unit,
     time_word,
+    typed_unit,
 )
 from endemica.model.values import check_bounds
 
@@ -131,11 +135,13 @@ def broadcast(
 
 def read_parameter(
     name: str, entry: ParameterEntry, groups: Groups, clock: Clock, place: Place | None
-) -> tuple[list[Parameter], Grouped]:
-    """A parameter for each of the entry's levels, and what its name means in an expression."""
+) -> tuple[list[Parameter], Grouped, dict[str, Conversion]]:
+    """A parameter for each of the entry's levels, their names, and how expressions convert them."""
     axes = read_axes(entry.by, groups, matrix=True)
     cells = list(broadcast(entry.value, axes, groups))
-    text = entry.unit if entry.unit is not None else implied_unit(cells[0][1], clock)
+    example = next((typed for _levels, typed in cells if typed_unit(typed)), cells[0][1])
+    text = entry.unit if entry.unit is not None else implied_unit(example, clock)
+    check_unit(text, clock)
     unit = read_unit(text, clock)
     lowest, highest = (0.0, 1.0) if unit.share else (-math.inf, math.inf)
     lowest = lowest if entry.min is None else convert(entry.min, text, clock)
@@ -158,8 +164,24 @@ def read_parameter(
     ]
     for each in parameters:
         check_bounds(each, each.value)
-    factor = 1.0 if unit.per_step else unit.size
-    if factor != 1:
+    if entry.unit is None:
+        bare = next((x for _levels, x in cells if x and not typed_unit(x)), None)
+        given = {"": example, "value": bare, "min": entry.min, "max": entry.max}
+        check_alike(name, given, text, clock)
+    conversion = conversion_of(name, text, example, clock)
+    factor = conversion[name].factor(name, frozenset()) if conversion else 1.0
+    meaning = {
+        tuple(levels.values()): parameter(each.name) * factor
+        for (levels, _typed), each in zip(cells, parameters, strict=True)
+    }
+    return parameters, Grouped(axes, meaning), conversion
+
+
+def conversion_of(name: str, text: str, typed: float | str, clock: Clock) -> dict[str, Conversion]:
+    """By name, how expressions receive a parameter of this unit; nothing if just as typed."""
+    unit, own = read_unit(text, clock), read_unit(typed_unit(typed), clock)
+    time = 1.0 if unit.per_step else unit.size
+    if time != 1:
         note(
             _(
                 "{name} is in {unit}. Expressions receive it in the model's unit of time ({time}),"
@@ -169,11 +191,12 @@ def read_parameter(
                 time=time_name(clock.unit),
             )
         )
-    meaning = {
-        tuple(levels.values()): parameter(each.name) * factor
-        for (levels, _typed), each in zip(cells, parameters, strict=True)
-    }
-    return parameters, Grouped(axes, meaning)
+    typed_time = own.size if time == 1 and not (unit.per_step or own.per_step) else time
+    if (unit.scale, typed_time) == (1, 1):
+        return {}
+    informal = read_words(text).informal and time != 1
+    bare = 0.0 if isinstance(typed, str) else typed
+    return {name: Conversion(text, unit.scale, time, typed_time, informal, bare)}
 
 
 def time_name(unit: str) -> str:
@@ -189,4 +212,4 @@ def time_name(unit: str) -> str:
 
 
 def _is_converted(typed: float | str, clock: Clock) -> bool:
-    return isinstance(typed, str) and read_unit(read_quantity(typed)[2], clock).size != 1
+    return read_unit(typed_unit(typed), clock).size != 1

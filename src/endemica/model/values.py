@@ -13,6 +13,7 @@ from endemica.common.message import EndemicaError, warn
 from endemica.model.definition import Model, Parameter
 from endemica.model.scope import base_name
 from endemica.model.units import convert
+from endemica.options.values import time_text
 
 # By name, one number for all runs or one for each. A name left out keeps its default.
 Values = Mapping[str, float | Floats]
@@ -24,7 +25,7 @@ def read_values(model: Model, given: Mapping[str, Any] | None) -> dict[str, floa
     # A value for one level overrides one for all levels, whichever comes first.
     entries = dict({} if given is None else given).items()
     for name, typed in sorted(entries, key=lambda entry: "[" in str(entry[0])):
-        for each in model.parameters_named(name):
+        for each in model.parameters_named(str(name)):
             value = read_value(model, each, typed)
             check_bounds(each, value)
             if each.min == -math.inf and each.value > 0 > np.min(value):
@@ -36,15 +37,14 @@ def read_values(model: Model, given: Mapping[str, Any] | None) -> dict[str, floa
 
 def read_value(model: Model, parameter: Parameter, typed: Any) -> float | Floats:
     """One parameter's value in its own unit. Its bounds are not checked."""
-    note_unit(parameter, typed)
-    if isinstance(typed, str):
-        try:
-            return convert(typed, parameter.unit, model.clock)
-        except EndemicaError as error:
-            problem = _("{place}: {problem}", place=parameter.name, problem=error.problem)
-            raise EndemicaError(problem, error.cure) from None
     try:
-        value = np.asarray(typed, dtype=np.float64)
+        if isinstance(typed, str):
+            note_unit(parameter, typed)
+            return convert(typed, parameter.unit, model.clock)
+        value = _numbers(model, parameter, typed)
+    except EndemicaError as error:
+        problem = _("{place}: {problem}", place=parameter.name, problem=error.problem)
+        raise EndemicaError(problem, error.cure) from None
     except (TypeError, ValueError, OverflowError):
         value = np.empty(0)
     if value.ndim > 1 or value.size == 0 or not np.isfinite(value).all():
@@ -53,6 +53,23 @@ def read_value(model: Model, parameter: Parameter, typed: Any) -> float | Floats
             _("Give one number, or one for each run, with none missing."),
         )
     return value if value.ndim else float(value)
+
+
+def _numbers(model: Model, parameter: Parameter, typed: Any) -> Floats:
+    """NumPy would read a length of time, or a date, as a count of whatever its unit is."""
+    given = np.asarray(typed)
+    if given.dtype.kind in "biuf":
+        note_unit(parameter, typed)
+        return given.astype(np.float64)
+    if given.dtype.kind in "Mc":
+        raise TypeError
+    found = []
+    for each in map(time_text, given.flat):
+        note_unit(parameter, each)
+        if isinstance(each, np.datetime64):
+            raise TypeError
+        found.append(convert(each, parameter.unit, model.clock))
+    return np.reshape(found, given.shape)
 
 
 def note_unit(parameter: Parameter, typed: Any) -> None:
@@ -79,7 +96,7 @@ def check_bounds(parameter: Parameter, value: float | Floats) -> None:
         beyond, bound = highest, f"{parameter.max:g}"
         problem = N_("{name} = {value} is above its maximum of {bound}.")
         cure = _("Give a value of {bound} or less.", bound=bound)
-        if parameter.max == 1 and highest <= 100:
+        if parameter.max == 1 and highest <= 100 and "%" not in parameter.unit:
             cure = _(
                 "It is a {unit}, not a percentage: write {value}.",
                 unit=file_text(parameter.unit) or _("proportion"),

@@ -11,11 +11,23 @@ from functools import cache, cached_property
 from inspect import Parameter, get_annotations
 from numbers import Real
 from types import NoneType, UnionType
-from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union, cast, get_args, get_origin
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    ForwardRef,
+    Literal,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+)
 
 from endemica.common.faults import read_each
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Setting
+from endemica.options.values import of_type
 
 
 @dataclass(frozen=True)
@@ -100,6 +112,13 @@ class Declared:
         literal = get_origin(self.types[0]) is Literal
         return get_args(self.types[0]) if literal else self.option.choices
 
+    def typed(self, given: Any) -> Any:
+        """The value as one of its types. Limits are checked later, and name the numbers allowed."""
+        absent = given is None and self.default is not Parameter.empty
+        if absent or self.option.within or isinstance(self.type, str | ForwardRef):
+            return self.default if absent else given
+        return of_type(self.name, given, self.types)
+
     def checked(self, given: Any) -> Any:
         """The value to use, once it is known to be among the choices or within the bounds."""
         option = self.option
@@ -107,7 +126,7 @@ class Declared:
             return choice(self.name, given, self.choices) or self.default
         if given is None and (option.read or option.within):
             return self.default
-        value = option.read(given) if option.read else given
+        value = option.read(given) if option.read else self.typed(given)
         if option.within is None:
             return value
         (least, most), whole = option.within, self.types == [int]

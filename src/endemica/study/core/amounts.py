@@ -10,8 +10,9 @@ from endemica.model.definition import Model
 from endemica.model.document import Document
 from endemica.model.expr import Expr, names_in, parameter
 from endemica.model.extend import expression
-from endemica.model.scope import base_name, single
+from endemica.model.scope import base_name
 from endemica.model.units import convert
+from endemica.study.core.amount_units import without_unit
 from endemica.study.core.inputs import is_quantity
 from endemica.study.core.schema.cost import Amount, CostEntry, RunningCostEntry
 from endemica.study.core.schema.file import BaseStudyFile
@@ -33,6 +34,8 @@ def with_uncertain_amounts(
                 place,
             )
         bounds = {"min": amount.min or 0.0} | ({"max": 1.0} if "disability" in key else {})
+        with document.at(*key):
+            amount = without_unit(key, amount, file.compare.currency if file.compare else "")
         parameters[name] = amount.model_copy(
             update={"label": amount.label or label, "unit": "", **bounds}
         )
@@ -40,14 +43,16 @@ def with_uncertain_amounts(
     return file.model_copy(update={"parameters": parameters}), replace(document, lines=lines)
 
 
-def read_price(model: Model, key: Key, amount: Amount) -> Expr:
+def read_price(model: Model, key: Key, amount: Amount, currency: str) -> Expr:
     """The amount at this key. A parameter in it is its number as written, in no unit of time."""
     if amount.value is None or _is_range(amount):
         return parameter(_name(key))
-    if not is_quantity(amount.value, "", model):
-        written = {x.name: single(parameter(x.name)) for x in model.parameters if "[" not in x.name}
-        scope = replace(model.scope, names={**model.scope.names, **written})
-        price = expression(replace(model, scope=scope), amount.value)
+    typed = without_unit(key, amount, currency).numbers["value"]
+    if not is_quantity(typed, "", model):
+        known = model.scope.conversions
+        written = {name: x.without_time() for name, x in known.parameters.items()}
+        scope = replace(model.scope, conversions=known.adding(written))
+        price = expression(replace(model, scope=scope), typed)
         if flows := names_in([price], "flow"):
             raise EndemicaError(
                 _('"{name}" is a flow, which an amount cannot use.', name=flows[0]),
@@ -57,7 +62,7 @@ def read_price(model: Model, key: Key, amount: Amount) -> Expr:
                 ),
             )
         return price
-    number = convert(amount.value, "", model.clock)
+    number = convert(typed, "", model.clock)
     if number < 0:
         raise EndemicaError(
             _("{key} cannot be {value}.", key=key[-1] or key[-2], value=f"{number:g}"),

@@ -17,6 +17,7 @@ from endemica.planning.cost_model import (
     present_years,
 )
 from endemica.study.core.amounts import read_price
+from endemica.study.core.cost_slips import check_price
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.schema.cost import (
@@ -145,8 +146,14 @@ def _dalys(study: Study, entry: DalysEntry, discount: float) -> Accrual:
 
 
 def _price(study: Study, key: Key, amount: Amount | None) -> Expr:
+    if amount is None:
+        return ZERO
     with isolated(study.document, *key):
-        return ZERO if amount is None else read_price(study.plain, key, amount)
+        price = read_price(
+            study.plain, key, amount, (study.file.compare or CompareEntry()).currency
+        )
+        check_price(study, key, amount, price)
+        return price
     return ZERO
 
 

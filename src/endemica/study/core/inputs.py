@@ -11,13 +11,16 @@ from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, note
 from endemica.engine.evaluate import Evaluator
+from endemica.model.conversions import is_product, multiplies_by
 from endemica.model.definition import Model, Parameter
-from endemica.model.dimensions import Power, Undeclared, power_of_time
+from endemica.model.dimensions import Power, Undeclared, declared_power, power_of_time
 from endemica.model.expr import PARAMETERS, Expr, names_in
 from endemica.model.extend import expression
+from endemica.model.flow_slips import check_has_time
 from endemica.model.scope import base_name
-from endemica.model.syntax import NAME, parse
-from endemica.model.units import Unit, convert, kind, read_quantity, read_unit
+from endemica.model.syntax import NAME, Name, Number, Syntax, names_used, parse
+from endemica.model.unit_text import respelt
+from endemica.model.units import check_not_range, convert, kind, read_quantity, read_unit
 from endemica.model.values import Values, count_runs
 from endemica.study.core.priors import Prior
 
@@ -83,6 +86,7 @@ def is_quantity(typed: float | str, unit: str, model: Model) -> bool:
     """Whether this is a number, with or without a unit, rather than an expression."""
     if not isinstance(typed, str):
         return True
+    check_not_range(typed)
     try:
         typed_unit = read_quantity(typed)[2]
     except EndemicaError:
@@ -93,7 +97,7 @@ def is_quantity(typed: float | str, unit: str, model: Model) -> bool:
     words = re.findall(NAME, typed_unit)
     if not re.match(r"1?\s*/", typed_unit):
         return True
-    in_time = read_unit(typed_unit, model.clock).power != 0
+    in_time = read_unit(respelt(typed_unit) or typed_unit, model.clock).power != 0
     return in_time and not all(word in model.scope.names for word in words)
 
 
@@ -101,20 +105,49 @@ def read_amount(model: Model, typed: float | str, unit: str = "") -> Expr:
     """A number, a text with a unit, or an expression in the parameters, as a value in `unit`."""
     if is_quantity(typed, unit, model):
         return expression(model, convert(typed, unit, model.clock))
-    (value,) = model.inline([expression(model, typed)])
+    wanted = read_unit(unit, model.clock)
+    value, as_written = _scaled(model, str(typed), wanted.scale)
     if value.uses & ~PARAMETERS:
         raise EndemicaError(
             _('"{text}" changes as the model runs.', text=typed),
             _("Use only parameters and numbers here."),
         )
-    wanted = read_unit(unit, model.clock)
-    _check_kind(model, str(typed), _power(wanted))
+    _check_kind(model, str(typed), declared_power(unit, model.clock))
+    if wanted.power and not wanted.per_step:
+        check_has_time(model, value)
+    if not as_written:
+        value /= wanted.scale
     if wanted.per_step or wanted.size == 1:
         return value
     if _in_model_time(model, value):
         return value / wanted.size
     note(_('"{text}" has no unit of time, so it is read in {unit}.', text=typed, unit=unit))
     return value
+
+
+def _scaled(model: Model, text: str, scale: float) -> tuple[Expr, bool]:
+    """The expression, and whether it is already in this scale, as `100 * share` is in `%`."""
+    tree, conversions = parse(text), model.scope.conversions
+    as_written = scale >= 1 or _in_scale(model, tree, scale)
+    same = [name for name, each in conversions.parameters.items() if each.scale == scale != 1]
+    if not as_written or multiplies_by(tree, 1 / scale):
+        same = []
+    value = expression(model, text, frozenset((name, "scale") for name in same))
+    return model.inline([value])[0], as_written
+
+
+def _in_scale(model: Model, tree: Syntax, scale: float) -> bool:
+    """A term with no unit is in the scale of what it sets: the 10 of `coverage + 10`."""
+    if isinstance(tree, Number):
+        return tree.value > 1
+    if multiplies_by(tree, 1 / scale):
+        return True
+    if not (isinstance(tree, Name) or is_product(tree)):
+        return any(_in_scale(model, arg, scale) for arg in tree.args)
+    used = set(names_used(tree))
+    units = [read_unit(x.unit, model.clock) for x in model.parameters if base_name(x.name) in used]
+    by_hand = not isinstance(tree, Name | Number) and model.scope.conversions.by_hand(tree)
+    return bool(by_hand) or not any(x.share or x.power or x.scale != 1 for x in units)
 
 
 def _in_model_time(model: Model, value: Expr) -> bool:
@@ -127,12 +160,8 @@ def _in_model_time(model: Model, value: Expr) -> bool:
     )
 
 
-def _power(unit: Unit) -> Power:
-    return unit.power + unit.per_step if unit.power or unit.share else Undeclared.ANYTHING
-
-
 def _check_kind(model: Model, text: str, wanted: Power) -> None:
-    powers = {base_name(x.name): _power(read_unit(x.unit, model.clock)) for x in model.parameters}
+    powers = {base_name(x.name): declared_power(x.unit, model.clock) for x in model.parameters}
     found = power_of_time(parse(text), powers)
     if not isinstance(found, Undeclared) and not isinstance(wanted, Undeclared) and found != wanted:
         raise EndemicaError(

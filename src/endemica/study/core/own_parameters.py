@@ -6,16 +6,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from endemica.common.language import _
-from endemica.common.message import EndemicaError, suggest
-from endemica.model import schema as model_schema
-from endemica.model.declarations import check_name, read_parameter
+from endemica.common.language import _, file_text
+from endemica.common.message import EndemicaError, Place, nearest, note, suggest, warn
+from endemica.model.declarations import check_name, conversion_of
 from endemica.model.definition import Model, Parameter
 from endemica.model.document import Document
 from endemica.model.extend import with_parameters
 from endemica.model.scope import base_name
 from endemica.model.syntax import NAME
-from endemica.model.units import convert, read_unit
+from endemica.model.units import check_unit, convert, implied_unit, read_unit, typed_unit
 from endemica.study.core.faults import isolated
 from endemica.study.core.inputs import is_quantity
 from endemica.study.core.schema.file import BaseStudyFile
@@ -45,17 +44,10 @@ def with_own_parameters(
                 _check_redeclared(model, name, entry)
                 continue
             if name not in used and not entry.label:
-                raise EndemicaError(
-                    _(
-                        '{model} has no parameter "{name}", and nothing in the study uses it.',
-                        model=model.name,
-                        name=name,
-                    ),
-                    suggest(name, known),
-                )
-            own = _declare(model, name, entry, units.get(name, ("", "")))
-            own = replace(own, place=document.place(*key))
-            model = _with_parameter(model, own)
+                raise EndemicaError(_unused(model, name), suggest(name, known))
+            if name not in used and name in document.data.get("parameters", ()):
+                _check_unused(model, name, entry)
+            model = _declare(model, name, entry, units.get(name, ("", "")), document.place(*key))
     return model
 
 
@@ -81,32 +73,56 @@ def _check_redeclared(model: Model, name: str, entry: ParameterEntry) -> None:
         )
 
 
-def _declare(model: Model, name: str, entry: ParameterEntry, given: tuple[str, str]) -> Parameter:
-    check_name(name)
-    typed = [x for x in (entry.value, entry.mean, entry.low) if isinstance(x, str)]
-    example = next((x for x in typed if is_quantity(x, entry.unit or "", model)), None)
-    is_share = entry.tested is not None or entry.expert is not None
-    unit = (
-        entry.unit if entry.unit is not None else given[0] or ("proportion" if is_share else None)
-    )
-    if unit is None and example is not None:
-        declared = model_schema.ParameterEntry.model_validate(example)
-        unit = read_parameter(name, declared, {}, model.clock, None)[0][0].unit
-    blank = Parameter(name, 0.0, unit or "", lever=False, label=entry.label or given[1])
-    lowest, highest = (0, 1) if read_unit(blank.unit, model.clock).share else (-math.inf, math.inf)
-    return replace(
-        blank,
-        min=lowest if entry.min is None else convert(entry.min, blank.unit, model.clock),
-        max=highest if entry.max is None else convert(entry.max, blank.unit, model.clock),
-        source=entry.source,
+def _check_unused(model: Model, name: str, entry: ParameterEntry) -> None:
+    """A label lets a name stand unused, to be shown in the report. It may still be misspelt."""
+    names = {
+        word: base_name(each.name)
+        for each in model.parameters
+        for word in (each.label, file_text(each.label), each.symbol, base_name(each.name))
+        if word
+    }
+    meant = nearest(name, names) or next((x for x in names if x.lower() == entry.label.lower()), "")
+    # "1 / recovery" is worked out from the parameter that its name resembles.
+    if meant and names[meant] not in re.findall(NAME, str(entry.value)):
+        warn(_unused(model, name), _('Did you mean "{name}"?', name=names[meant]))
+    elif entry.value is None or is_quantity(entry.value, entry.unit or "", model):
+        note(_unused(model, name))
+
+
+def _unused(model: Model, name: str) -> str:
+    return _(
+        '{model} has no parameter "{name}", and nothing in the study uses it.',
+        model=model.name,
+        name=name,
     )
 
 
-def _with_parameter(model: Model, own: Parameter) -> Model:
+def _declare(
+    model: Model, name: str, entry: ParameterEntry, given: tuple[str, str], place: Place
+) -> Model:
     """As in a model file, expressions receive its value in the model's unit of time."""
-    entry = model_schema.ParameterEntry.model_validate({"value": 0.0, "unit": own.unit})
-    meaning = read_parameter(own.name, entry, {}, model.clock, None)[1]
-    model = with_parameters(model, [own])
-    return replace(
-        model, scope=replace(model.scope, names={**model.scope.names, own.name: meaning})
+    check_name(name)
+    clock = model.clock
+    typed = [x for x in (entry.value, entry.mean, entry.low, entry.high, entry.sd) if x is not None]
+    typed = [x for x in typed if is_quantity(x, entry.unit or "", model)]
+    example = next((x for x in typed if typed_unit(x)), typed[0] if typed else 0.0)
+    is_share = entry.tested is not None or entry.expert is not None
+    unit = entry.unit
+    if unit is None:
+        unit = given[0] or ("proportion" if is_share else implied_unit(example, clock))
+    check_unit(unit, clock)
+    lowest, highest = (0, 1) if read_unit(unit, clock).share else (-math.inf, math.inf)
+    own = Parameter(
+        name,
+        0.0,
+        unit,
+        lowest if entry.min is None else convert(entry.min, unit, clock),
+        highest if entry.max is None else convert(entry.max, unit, clock),
+        source=entry.source,
+        lever=False,
+        label=entry.label or given[1],
+        place=place,
     )
+    model = with_parameters(model, [own])
+    conversions = model.scope.conversions.adding(conversion_of(name, unit, example, clock))
+    return replace(model, scope=replace(model.scope, conversions=conversions))

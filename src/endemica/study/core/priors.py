@@ -56,13 +56,17 @@ class Normal:
 
 @dataclass(frozen=True)
 class Beta:
-    """A beta law with shapes `a` and `b`, cut off at `low` and `high`."""
+    """A beta law with shapes `a` and `b`, from 0 to `whole`, cut off at `low` and `high`."""
 
     a: float
     b: float
     central: float
     low: float = 0.0
     high: float = 1.0
+    whole: float = 1.0
+
+    def out_of(self, whole: float) -> "Beta":
+        return Beta(self.a, self.b, self.central * whole, 0.0, whole, whole)
 
     @property
     def kept(self) -> float:
@@ -71,10 +75,10 @@ class Beta:
 
     def quantile(self, u: Floats) -> Floats:
         x = special.betaincinv(self.a, self.b, self._below(self.low) + u * self.kept)
-        return np.asarray(np.clip(x, self.low, self.high))
+        return np.asarray(np.clip(x * self.whole, self.low, self.high))
 
     def _below(self, x: float) -> float:
-        return float(special.betainc(self.a, self.b, x))
+        return float(special.betainc(self.a, self.b, x / self.whole))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """`[parameters]`: values, laws and expressions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from endemica.engine.evaluate import evaluate
 from endemica.model.definition import Model, Parameter
 from endemica.model.document import Document
 from endemica.model.expr import Expr
-from endemica.model.units import read_unit
+from endemica.model.units import check_alike, convert, read_unit, typed_unit
 from endemica.model.values import check_bounds, read_value
 from endemica.study.core import priors
 from endemica.study.core.faults import isolated
@@ -77,12 +77,20 @@ def _check_result(parameter: Parameter, value: float) -> None:
 def _read_entry(model: Model, name: str, entry: ParameterEntry) -> float | Prior | Expr:
     parameter = model.parameters_named(name)[0]
     given = entry.given
-    if entry.unit and entry.unit != parameter.unit:
-        numbers = {key: x for key in given if isinstance(x := getattr(entry, key), float)}
-        entry = entry.model_copy(update={key: f"{x!r} {entry.unit}" for key, x in numbers.items()})
+    numbers = {k: x for k, x in entry.numbers.items() if is_quantity(x, parameter.unit, model)}
+    if not entry.unit:
+        check_alike(name, numbers, parameter.unit, model.clock)
+    elif entry.unit != parameter.unit:
+        entry = entry.model_copy(update=_with_unit(model, numbers, entry.unit))
     if entry.value is not None and given == {"value"}:
-        if not is_quantity(entry.value, parameter.unit, model):
-            return read_amount(model, entry.value, parameter.unit)
+        if "value" not in numbers:
+            unit = entry.unit or parameter.unit
+            value = read_amount(model, entry.value, unit)
+            return (
+                value * convert(f"1 {unit}", parameter.unit, model.clock)
+                if unit != parameter.unit
+                else value
+            )
         return _bounded(model, parameter, entry.value)
     ends = _ends(model, parameter, entry)
     if given == {"low", "high"}:
@@ -99,8 +107,9 @@ def _read_entry(model: Model, name: str, entry: ParameterEntry) -> float | Prior
     law = replace(law, low=max(law.low, ends[0]), high=min(law.high, ends[1]))
     if law.low < 0 < law.central and _reverses_a_flow(model, name, -_JUST_PAST * law.central):
         law = replace(law, low=0.0)
-    if law.central < 1 < law.high and _reverses_a_flow(model, name, 1 + _JUST_PAST):
-        law = replace(law, high=1.0)
+    whole = 1 / read_unit(parameter.unit, model.clock).scale
+    if law.central < whole < law.high and _reverses_a_flow(model, name, whole * (1 + _JUST_PAST)):
+        law = replace(law, high=whole)
     if law.kept < 1 - _NOTABLE_CUT and not given & {"low", "high"}:
         warn(
             _(
@@ -110,6 +119,15 @@ def _read_entry(model: Model, name: str, entry: ParameterEntry) -> float | Prior
             )
         )
     return law
+
+
+def _with_unit(model: Model, numbers: Mapping[str, float | str], unit: str) -> dict[str, str]:
+    """Each value that has no words of its own, as a text in the entry's unit."""
+    return {
+        key: f"{convert(typed, unit, model.clock)!r} {unit}"
+        for key, typed in numbers.items()
+        if typed_unit(typed) in ("", "%")
+    }
 
 
 def _reverses_a_flow(model: Model, name: str, value: float) -> bool:
@@ -141,21 +159,21 @@ def _law(
     if entry.positive is not None and entry.tested is not None and len(given) == 2:
         if entry.positive > entry.tested:
             raise EndemicaError(_("More are positive than were tested."), _("Swap them."))
-        _check_share(model, parameter)
-        return priors.counted(entry.positive, entry.tested)
+        return priors.counted(entry.positive, entry.tested).out_of(_whole(model, parameter))
     if entry.expert is not None and len(given) == 1:
-        _check_share(model, parameter)
-        opinion = _bounded(model, replace(parameter, min=0, max=1), entry.expert)
-        return priors.expert(opinion) if 0 < opinion < 1 else opinion
+        whole = _whole(model, parameter)
+        opinion = _bounded(model, replace(parameter, min=0, max=whole), entry.expert)
+        return priors.expert(opinion / whole).out_of(whole) if 0 < opinion < whole else opinion
     raise EndemicaError(
         _("The keys of {name} do not make one value or one range.", name=parameter.name),
         _("Give a value; or low and high; or mean and sd; or positive and tested; or expert."),
     )
 
 
-def _check_share(model: Model, parameter: Parameter) -> None:
+def _whole(model: Model, parameter: Parameter) -> float:
+    """The value of a share that takes in everyone: 1, or 100 in `%`."""
     unit = read_unit(parameter.unit, model.clock)
-    if (unit.power and not unit.per_step) or "%" in parameter.unit:
+    if unit.power and not unit.per_step:
         raise EndemicaError(
             _(
                 "{name} is in {unit}, so it is not a share.",
@@ -164,6 +182,7 @@ def _check_share(model: Model, parameter: Parameter) -> None:
             ),
             _("Give low and high, or mean and sd."),
         )
+    return 1 / unit.scale
 
 
 def _number(model: Model, parameter: Parameter, typed: float | str) -> float:
@@ -179,6 +198,7 @@ def _bounded(model: Model, parameter: Parameter, typed: float | str) -> float:
 def read_ends(model: Model, name: str, low: float | str, high: float | str) -> tuple[float, float]:
     parameter = model.parameters_named(name)[0]
     ends = [_number(model, parameter, typed) for typed in (low, high)]
+    check_alike(name, {"low": low, "high": high}, parameter.unit, model.clock)
     check_bounds(parameter, np.array(ends))
     if ends[0] >= ends[1]:
         raise EndemicaError(

@@ -6,7 +6,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from endemica.common.language import _
 from endemica.common.message import EndemicaError
-from endemica.model.units import read_quantity
+from endemica.model.unit_text import read_words, respelt
+from endemica.model.units import Clock, convert, typed_unit
 from endemica.model.validation import Entry, Texts
 from endemica.study.core.schema.parameters import ParameterEntry
 
@@ -62,8 +63,15 @@ class CostEntry(RunningCostEntry):
 
 
 def _share(value: Any) -> Any:
-    if isinstance(value, str) and value.strip().endswith("%"):
-        return read_quantity(value)[0] / 100
+    if isinstance(value, str):
+        # A discount is yearly, and may say so.
+        words = read_words(typed_unit(value))
+        yearly = words.times == ((("year", 1), -1),)
+        if words.times and not yearly and not respelt(typed_unit(value)):
+            raise EndemicaError(
+                _('"{text}" is not a yearly rate.', text=value), _('Write it like 0.03 or "3%".')
+            )
+        value = convert(value, "1/year" if words.times else "", Clock("year"))
     if type(value) in (int, float) and 1 < value <= 100:
         raise EndemicaError(
             _("{value} is above 1, and a share is needed.", value=f"{value:g}"),

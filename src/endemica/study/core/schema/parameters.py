@@ -31,6 +31,12 @@ class ParameterEntry(Entry):
     max: Scalar | None = Field(default=None, description="Its upper bound.")
 
     @property
+    def numbers(self) -> dict[str, float | str]:
+        """By key, the values that may be typed with a unit."""
+        keys = ("value", "mean", "sd", "low", "high", "expert", "min", "max")
+        return {key: typed for key in keys if (typed := getattr(self, key)) is not None}
+
+    @property
     def given(self) -> set[str]:
         """The keys that say what its value is."""
         return self.model_fields_set - {"label", "source", "unit", "min", "max"}

@@ -1,0 +1,156 @@
+"""Point out an output whose unit is not that of its expression. No unit converts an output."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from endemica.common.language import _
+from endemica.common.message import EndemicaError, Place, warn
+from endemica.model.conversions import is_product, near, signed
+from endemica.model.declarations import time_name
+from endemica.model.definition import Model, Parameter
+from endemica.model.document import Document
+from endemica.model.schema import OutputEntry
+from endemica.model.scope import base_name
+from endemica.model.syntax import Call, Name, Number, Syntax, Terms
+from endemica.model.unit_text import read_words, respelt
+from endemica.model.units import Clock, kind, read_unit
+
+
+class Dimension(NamedTuple):
+    """A power of time, and the `factor` that the expression's own numbers multiply it by.
+
+    It is not `sure` if it holds a parameter with no unit. `plain` are the values of those.
+    """
+
+    power: int = 0
+    factor: float = 1.0
+    sure: bool = True
+    ratio: bool = False
+    plain: tuple[float, ...] = ()
+
+
+Dimensions = Mapping[str, Dimension | None]
+
+
+def check_outputs(
+    model: Model,
+    entries: Mapping[str, OutputEntry],
+    trees: Mapping[str, Syntax],
+    document: Document,
+) -> None:
+    """`trees` are the outputs' expressions, each after those that it uses."""
+    clock, step = model.clock, model.clock.step or 1.0
+    known: dict[str, Dimension | None] = {
+        **{base_name(x.name): Dimension(-1, step) for x in model.flows},
+        **{base_name(x.name): Dimension() for x in model.compartments},
+        **{base_name(x.name): _of_parameter(x, clock) for x in model.parameters},
+        "t": Dimension(1),
+        "step": Dimension(1, 1 / step) if clock.step else None,
+    }
+    for name, tree in model.scope.conversions.formulas.items():
+        known[name] = _dimension(tree, known)
+    for name, tree in trees.items():
+        found = _dimension(tree, known)
+        if found and entries[name].cumulative:
+            factor = found.factor / step if found.power < 0 else found.factor
+            found = found._replace(power=found.power + 1, factor=factor)
+        # A parameter's own scale may have been left in.
+        if not model.scope.conversions.shown_as_written(tree, read_words(entries[name].unit).scale):
+            _check(name, entries[name].unit, found, clock, document.place("outputs", name))
+        known.setdefault(name, found)
+
+
+def _of_parameter(parameter: Parameter, clock: Clock) -> Dimension:
+    unit = read_unit(parameter.unit, clock)
+    if unit.power:
+        return Dimension(unit.power, 1 / unit.size if unit.per_step else 1.0)
+    if parameter.unit:
+        return Dimension(sure=unit.share or unit.scale != 1 or read_words(parameter.unit).people)
+    return Dimension(sure=False, plain=(parameter.value,))
+
+
+def _dimension(tree: Syntax, known: Dimensions) -> Dimension | None:
+    """None if it cannot be told."""
+    if isinstance(tree, Number):
+        return Dimension(factor=tree.value) if 0 < tree.value < 1e30 else None
+    if isinstance(tree, Name):
+        return known.get(tree.name)
+    if isinstance(tree, Call) and tree.function in ("sum", "abs"):
+        return _dimension(tree.args[0], known)
+    if not isinstance(tree, Terms):
+        return None
+    parts = [(x, sign) for arg, sign in signed(tree) if (x := _dimension(arg, known))]
+    if len(parts) < len(tree.args):
+        return None
+    if not is_product(tree):
+        best = max((x for x, _sign in parts), key=lambda x: x.sure)
+        alike = all(
+            x.factor == best.factor and (x.power == best.power or not x.sure) for x, _sign in parts
+        )
+        return best if alike else None
+    factor = math.prod(x.factor**sign for x, sign in parts)
+    found = Dimension(
+        sum(x.power * sign for x, sign in parts),
+        factor,
+        all(x.sure for x, _sign in parts),
+        any(x.ratio or (sign < 0 and not x.power and x.factor == 1) for x, sign in parts),
+        tuple({value**sign: 0 for x, sign in parts for value in x.plain if sign > 0 or value > 1}),
+    )
+    return found if 1e-30 < factor < 1e30 else None
+
+
+def _check(name: str, text: str, found: Dimension | None, clock: Clock, place: Place) -> None:
+    if meant := respelt(text):
+        warn(
+            _('The unit "{text}" is not known.', text=text),
+            _('Did you mean "{name}"?', name=meant),
+            place,
+        )
+    try:
+        unit = read_unit(meant or text, clock)
+    except EndemicaError:
+        return
+    if found is None or not (unit.power or unit.share or unit.scale < 1):
+        return
+    if found.power != unit.power:
+        # A number in it may stand for a rate or for a length of time.
+        if found.sure and found.factor == 1 and (unit.power or unit.share) and not clock.step:
+            warn(
+                _(
+                    'The output "{name}" has the unit "{unit}", but its expression is {given}.',
+                    name=name,
+                    unit=text,
+                    given=kind(found.power),
+                ),
+                _("Correct the unit or the expression."),
+                place,
+            )
+        return
+    time, scale = 1 / unit.size, 1 / unit.scale if found.ratio else 1.0
+    needed = time * scale
+    if any(
+        near(found.factor * x, y)
+        for x in (1, *found.plain)
+        for y in (needed, 1 / unit.size / unit.scale)
+    ):
+        return
+    # Any other factor may be meant: a share that is reported, say.
+    lengths = [clock.length(x) ** -unit.power for x in ("day", "week", "month", "year")]
+    bases = (100, 1e3, 1e4, 1e5) if scale != 1 else ()
+    slips = [x * y for x in (1, clock.step or 1, *lengths) for y in {1, scale, *bases}]
+    if (found.sure or unit.power or scale != 1) and any(near(found.factor, x) for x in slips):
+        warn(
+            _(
+                'The output "{name}" has the unit "{unit}", but is not converted to it: an'
+                " expression gives plain numbers, in the model's unit of time ({time}).",
+                name=name,
+                unit=text,
+                time=time_name(clock.unit),
+            ),
+            _(
+                "Multiply its expression by {factor}, or correct the unit.",
+                factor=f"{needed / found.factor:.8g}",
+            ),
+            place,
+        )
