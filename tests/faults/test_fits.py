@@ -240,6 +240,9 @@ def test_a_period_that_a_place_lacks_is_not_fitted_unless_it_is_a_zero(read):
     assert (found.observed, found.spans) == ([25, 34], MONTHS[::2])
     assert "1 period of data.csv was not fitted" in found.warnings
     assert read(rows, f'{COUNT}, absent = "zero"').observed == [25, 10, 34]
+    blank = LONG.replace("Kati,2020-02,3", "Kati,2020-02,NA")
+    assert read(blank, f'{COUNT}, by = "all"').observed == [25, 34]
+    assert read(blank, f'{COUNT}, by = "all", absent = "zero"').observed == [25, 10, 34]
 
 
 @pytest.mark.parametrize(
@@ -285,6 +288,8 @@ def test_the_doubts_of_tidy_are_raised(read, rows, keys, said):
     ("rows", "keys", "message"),
     [
         (LONG.replace("district", "disease"), COUNT, r'where = \{ disease = "Kati" \}.*by = "all"'),
+        (LONG, f'{COUNT}, per = "weeks"', 'per cannot be "weeks"'),
+        (LONG, f"{LEVEL}, per = 0", "per cannot be 0"),
         (WIDE, 'output = "L", estimate = "value"', "several series"),
         (LONG, f'{LEVEL}, per = "year"', "can be added up"),
         (DHIS2, 'output = "share", positive = "sick", tested = "sen"', '"sen" for tested'),

@@ -14,10 +14,12 @@ from endemica.model.extend import expression
 from endemica.model.scope import base_name
 from endemica.model.syntax import NAME
 from endemica.model.units import read_unit
+from endemica.options.declaration import choice
 from endemica.study.core.definition import Study
 from endemica.study.core.inputs import read_amount
 from endemica.study.sections.calibrate.columns import Kind, kind_of, unclear_keys
 from endemica.study.sections.calibrate.schema import ObserveEntry
+from endemica.tables.time.periods import FREQUENCIES
 
 _PER = re.compile(r"(?:\bper|\bpour|/)\s*(10[0,.\s]*)(?![0-9])")
 
@@ -77,6 +79,13 @@ def check_suits(entry: ObserveEntry, observable: Observable) -> None:
             _('"{name}" is compared at each time, not counted over intervals.', name=entry.output),
             _("Leave out cumulative and interval, or observe a cumulative output."),
         )
+    if isinstance(entry.per, float) and not 0 < entry.per < math.inf:
+        raise EndemicaError(
+            _("{key} cannot be {value}.", key="per", value=number(entry.per)),
+            _("Add per = 100 if the column holds percentages."),
+        )
+    if isinstance(entry.per, str):
+        choice("per", entry.per, FREQUENCIES[1:])
     adds_up = kind == "share" or (kind == "count" and observable.summed and not entry.population)
     if isinstance(entry.per, str) and not adds_up:
         raise EndemicaError(

@@ -17,7 +17,6 @@ def _as_text(moment: Any) -> Any:
     return str(moment) if type(moment) in (int, date) else moment
 
 
-_Base = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 _Moment = Annotated[str | None, BeforeValidator(_as_text, json_schema_input_type=str | int | None)]
 LikelihoodName = Literal["binomial", "poisson", "negative binomial", "normal"]
 
@@ -63,10 +62,10 @@ class ObserveEntry(Entry):
     low: str | None = Field(None, description="The column of their 95% intervals' lower ends.")
     high: str | None = Field(None, description="The column of the upper ends.")
     sd: str | None = Field(None, description="The column of their standard deviations.")
-    per: _Base | Literal["week", "month", "quarter", "year"] | None = Field(
+    per: Scalar | None = Field(
         None,
         description="What an estimate is out of: 100 for percentages. Or the periods into which "
-        "counts are added up.",
+        'counts are added up: "week", "month", "quarter" or "year".',
     )
 
     likelihood: Annotated[LikelihoodName | None, BeforeValidator(_spelled)] = Field(

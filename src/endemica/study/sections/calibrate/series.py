@@ -51,7 +51,7 @@ def read_series(
             counts = read_counts(options)
             parts = _parts(counts, adds_up=kind != "estimate")
         names[role] = name or counts.measure
-        found[role] = _added(parts, running=options.cumulative)
+        found[role] = _added(parts, options)
         if kind == "estimate" and not is_rate(name):
             # Whether an estimate's heading is to be applied depends on the output's unit.
             found[role] /= max(header_scale(name), 1)
@@ -111,19 +111,23 @@ def _in_turn(parts: Sequence[Series]) -> bool:
     return len(np.unique(index)) == len(index)
 
 
-def _added(parts: Sequence[Series], *, running: bool) -> "pd.Series[float]":
+def _added(parts: Sequence[Series], options: CountOptions) -> "pd.Series[float]":
     """The sum in each period that has any count. It is NaN where only some of it was reported.
 
-    `running` totals are made again, since they tell what was new between two whole reports.
+    Running totals are made again, since they tell what was new between two whole reports.
     """
     index, observed, complete = (
         np.concatenate([getattr(each, name) for each in parts])
         for name in ("index", "observed", "complete")
     )
-    rows = pd.DataFrame({"observed": observed, "whole": complete >= 1}, index).dropna()
+    enough = complete >= 1
+    if options.absent == "zero":
+        # What a sum lacks was then nothing, but the file may start or end within a longer period.
+        enough |= not options.per or (index > index.min()) & (index < index.max())
+    rows = pd.DataFrame({"observed": observed, "whole": enough}, index).dropna()
     sums = rows.groupby(level=0).sum()
     whole = sums["whole"] == (1 if _in_turn(parts) else len(parts))
-    if not running:
+    if not options.cumulative:
         return sums["observed"].where(whole)
     totals = sums["observed"].cumsum().where(whole)
     # A total that a later one corrects downwards was wrong.
