@@ -71,7 +71,14 @@ def test_the_likelier_column_is_taken_with_a_warning(name, other, figures):
 
 
 @pytest.mark.parametrize(
-    "names", [("cholera", "measles"), ("nb_xyz", "cholera"), ("abc", "xyz"), ("cases", "deaths")]
+    "names",
+    [
+        ("cholera", "measles"),
+        ("nb_xyz", "cholera"),
+        ("abc", "xyz"),
+        ("high risk cases", "xyz"),
+        ("cases", "deaths"),
+    ],
 )
 def test_a_toss_up_is_refused(names):
     table = long(dict(zip(names, (VARYING, OTHER), strict=True)))
@@ -142,7 +149,16 @@ def test_naming_the_areas_does_not_add_up_the_measures_in_silence():
 
 
 @pytest.mark.parametrize(
-    "names", [("Kati", "Kita"), ("male", "female"), ("0-4", "5+"), ("cases kati", "cases kita")]
+    "names",
+    [
+        ("Kati", "Kita"),
+        ("SN", "ML"),
+        ("Long An", "Hanoi"),
+        ("Fever Hospital", "Kati"),
+        ("male", "female"),
+        ("0-4", "5+"),
+        ("cases kati", "cases kita"),
+    ],
 )
 def test_areas_and_groups_add_up_without_a_warning(names):
     table = wide(dict(zip(names, (VARYING, OTHER), strict=True)))

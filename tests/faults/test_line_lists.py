@@ -45,6 +45,25 @@ def test_a_list_needs_no_identifier_and_no_english():
     assert read(columns | {"peso": [12, 60, 20, 9, 55, 25]})[0] == [3, 3]
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"sexe": PEOPLE["sex"], "pb": [110, 120, 131, 140, 99, 150]},
+        {"district": "Kati", "MUAC (mm)": [110, 120, 131, 140, 99, 150]},
+        {"district": "Kati", "Lfd": [1, 2, 3, 4, 5, 6]},
+        {"case_number": [101, 105, 133, 144, 90, 7], "sex": PEOPLE["sex"]},
+    ],
+)
+def test_a_short_list_is_known_by_its_one_figure(columns):
+    assert read({"date": PEOPLE["onset"]} | columns)[0] == [3, 3]
+
+
+def test_yearly_figures_by_sex_with_a_row_number_are_no_list():
+    columns = {"id": [1, 2, 3], "year": [2020, 2021, 2022], "sex": "F"}
+    assert read(columns | {"xyz": [1.5, 2.5, 4]})[0] == [1.5, 2.5, 4]
+    assert read(columns | {"deaths": [0, 1, 0]})[0] == [0, 1, 0]
+
+
 @pytest.mark.parametrize("name", ["Anzahl", "cases", "Fallzahl"])
 def test_rows_that_may_each_be_several_people_are_not_counted_as_one(name):
     with pytest.raises(EndemicaError, match="--count rows"):

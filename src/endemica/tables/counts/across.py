@@ -9,9 +9,9 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.common.message import S_, note, warn
-from endemica.tables.counts.candidates import is_no_count, sample
+from endemica.tables.counts.candidates import names_people, sample
 from endemica.tables.counts.wide import short_names
-from endemica.tables.names import fold, quoted, words_of
+from endemica.tables.names import quoted
 from endemica.tables.table import Table
 from endemica.tables.vocabulary import count_words, label_words
 from endemica.tables.vocabulary.matching import has, word_set
@@ -74,7 +74,7 @@ def judge_across(table: Table, columns: Sequence[str], labelled: bool, count: st
     """What the names and figures of columns show. `labelled` rows have their own places."""
     names, common = short_names(columns, count)
     parts = [name for name in names if not label_words.is_total(name)]
-    measures = [name for name in parts if _names_measure(name)]
+    measures = [name for name in parts if names_people(name)]
     values = sample(table, columns)
     is_part = np.array([not label_words.is_total(name) for name in names])
     added = np.nansum(values[:, is_part], axis=1)
@@ -90,23 +90,6 @@ def judge_across(table: Table, columns: Sequence[str], labelled: bool, count: st
     return Across(parts, measures, bool(proven), capitals and _of_one_kind(values[:, is_part]))
 
 
-def stands_beside_areas(name: str) -> bool:
-    """Whether a column among those of areas is plainly none, as "Population" is."""
-    return is_no_count(name) and (len(words_of(name)) == 1 or not _could_be_place(name))
-
-
-def _could_be_place(name: str) -> bool:
-    """As "High Peak" could, though "high" also heads the end of an interval."""
-    ordinary = word_set("low high lo hi rain pop mean target attack")
-    return has(name, ordinary) and not is_no_count(" ".join(set(words_of(name)) - ordinary))
-
-
-def _names_measure(name: str) -> bool:
-    # "N Kivu" is a place.
-    counted = count_words.names_a_count(" ".join(word for word in words_of(name) if word != "n"))
-    return counted or fold(name) == "n" or has(name, count_words.DISEASES)
-
-
 def _names_place(name: str) -> bool:
     return label_words.place_level(name) is not None
 
@@ -118,4 +101,5 @@ def _of_one_kind(values: Floats) -> bool:
         return False
     sizes, whole = np.abs(values).sum(axis=0), (values % 1 == 0).all(axis=0)
     rising = (np.diff(values, axis=0) >= 0).all(axis=0) & (len(values) > 7)
-    return bool(sizes.max() <= 6 * sizes.min() and len(set(whole)) == len(set(rising)) == 1)
+    mixed = np.any(whole) != np.all(whole) or np.any(rising) != np.all(rising)
+    return bool(sizes.max() <= 6 * sizes.min() and not mixed)

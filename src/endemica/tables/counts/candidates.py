@@ -25,22 +25,38 @@ _STAMP = re.compile(
 )
 # These head figures that are no counts, and are also words of places, as in Long An and Tel Aviv.
 _ALSO_PLACES = word_set("long lat lon tel no")
-_SERIAL = re.compile(r"#|s ?no?|sr no|nr|row|rang|ligne|line|cod .+")
+_SERIAL = re.compile(r"#|s n|sr? ?no|nr|row|rang|ligne|line|cod .+")
+_CAMEL_ID = re.compile(r"Id[A-Z]")
+_CASE_NUMBER = re.compile(r"case(no|num|number|nr)|(numero|num)(de|du)?cas")
+_ORDINARY = word_set("low high lo hi rain pop target incidence")
 _BARE = word_set("count counts value valeur")
 _CASES = count_words.CASE_WORDS | _BARE
 _RIVALS = count_words.CASE_WORDS | count_words.DISEASES | person_words.DEAD
 _NUMBER_OF = word_set("n nb nbr nbre num number nombre effectif")
 _PLAIN = _CASES | _NUMBER_OF | count_words.FILLERS | count_words.DISEASES
 _OF_REPORTERS = count_words.REPORTERS | count_words.FILLERS | _NUMBER_OF
-_OF_REPORTERS |= word_set("count health sante sanitaires sentinel received recus attendus")
+_OF_REPORTERS |= word_set(
+    "count health sante sanitaires sentinel received recus attendus ayant notifie"
+)
 
 
 def only_describe_people(table: Table, roles: Mapping[str, Role], figures: list[str]) -> bool:
     """Whether the table is a list of people, and its figures are what was measured on them."""
-    signs = line_list.signs_of_people(table, roles)
-    if signs < 2 or any(line_list.asks_if_dead(name) for name in figures):
+    dated = "date" in roles.values()
+    # Counts by age and sex come by the week or the year more often than by the day.
+    signs = line_list.signs_of_people(table, roles) - 2 * (not dated)
+    if any(map(line_list.asks_if_dead, figures)):
         return False
-    return all(_is_measurement(table, name, signs > 2) for name in figures)
+    if signs > 1:
+        return all(_is_measurement(table, name, signs > 2) for name in figures)
+    if not dated or len(figures) > 1:
+        return False
+    # A table of counts has one row for each day and place.
+    others = [table.codes(name)[:_SAMPLE] for name in table.columns if name != figures[0]]
+    twins = combine(others, len(others[0])).max() + 1 < len(others[0])
+    return bool(twins) and (
+        person_words.measures_body(figures[0]) or numbers_rows(table, figures[0])
+    )
 
 
 def likeliest(
@@ -50,8 +66,8 @@ def likeliest(
     if len(likely) > _MOST_MEASURES:
         return (counts[0], likely) if len(counts) == 1 and names_cases(counts[0]) else None
     labels = row_labels(table, roles)
-    diseases = [name for name in likely if has(name, count_words.DISEASES) and name not in counts]
-    told = [name for name in likely if name in diseases or names_people(name)]
+    told = list(filter(names_people, likely))
+    diseases = [name for name in told if names_disease(name) and name not in counts]
     rest = [name for name in likely if name not in told and not table.has_percent(name)]
     steady = [name for name in rest if _hardly_varies(table, name, labels)]
     if not (counts or told or labels) and len(likely) > 1:
@@ -80,34 +96,31 @@ def row_labels(table: Table, roles: Mapping[str, Role]) -> list[str]:
     """The columns that say whose row each is, under whatever name."""
     named = [name for name in table.columns[:_MOST_MEASURES] if name not in roles]
     named = [name for name in named if not has(name, count_words.REMARKS)]
-    return [
-        name
-        for name in named
-        if (label_words.is_place_heading(name) or not table.is_numeric(name))
-        and not table.missing(name).all()
-    ]
+    places = [name for name in named if label_words.is_place_heading(name)]
+    texts = [name for name in named if name not in places and not table.is_numeric(name)]
+    varied = [name for name in texts if np.ptp(table.codes(name))]
+    return [name for name in places + varied if table.codes(name).any()]
 
 
 def is_label(name: str) -> bool:
     """Whether a column of figures is named as one that labels its rows and counts nothing."""
     if has(name, label_words.CODE_WORDS) or name == "column 1":
         return True
-    if _SERIAL.fullmatch(" ".join(words_of(name))):
-        return True
     if has(name, count_words.COUNT_WORDS | count_words.CASE_WORDS):
         return False
-    named = has(name, count_words.NOT_COUNTS) or person_words.is_age(name)
-    return named or label_words.is_place_heading(name)
+    return (
+        not may_be_place(name) or has(name, frozenset({"no"})) or label_words.is_place_heading(name)
+    )
 
 
 def may_be_place(name: str) -> bool:
     """Whether a column among those of areas could be one, by its name."""
-    words = set(words_of(name))
     if has(name, count_words.NOT_COUNTS - _ALSO_PLACES) or person_words.is_age(name):
         return False
-    if _SERIAL.fullmatch(" ".join(words_of(name))):
-        return name == "SN"  # Senegal
-    return not words or not words <= _ALSO_PLACES - {"no"}
+    words = words_of(name)
+    if _SERIAL.fullmatch(" ".join(words)) or _CAMEL_ID.match(name):
+        return False
+    return not has(name, _ALSO_PLACES - {"no"}) or (len(words) > 1 and name.istitle())
 
 
 def holds_labels(table: Table, column: str, alone: bool) -> bool:
@@ -120,7 +133,7 @@ def holds_labels(table: Table, column: str, alone: bool) -> bool:
     if all(map(_STAMP.fullmatch, texts)):
         # Counts of six figures that happen to look like weeks do not come in order.
         return len(texts[0]) > 6 or (len(texts) > 2 and _runs(sorted(set(texts)), 1, 0.6))
-    if len(set(map(len, texts))) == 1 and len(texts[0]) > 2 and min(texts).startswith("0"):
+    if len(set(map(len, texts))) == 1 and len(texts[0]) > 3 + alone and min(texts).startswith("0"):
         return True
     if alone:
         return False
@@ -143,7 +156,11 @@ def _runs(texts: Sequence[str], step: int, share: float) -> bool:
 def numbers_rows(table: Table, column: str) -> bool:
     """Whether a column such as "Case number" only numbers the rows."""
     texts = table.words[table.codes(column)[:_SAMPLE]]
-    return len(texts) > 3 and all(text == str(i) for i, text in enumerate(texts, start=1))
+    if len(texts) < 4 or not all(text.isascii() and text.isdigit() for text in texts):
+        return False
+    if _CASE_NUMBER.fullmatch(fold(column)):
+        return len(set(texts)) == len(texts)
+    return texts[0] == "1" and _runs(texts.tolist(), 1, 1)
 
 
 def is_no_count(name: str) -> bool:
@@ -151,6 +168,13 @@ def is_no_count(name: str) -> bool:
     if count_words.is_rate(name) or has(name, count_words.OTHER_MEASURES):
         return True
     return has(name, count_words.REPORTERS) and set(words_of(name)) <= _OF_REPORTERS
+
+
+def is_plainly_no_count(name: str) -> bool:
+    """As "Population" is, and not "High Peak" or "Cases, high risk"."""
+    words = words_of(name)
+    firm = " ".join(word for word in words if word not in _ORDINARY or len(words) == 1)
+    return count_words.is_rate(name) or (is_no_count(firm) and firm != "incidence")
 
 
 def names_cases(name: str) -> bool:
@@ -161,21 +185,27 @@ def names_cases(name: str) -> bool:
 def names_people(name: str) -> bool:
     """Whether a name says which people are counted, as "deaths" does and "number" not."""
     rest = (word for word in words_of(name) if word not in _NUMBER_OF)
-    return has(name, count_words.DISEASES) or count_words.names_a_count(" ".join(rest))
+    return names_disease(name) or count_words.names_a_count(" ".join(rest))
+
+
+def names_disease(name: str) -> bool:
+    return has(name, count_words.DISEASES) and label_words.place_level(name) is None
 
 
 def _is_measurement(table: Table, column: str, surely_people: bool) -> bool:
     """Whether a column of a list of people holds something measured, or a yes or no."""
-    if has(column, person_words.MEASUREMENTS):
+    if has(column, count_words.CASE_WORDS):
+        return False
+    if has(column, person_words.MEASUREMENTS) and (surely_people or not names_people(column)):
         return True
     values = sample(table, [column])
     values = values[~np.isnan(values)]
-    if has(column, count_words.CASE_WORDS) or not values.size:
+    if not surely_people or not values.size:
         return False
     if (values % 1 > 0).any() or set(values.tolist()) == {0, 1}:
-        return not count_words.is_rate(column) or surely_people
+        return True
     # Counts of people who share so many particulars would be mostly ones.
-    return surely_people and not names_people(column) and bool((values == 1).mean() < 0.3)
+    return not names_people(column) and bool((values == 1).mean() < 0.3)
 
 
 def _hardly_varies(table: Table, column: str, labels: Sequence[str]) -> bool:

@@ -10,7 +10,7 @@ from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note, suggest, warn
 from endemica.tables.counts import candidates, line_list
-from endemica.tables.counts.across import Across, judge_across, stands_beside_areas
+from endemica.tables.counts.across import Across, judge_across
 from endemica.tables.counts.scale import count_scale
 from endemica.tables.counts.wide import AREA, VALUE, areas_across, short_names
 from endemica.tables.names import fold, quoted
@@ -158,19 +158,20 @@ def _guess(
             )
         )
         return _rows(table)
-    registered = dated and line_list.registers_people(free)
-    if registered or any(
-        line_list.is_binary(table, roles, name) for name in (counts or figures)[:1]
-    ):
+    binary = dated and line_list.is_binary(table, roles, (counts or figures)[0])
+    if binary or (dated and line_list.registers_people(free)):
         raise _unclear_column(table, counts, figures)
-    if (
-        any(map(candidates.names_people, likely))
-        or counts
-        or not line_list.lists_people(table, free)
-    ):
+    if counts or not line_list.lists_people(table, free):
         if len(figures) == 1:
+            if dated and not counts and line_list.signs_of_people(table, roles) > 1:
+                warn(
+                    _("The rows describe people, yet were read as counts."),
+                    _("If each row is one case, add {rows}.", rows=Setting("count", ROWS)),
+                )
             return _take(table, figures[0])
-        if best := candidates.likeliest(table, roles, likely, counts):
+        unlikely = set(figures) - set(likely)
+        plain = counts or all(map(candidates.is_plainly_no_count, unlikely))
+        if plain and (best := candidates.likeliest(table, roles, likely, counts)):
             return _take(table, *best)
     if len(numeric) > 1 and not _has_places(table, free) and not people:
         every = _with_blanks(table, free, numeric)
@@ -178,7 +179,7 @@ def _guess(
         names = short_names(columns)[0]
         if sum(has(name, _MEASURES) for name in names) < len(names) / 4:
             pairs = zip(columns, names, strict=True)
-            areas = [column for column, name in pairs if not stands_beside_areas(name)]
+            areas = [column for column, name in pairs if not candidates.is_plainly_no_count(name)]
             if len(areas) > 1:
                 if others := sorted(set(every) - set(areas)):
                     note(_("These columns are not areas: {names}.", names=quoted(others)))

@@ -29,10 +29,8 @@ def mentions_people(columns: Sequence[str]) -> bool:
 
 def lists_people(table: Table, columns: Sequence[str]) -> bool:
     """Whether there is a column that only a list of people has: an exact age, or a patient."""
-    return any(
-        has(name, _OF_A_PERSON) or (person_words.is_age(name) and table.is_numeric(name))
-        for name in columns
-    )
+    ages = [name for name in columns if fold(name) in ("age", "ageyears", "ageans")]
+    return any(map(table.is_numeric, ages)) or any(has(name, _OF_A_PERSON) for name in columns)
 
 
 def registers_people(columns: Sequence[str]) -> bool:
@@ -48,6 +46,7 @@ def signs_of_people(table: Table, roles: Mapping[str, Role]) -> int:
         any(has(name, person_words.SEXES) for name in columns),
         any(person_words.is_age(name) and table.is_numeric(name) for name in columns),
         any(has(name, person_words.BIRTHS | person_words.OUTCOMES) for name in columns),
+        any(map(person_words.measures_body, columns)),
         list(roles.values()).count("date") > 2,
     ]
     return sum(signs)
@@ -115,8 +114,8 @@ def as_yes_no(table: Table, roles: Mapping[str, Role], column: str) -> Table | N
 def is_binary(table: Table, roles: Mapping[str, Role], column: str) -> bool:
     """Whether a column of a list of people, such as "died", holds only 0 and 1."""
     others = [name for name in table.columns if name != column and name not in roles]
-    listed = "date" in roles.values() and lists_people(table, others)
-    if not listed and signs_of_people(table, roles) < 2:
+    dated, listed = "date" in roles.values(), lists_people(table, others)
+    if dated + listed + (signs_of_people(table, roles) > 1) < 2:
         return False
     texts = table.distinct(column)[1]
     return all(is_missing(text) or person_words.answer(text) is not None for text in texts)

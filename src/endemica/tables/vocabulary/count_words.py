@@ -25,8 +25,8 @@ OTHER_MEASURES = word_set(
     " rainfall rain pluie target cible"
 )
 OTHER_MEASURES |= word_set(
-    "poblacion populacao popolazione einwohner bevolkerung habitants inhabitants incidencia attack"
-    " attaque humidity humidite precipitation precipitations pluviometrie altitude"
+    "poblacion populacao popolazione einwohner bevolkerung habitants inhabitants incidencia"
+    " humidity humidite precipitation precipitations pluviometrie altitude"
 )
 # Cases, in the languages of the ministries' exports.
 CASE_WORDS = word_set(
@@ -42,7 +42,8 @@ FILLERS = word_set(
 REPORTERS = word_set(
     "sites site facilities facility fosa formations structures centres centers clinics hospitals"
     " hopitaux etablissements districts villages reports rapports reporting providers sentinels"
-    " sentinelles beds lits staff teams equipes days jours weeks semaines unidades"
+    " sentinelles beds lits staff teams equipes days jours weeks semaines unidades units unites"
+    " labs laboratories laboratoires"
 )
 DISEASES = word_set(
     "cholera colera measles rougeole sarampion sarampo masern morbillo malaria paludisme palu"
@@ -77,7 +78,7 @@ _MEASURE = re.compile(
     r"|positi[ve]|negati[vf]|suspe[ci]t|sospe|probab|confirm|conferm|bestatig|activ[eo]s?\b|attual"
     r"|vaccin|vacun|vacin|geimpft|doses\b|dosis|patient|pacient|pazient|malades|enfermos|erkrank"
     r"|infect|infiz|contag|contacts|sever[eo]s?\b|graves?\b|treated|traites|screened|cumul|acumul"
-    r"|смерт|умер|выздоров|госпитал|заболе|тест)|وفيات|إصابات|اصابات|تعاف|فحوص|死亡|确诊|治愈|検査"
+    r"|anzahl|fall\b|ill\b|sick\b|смерт|умер|выздоров|госпитал|заболе|тест)|وفيات|إصابات|اصابات|تعاف|فحوص|死亡|确诊|治愈|検査"
 )
 _COUNTED = COUNT_WORDS | CASE_WORDS
 _PER_HEAD = re.compile(r"\b(per|pour) ?(10|cent|mill|thousand|capita)")

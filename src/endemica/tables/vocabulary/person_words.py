@@ -10,11 +10,15 @@ OUTCOMES = word_set(
     "outcome issue evolution evolucao evolucion desenlace desfecho esito devenir sortie exit vital"
 )
 # Figures about one person, which no sum of rows makes a count.
-MEASUREMENTS = AGES | word_set(
-    "muac pb brachial weight wt poids peso height ht taille talla altura bmi imc temperature temp"
-    " temperatura hb hemoglobin haemoglobin hemoglobine parasitemia parasitaemia parasitemie"
-    " density densite ct cd4 glycemie glucose pulse pouls spo2 zscore whz score delay delai"
-    " duration duree stay sejour los kg cm mm"
+BODY = word_set(
+    "muac pb brachial weight wt poids peso height ht taille talla altura bmi imc hb hemoglobin"
+    " haemoglobin hemoglobine parasitemia parasitaemia parasitemie cd4 glycemie pulse pouls"
+    " spo2 whz"
+)
+MEASUREMENTS = AGES | BODY
+MEASUREMENTS |= word_set(
+    "temperature temp temperatura density densite ct glucose zscore score delay delai duration"
+    " duree stay sejour los kg cm mm doses"
 )
 DEAD = word_set(
     "died dead death deaths deceased expired fatal doa mort morte morts decede decedee decedes"
@@ -64,6 +68,13 @@ def died(text: str) -> str | None:
     if has(text, _NEGATIONS):
         return "0" if dead and words_of(text)[0] in _NEGATIONS else None
     return "1" if dead else "" if has(text, _LEFT) else "0" if alive else None
+
+
+def measures_body(name: str) -> bool:
+    """Whether a name heads a measurement, as "Weight (kg)" does and "Low weight" not."""
+    return has(name, BODY) and set(words_of(name)) <= BODY | word_set(
+        "kg g cm mm dl in en perimetre"
+    )
 
 
 def is_age(name: str) -> bool:

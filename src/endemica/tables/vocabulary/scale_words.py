@@ -37,7 +37,7 @@ _MULTIPLES = [
         rf"(?<!\d )\b(?:in|en|em) (?P<size>(?!100 |cent|cien|cem|k\b){_SIZE}){_END}",
         rf"[(\[](?:(?:{_MONEY}) ?)?(?P<size>(?!miles|cent){_SIZE})(?: ?(?:{_MONEY}))?[)\]]",
         rf"\b(?P<size>{_PLAINLY}|1[ ,]?000'?s){_END}",
-        rf"\b(?P<size>thousand|million|mio|mln)(?:$|[)\]]| (?:of )?(?:{_THINGS}|{_MONEY}))",
+        rf"(?<!\d )\b(?P<size>thousand|million|mio|mln)(?:$|[)\]]| (?:of )?(?:{_THINGS}|{_MONEY}))",
         rf"(?:^|[(\[])(?P<size>1[ ,]?000) (?:{_THINGS}|{_MONEY})",
         rf"(?<![a-z0-9])(?<!\d )(?P<size>[km]) ?(?:{_MONEY})(?![a-z])",
         rf"(?:\bpop|population)(?:/| )(?P<size>1[ ,]?000|k){_END}",
