@@ -153,6 +153,7 @@ def test_a_year_that_exceeds_its_months_is_not_their_total(table):
 def test_spans_that_are_not_their_periods(table):
     weeks = "start,end,cases|2021-01-04,2021-01-10,7|2021-01-11,2021-01-17,8|"
     assert "line 4" in refusal(table(weeks + "2021-01-18,2021-01-31,20"))
+    assert "Line 4 covers" in Read(table(weeks + "2021-01-18,2021-01-20,3")).warned
     financial = table("start,end,cases|2020-07-01,2021-06-30,70|2021-07-01,2022-06-30,75")
     assert "covers 2020-07-01 to 2021-06-30" in Read(financial).warned
     to_next = table("start,end,cases|2021-01-04,2021-01-11,7|2021-01-11,2021-01-18,8")
@@ -353,6 +354,19 @@ def test_years_of_two_digits(faults):
     assert read.periods[:4] == [f"2023-W0{week}" for week in (1, 2, 3, 4)]
 
 
+@pytest.mark.parametrize(
+    ("rows", "periods"),
+    [
+        (["2019;12;52", "2019;12;1", "2020;1;2"], ["2019-W52", "2020-W01", "2020-W02"]),
+        (["2019;12;52", "2020;12;1", "2020;1;2"], ["2019-W52", "2020-W01", "2020-W02"]),
+        (["2021;12;51", "2022;1;52", "2022;1;1"], ["2021-W51", "2021-W52", "2022-W01"]),
+    ],
+)
+def test_the_year_beside_a_week_may_be_that_of_its_month(table, rows, periods):
+    read = Read(table(down("year;month;week", rows)))
+    assert (read.periods, read.values) == (periods, [5, 6, 7])
+
+
 def test_two_columns_of_years(table):
     rows = ["2019;2019;52", "2019;2020;1"]
     assert Read(table(down("year;epi_year;week", rows))).periods == ["2019-W52", "2020-W01"]
@@ -419,7 +433,9 @@ def test_a_subtotal_among_days_offers_to_leave_it_out(faults):
     assert (len(values), sum(values)) == (59, 649)
 
 
-def test_a_second_column_of_dates_is_no_area(faults):
+def test_a_second_column_of_dates_is_no_area(faults, table):
+    serials = table("date,date2,A,B|2023-03-13,44998,1,2|2023-03-14,44999,1,3")
+    assert Read(serials, by="all").values == [3, 4]
     faults("tables")
     assert Read("count-date-as-area.csv", by="all").values == [3, 4, 9, 5]
 

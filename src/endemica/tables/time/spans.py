@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from endemica.common.arrays import Bools, Dates, Ints
+from endemica.common.arrays import Bools, Dates, Floats, Ints
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Setting, note, warn
 from endemica.tables.table import Table, combine, first_rows
@@ -67,7 +67,7 @@ def periods_of_spans(
 ) -> Periods | None:
     """The period that each row spans, if most rows span a week or a longer one."""
     kind, first = spans.kind.copy(), spans.first
-    if (kind > DAY).sum() <= spans.dated.sum() / 2:
+    if (kind > DAY).sum() < spans.dated.sum() / 2:
         return None
     usual = int(np.bincount(kind[kind > DAY]).argmax())
     weekly, weeks, share = kind == WEEK, None, np.ones(len(kind))
@@ -127,7 +127,9 @@ def _check_one_length(table: Table, spans: Spans, kind: Ints, per: Frequency | N
     )
 
 
-def check_spans(table: Table, spans: Spans, kind: Ints, index: Ints, weeks: Weeks) -> None:
+def check_spans(
+    table: Table, spans: Spans, kind: Ints, index: Ints, share: Floats, weeks: Weeks
+) -> None:
     """Refuse a few rows that cover much more than their period, and doubt any that differ."""
     days, starts = np.ones(len(kind), dtype=np.int64), spans.first.copy()
     for each in np.unique(kind[spans.known]).tolist():
@@ -137,7 +139,7 @@ def check_spans(table: Table, spans: Spans, kind: Ints, index: Ints, weeks: Week
     longer = spans.known & (spans.days > 1.5 * days + 1)
     # A week may be moved or cut, and a month may run from the 26th to the 25th.
     elsewhere = (np.abs((spans.first - starts).astype(np.int64)) > days / 5) & (kind > WEEK)
-    odd = longer | (spans.known & (elsewhere | (spans.days < 1)))
+    odd = longer | (spans.known & (elsewhere | (spans.days < 0.75 * days * share)))
     if longer.any() and odd.sum() < spans.known.sum() / 2 and (kind[longer] > DAY).all():
         row = int(longer.argmax())
         raise EndemicaError(

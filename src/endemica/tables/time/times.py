@@ -17,7 +17,7 @@ from endemica.tables.time.spacing import periods_of_dates
 from endemica.tables.time.spans import check_spans, periods_of_spans, read_spans
 from endemica.tables.time.time_columns import Role, UnitError, date_pair, doubt_year, guess_time
 from endemica.tables.time.unread import doubt_calendar, likely_cause, no_such_month
-from endemica.tables.time.weeks import read_weeks
+from endemica.tables.time.weeks import Beside, read_weeks
 from endemica.tables.time.written import (
     DAY,
     MONTH,
@@ -29,6 +29,7 @@ from endemica.tables.time.written import (
     Written,
     read_written,
 )
+from endemica.tables.vocabulary.time_words import time_unit
 
 __all__ = [
     "DAY",
@@ -107,13 +108,19 @@ def read_times(
     index, share = number.copy(), np.ones(len(table))
     if (weekly := kind == WEEK).any():
         dates = [name for name in roles if roles[name] == "date" and name not in columns]
+        months = [name for name in roles if roles[name] == "part" and time_unit(name) == "month"]
         # Rows with the same week and dates are read as one, with the sum of their counts.
-        keys = [year[weekly], number[weekly], *(table.codes(name)[weekly] for name in dates)]
+        keys = [
+            year[weekly],
+            number[weekly],
+            *(table.codes(name)[weekly] for name in dates + months),
+        ]
         alike = combine(keys, len(keys[0]))
         rows = np.flatnonzero(weekly)[first_rows(alike)]
         sums = pd.Series(values[weekly]).groupby(alike).sum(min_count=1).to_numpy()
         own = Written(kind[rows], year[rows], number[rows], written.weeks)
-        read = read_weeks(table.select(rows), own, sums, columns, dates, weeks, per, people)
+        beside = Beside(columns, dates, months[0] if months else None, people)
+        read = read_weeks(table.select(rows), own, sums, beside, weeks, per)
         weeks, index[weekly], share[weekly] = read.weeks, read.index[alike], read.share[alike]
         kind[weekly] = np.where(read.unused, TOTAL, WEEK)[alike]
     for each in (MONTH, QUARTER, YEAR):
@@ -157,7 +164,7 @@ def spaced_dates(times: Times, weeks: Weeks | None) -> Times:
             shares=found.share,
         )
     if spans:
-        check_spans(table, spans, times.kind, times.index, times.weeks)
+        check_spans(table, spans, times.kind, times.index, times.share, times.weeks)
     return _checked(times, source)
 
 

@@ -15,11 +15,11 @@ from endemica.tables.time.periods import WEEKS, Calendar, Frequency, Weeks
 from endemica.tables.time.spacing import named_calendar, state_move, weekdays
 from endemica.tables.time.stamps import WEEK_STARTS
 from endemica.tables.time.time_columns import dates_beside
+from endemica.tables.time.week_years import fitting_calendars, years_of_weeks
 from endemica.tables.time.written import Written
 from endemica.tables.time.year_end import SPLIT, doubt_week_53, find_numbering, shares
 from endemica.tables.vocabulary.time_words import edge_of
 
-_SATURDAY = 5
 _BY_DATES = N_('Weeks follow the {calendar} calendar, as the dates in "{column}" show.')
 
 
@@ -33,23 +33,33 @@ class ReadWeeks:
     unused: Bools
 
 
+@dataclass(frozen=True)
+class Beside:
+    """The columns that give the weeks, and those of dates and of months that may explain them."""
+
+    columns: Sequence[str]
+    dates: Sequence[str]
+    month: str | None
+    # Whether each row is a person.
+    people: bool
+
+
 def read_weeks(
     table: Table,
     written: Written,
     values: Floats,
-    columns: Sequence[str],
-    dates: Sequence[str],
+    beside: Beside,
     given: Weeks | None,
     per: Frequency | None,
-    people: bool,
 ) -> ReadWeeks:
-    """The weeks of a table whose rows all have one. `dates` are its columns of dates."""
+    """The weeks of a table whose rows all have one."""
+    columns, dates = beside.columns, beside.dates
     numbers = written.number
     # In a list of people, the start is that of an illness.
-    for column in () if people else dates:
+    for column in () if beside.people else dates:
         if (starts := _first_days(table, column, written)) is not None:
             return _by_dates(table, column, starts, written, values, given)
-    years = _years_of_weeks(table, dates, written.year, numbers)
+    years = years_of_weeks(table, dates, beside.month, written.year, numbers)
     shown = given or _shown_calendar(table, written, years, columns, dates)
     proof = None if shown else _calendar_from_week_53(years, numbers, values)
     calendar = Calendar("week", shown or (proof[0] if proof else "iso"))
@@ -146,7 +156,7 @@ def _shown_calendar(
     if named := written.weeks or named_calendar(" ".join(columns)):
         return _state(named, N_("Weeks follow the {calendar} calendar, as the file says."))
     for column in dates:
-        if len(fitting := _fitting_dates(table, column, years, written.number)) == 1:
+        if len(fitting := fitting_calendars(table, column, years, written.number)) == 1:
             return _state(fitting[0], _BY_DATES, column=column)
     return None
 
@@ -238,27 +248,6 @@ def _refuse(
     raise table.error(_lacks(calendar, year, number), cure, odd)
 
 
-def _years_of_weeks(table: Table, date_columns: Sequence[str], years: Ints, numbers: Ints) -> Ints:
-    """The weeks' own years, in a file that gives its dates' years: 30 December may be in week 1."""
-    for column in date_columns:
-        dates = dates_beside(table, column)
-        monthly = Calendar("month")
-        months = np.where(np.isnat(dates), -1, monthly.index(dates) - monthly.index_of(years, 1))
-        moved: Ints = years + ((numbers == 1) & (months == 11)) - ((numbers > 51) & (months == 0))
-        if (moved != years).any() and _fitting_dates(table, column, moved, numbers):
-            note(
-                _(
-                    'The week on line {line} was put in {year}, as its date in "{column}" shows.',
-                    line=table.lines[moved != years][0],
-                    year=moved[moved != years][0],
-                    column=column,
-                ),
-                source=table.place(moved != years),
-            )
-            return moved
-    return years
-
-
 def assume_iso() -> Weeks:
     """The calendar of a file that shows none."""
     note(
@@ -299,20 +288,3 @@ def _state(weeks: Weeks, reason: str, **fields: object) -> Weeks:
         day = get_day_names(locale=language())[WEEK_STARTS.index(weeks)]
         note(_("Weeks start on {day}, as in the file.", day=day))
     return weeks
-
-
-def _fitting_dates(table: Table, column: str, years: Ints, numbers: Ints) -> list[Weeks]:
-    """The calendars in which each row's date falls in its week."""
-    dates = dates_beside(table, column)
-    if not (rows := (years > 0) & ~np.isnat(dates)).any():
-        return []
-    dates, fitting = dates[rows], []
-    for weeks in WEEKS:
-        calendar = Calendar("week", weeks)
-        if (calendar.index(dates) == calendar.index_of(years[rows], numbers[rows])).all():
-            fitting.append(weeks)
-    if len(fitting) == 2 and (weekdays(dates) == _SATURDAY).all():
-        return ["mmwr"]
-    if len(fitting) == 2 and (weekdays(dates) == 0).all():
-        return ["iso"]
-    return fitting
