@@ -80,9 +80,9 @@ def find_heading(grid: Grid, rows: Ints) -> tuple[int, int, int, Ints]:
     while start > max(0, first - 2) and _names_groups(top, start - 1, first):
         start -= 1
     worded = [i for i in range(first, end) if not top.has_figures(i)]
-    names = (
-        first if top.has_figures(first) else max(worded, key=lambda i: _header_score(top, i, first))
-    )
+    names = first if top.has_figures(first) else worded[0]
+    if len(worded) > 1 and not top.has_figures(first):
+        names = max(worded, key=lambda i: _header_score(top, i, first))
     return start, names, end, _usual_kinds(kinds[end:])
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -73,20 +74,17 @@ class Across:
 def judge_across(table: Table, columns: Sequence[str], labelled: bool, count: str = "") -> Across:
     """What the names and figures of columns show. `labelled` rows have their own places."""
     names, common = short_names(columns, count)
-    parts = [name for name in names if not label_words.is_total(name)]
-    measures = [name for name in parts if names_people(name)]
-    values = sample(table, columns)
     is_part = np.array([not label_words.is_total(name) for name in names])
-    added = np.nansum(values[:, is_part], axis=1)
-    totalled = added.any() and any(np.array_equal(added, each) for each in values[:, ~is_part].T)
-    few = len(measures) < len(parts) / 20
-    grouped = not measures and all(has(name, _GROUPS) or _AGE_BAND.search(name) for name in parts)
-    places = few and 2 * sum(map(_names_place, parts)) > len(parts)
-    capitals = not labelled and all(
-        not name[:1].islower() and name.lower() != name for name in parts
+    parts, values = list(compress(names, is_part)), sample(table, columns)
+    measures = list(filter(names_people, parts))
+    added, few = np.nansum(values[:, is_part], axis=1), len(measures) < len(parts) / 20
+    capitals = not labelled and all(not x[:1].islower() and x.lower() != x for x in parts)
+    proven = (
+        (few and (bool(common) or (capitals and len(parts) >= _MANY)))
+        or (few and 2 * sum(map(_names_place, parts)) > len(parts))
+        or (few and all(has(name, _GROUPS) or _AGE_BAND.search(name) for name in parts))
+        or (added.any() and any(np.array_equal(added, each) for each in values[:, ~is_part].T))
     )
-    listed = few and (bool(common) or (len(parts) >= _MANY and capitals))
-    proven = totalled or grouped or places or listed
     return Across(parts, measures, bool(proven), capitals and _of_one_kind(values[:, is_part]))
 
 

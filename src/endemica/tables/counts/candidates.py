@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from functools import lru_cache
+from itertools import compress, pairwise
 
 import numpy as np
+import pandas as pd
 
 from endemica.common.arrays import Floats
 from endemica.tables.counts import line_list
@@ -19,6 +21,7 @@ from endemica.tables.vocabulary.matching import has, word_set
 _SAMPLE = 200
 # More columns of figures than this are not weighed one by one.
 _MOST_MEASURES = 60
+_DIGITS = re.compile("[0-9]+")
 _DAY = r"(0[1-9]|[12]\d|3[01])"
 _STAMP = re.compile(
     rf"(19|20)\d\d((0[1-9]|1[0-2]){_DAY}(\d{{4}}|\d{{6}})?|[0-4]\d|5[0-3])|{_DAY}{{2}}(19|20)\d\d"
@@ -38,6 +41,17 @@ _OF_REPORTERS = count_words.REPORTERS | count_words.FILLERS | _NUMBER_OF
 _OF_REPORTERS |= word_set(
     "count health sante sanitaires sentinel received recus attendus ayant notifie"
 )
+
+
+def numeric(table: Table, columns: list[str]) -> list[str]:
+    """The columns of figures. Those of a wide and short table are judged all at once."""
+    if len(columns) <= _MOST_MEASURES or len(table) >= 1000:
+        return list(filter(table.is_numeric, columns))
+    positions, codes = pd.factorize(table.cells.ravel())
+    figures = map(parse_number, table.words[codes])
+    votes = np.array([-1 if each is None else int(not each.missing) for each in figures], np.int8)
+    found = set(compress(table.columns, votes[positions].reshape(len(table), -1).sum(axis=0) > 0))
+    return [name for name in columns if name in found]
 
 
 def only_describe_people(table: Table, roles: Mapping[str, Role], figures: list[str]) -> bool:
@@ -125,11 +139,14 @@ def may_be_place(name: str) -> bool:
 
 def holds_labels(table: Table, column: str, alone: bool) -> bool:
     """Whether the figures are dates, codes or row numbers. If `alone`, only if that is certain."""
-    if count_words.names_a_count(column) or has(column, count_words.DISEASES):
+    texts = list(filter(None, table.words[table.codes(column)[:_SAMPLE]].tolist()))
+    if len(texts) < 2 or not _DIGITS.fullmatch("".join(texts)):
         return False
-    texts = [text for text in table.words[table.codes(column)[:_SAMPLE]] if text]
-    if len(texts) < 2 or not all(text.isascii() and text.isdigit() for text in texts):
-        return False
+    looks = _look_like_labels(texts, alone)
+    return looks and not count_words.names_a_count(column) and not names_disease(column)
+
+
+def _look_like_labels(texts: list[str], alone: bool) -> bool:
     if all(map(_STAMP.fullmatch, texts)):
         # Counts of six figures that happen to look like weeks do not come in order.
         return len(texts[0]) > 6 or (len(texts) > 2 and _runs(sorted(set(texts)), 1, 0.6))
@@ -156,13 +173,14 @@ def _runs(texts: Sequence[str], step: int, share: float) -> bool:
 def numbers_rows(table: Table, column: str) -> bool:
     """Whether a column such as "Case number" only numbers the rows."""
     texts = table.words[table.codes(column)[:_SAMPLE]]
-    if len(texts) < 4 or not all(text.isascii() and text.isdigit() for text in texts):
+    if len(texts) < 4 or not all(texts) or not _DIGITS.fullmatch("".join(texts)):
         return False
     if _CASE_NUMBER.fullmatch(fold(column)):
         return len(set(texts)) == len(texts)
     return texts[0] == "1" and _runs(texts.tolist(), 1, 1)
 
 
+@lru_cache(maxsize=50_000)
 def is_no_count(name: str) -> bool:
     """Whether a name is that of a rate, a population, or the number of those who report."""
     if count_words.is_rate(name) or has(name, count_words.OTHER_MEASURES):
@@ -172,6 +190,8 @@ def is_no_count(name: str) -> bool:
 
 def is_plainly_no_count(name: str) -> bool:
     """As "Population" is, and not "High Peak" or "Cases, high risk"."""
+    if not is_no_count(name):
+        return False
     words = words_of(name)
     firm = " ".join(word for word in words if word not in _ORDINARY or len(words) == 1)
     return count_words.is_rate(name) or (is_no_count(firm) and firm != "incidence")

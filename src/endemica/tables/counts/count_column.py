@@ -108,7 +108,7 @@ def count_in_long(
     if count is not None and fold(count) in (ROWS, "lignes"):
         return _rows(table)
     free = [name for name in table.columns if name not in roles and name not in taken]
-    numeric = [name for name in free if table.is_numeric(name)]
+    numeric = candidates.numeric(table, free)
     if count is None:
         return _guess(table, roles, free, numeric)
     if (rows := labelled(table, count)).any():
@@ -173,7 +173,8 @@ def _guess(
         plain = counts or all(map(candidates.is_plainly_no_count, unlikely))
         if plain and (best := candidates.likeliest(table, roles, likely, counts)):
             return _take(table, *best)
-    if len(numeric) > 1 and not _has_places(table, free) and not people:
+    rest = sorted(set(free) - set(figures))
+    if len(numeric) > 1 and not _has_places(table, rest) and not people:
         every = _with_blanks(table, free, numeric)
         columns = [name for name in every if name not in coded and candidates.may_be_place(name)]
         names = short_names(columns)[0]
