@@ -14,7 +14,7 @@ class MatchEntry(Entry):
 
 
 class AreasEntry(Entry):
-    """A table with one row for each area."""
+    """A table of areas and their figures."""
 
     file: str = Field(description="The table's path, from the study's folder.")
     name: Texts = Field(min_length=1, description="The column, or columns, that name an area.")
@@ -23,6 +23,24 @@ class AreasEntry(Entry):
     )
     parameters: dict[str, str] = Field({}, description="For each parameter, its column.")
     match: MatchEntry | None = None
-    sheet: str | None = Field(None, description="The sheet of a workbook.")
-    where: dict[str, str | int] = Field({}, description="Keep the rows with these values.")
+    units: dict[str, str] = Field(
+        {}, description='For a column, its unit in place of its heading\'s. "" converts nothing.'
+    )
+    missing: list[float] | None = Field(
+        None, description="The numbers that mean missing. By default, such as -99 are guessed."
+    )
+    sheet: str | int | None = Field(None, description="The sheet of a workbook.")
+    where: dict[str, str | int | list[str | int]] | Texts = Field(
+        {}, description='The rows to keep: a table, or texts such as "setting!=urban".'
+    )
     decimal: str | None = Field(None, description='The decimal mark: "." or ",".')
+    dates: str | None = Field(None, description='The order of day and month: "dmy" or "mdy".')
+    time: Texts = Field([], description="The column of periods, if an area has several rows.")
+    since: str | int | None = Field(None, description="The earliest period to take a figure from.")
+    as_of: str | int | None = Field(None, description="The latest. By default, the table's last.")
+    value: str | None = Field(None, description="The column of figures, if rows are indicators.")
+
+    @property
+    def figures(self) -> list[str]:
+        """The columns, or indicators, whose figures are read."""
+        return [*self.parameters.values(), *([self.match.column] if self.match else [])]

@@ -1,4 +1,4 @@
-"""`[areas]`: the table read and checked, row by row."""
+"""`[areas]`: the table checked against the study and its model."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from endemica.common.arrays import Floats
 from endemica.common.faults import raise_all
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.common.message import EndemicaError, Message, Place, note, warn
+from endemica.common.message import EndemicaError, Message, Setting, note, suggest, warn
 from endemica.model.definition import Model
 from endemica.model.expr import names_in
 from endemica.model.units import read_unit
@@ -19,21 +19,17 @@ from endemica.study.core.costs import read_cost_model
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import foresee, isolated
 from endemica.study.sections.areas.schema import AreasEntry, MatchEntry
-from endemica.tables.names import words_of
-from endemica.tables.read import read_table
-from endemica.tables.table import Table
+from endemica.study.sections.areas.figures import Target
+from endemica.study.sections.areas.layout import Layout, open_layout
+from endemica.study.sections.areas.rows import OBSERVED, Wanted, read_rows
+from endemica.study.sections.areas.rows import Area as Area
+from endemica.study.sections.areas.sums import size_parameter
+from endemica.tables.vocabulary.matching import has, word_set
 
-
-@dataclass(frozen=True)
-class Area:
-    """A row. `values` are its own parameters, and `problem` is why it cannot be run."""
-
-    name: str
-    region: str
-    values: Mapping[str, float]
-    observed: float
-    place: Place
-    problem: str = ""
+_PEOPLE = word_set(
+    "population populations pop people persons inhabitants residents habitants hab personnes"
+    " effectif poblacion habitantes populacao"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,150 +84,67 @@ def _cost_model(study: Study) -> CostModel:
 def _rows(study: Study, entry: AreasEntry) -> tuple[Area, ...]:
     document, model = study.document, study.plain
     with document.at("areas", "file"):
-        where = {column: str(value) for column, value in entry.where.items()}
-        table = read_table(
-            study.path(entry.file), sheet=entry.sheet, where=where, decimal=entry.decimal
-        )
-    names, regions, problems = [""] * len(table), [""] * len(table), [""] * len(table)
-    with isolated(document, "areas", "name"):
-        naming = [_column(study, table, each, "name") for each in entry.name]
-        names = [" / ".join(filter(None, x)) for x in zip(*map(table.texts, naming), strict=True)]
-        raise_all(_misnamed(table, naming, names))
-    if entry.region is not None:
-        with isolated(document, "areas", "region"):
-            regions = _regions(table, _column(study, table, entry.region, "region"))
-    columns, observed = {}, np.full(len(table), np.nan)
+        layout = open_layout(study, entry)
+    sources = {}
     for name, typed in entry.parameters.items():
         with isolated(document, "areas", "parameters", name):
-            first = model.parameters_named(name)[0]
-            column = _column(study, table, typed, "parameters", name)
-            values = _numbers(table, column, first.min, first.max, problems)
-            columns[name.replace(", ", ",")] = values
+            model.parameters_named(name)
+            sources[name] = layout.source(typed)
+    size = size_parameter(study, sources)
+    in_flows = names_in([flow.size for flow in model.flows], "parameter")
+    wanted = {}
+    for name, source in sources.items():
+        each = model.parameters_named(name)[0]
+        # A daily probability has a unit of time too, though no factor converts it.
+        timed = each.name in in_flows and (not each.unit or "probabilit" in each.unit)
+        target = Target(name, each.unit, each.min, each.max, each.label, name == size, timed)
+        wanted[name.replace(", ", ",")] = Wanted(source, target, ("parameters", name))
     if entry.match is not None:
         _check_match(study, entry, entry.match)
         with isolated(document, "areas", "match", "column"):
-            column = _column(study, table, entry.match.column, "match", "column")
-            share = is_share(model, entry.match.output)
-            observed = _numbers(table, column, 0, 1 if share else np.inf, problems)
-        for row in np.flatnonzero(observed == 0):
-            problems[row] = _(
-                'The column "{column}" is 0, so there is no transmission to match.', column=column
-            )
+            source, target = layout.source(entry.match.column), _level(model, entry.match.output)
+            wanted[OBSERVED] = Wanted(source, target, ("match", "column"))
+    for column in entry.units:
+        with isolated(document, "areas", "units", column):
+            if column not in entry.figures:
+                problem = _('[areas] reads no column "{name}".', name=column)
+                raise EndemicaError(problem, suggest(column, entry.figures))
+    areas = read_rows(study, layout, wanted, size)
+    if size is None and len(sources) == len(entry.parameters):
+        _doubt_size(study, layout, len(areas))
     _note_replaced(study, entry)
-    return tuple(
-        Area(
-            name,
-            regions[row],
-            {parameter: float(values[row]) for parameter, values in columns.items()},
-            float(observed[row]),
-            table.place(row),
-            problems[row],
+    return areas
+
+
+def _level(model: Model, name: str) -> Target:
+    unit, label = next(((x.unit, x.label) for x in model.outputs if x.name == name), ("", ""))
+    return Target(name, unit, 0, 1 if is_share(model, name) else np.inf, label, timed=not unit)
+
+
+def _doubt_size(study: Study, layout: Layout, count: int) -> None:
+    """Areas of one size would misstate every total, every mean and every cost."""
+    model, table = study.plain, layout.table
+    columns = [x for x in table.columns if has(x, _PEOPLE) and table.is_numeric(x)]
+    if not columns and not (count > 1 and study.has("budget", "compare")):
+        return
+    named = [x.name for x in model.parameters if has(x.name, _PEOPLE) or has(x.unit, _PEOPLE)]
+    if (size := size_parameter(study, named)) is not None:
+        warn(
+            _(
+                "No column is read as the population, so every area has the same: {name} ="
+                " {value}.",
+                name=size,
+                value=number(float(np.mean(study.values().get(size, model.defaults.get(size, np.nan))))),
+            ),
+            _("Add {key}.", key=Setting("parameters", (size, [*columns, _("COLUMN")][0]))),
+            source=study.document.place("areas"),
         )
-        for row, name in enumerate(names)
-    )
 
 
 def is_share(model: Model, name: str) -> bool:
     """Whether this output's unit says that it lies between 0 and 1."""
     units = [each.unit for each in model.outputs if each.name == name]
     return any("%" not in unit and read_unit(unit, model.clock).share for unit in units)
-
-
-def _column(study: Study, table: Table, name: str, *key: str) -> str:
-    try:
-        column = table.column(name)
-    except EndemicaError as error:
-        problem = _("{place}: {problem}", place=table.name, problem=error.problem)
-        raise EndemicaError(problem, error.cure, study.document.place("areas", *key)) from None
-    if table.is_repeated(column):
-        raise EndemicaError(
-            _('Two columns are named "{column}".', column=column),
-            _("Rename one of them."),
-            table.place(),
-        )
-    return column
-
-
-def _misnamed(table: Table, columns: list[str], names: list[str]) -> Iterator[EndemicaError]:
-    rows: dict[str, int] = {}
-    for row, name in enumerate(names):
-        if not name:
-            yield EndemicaError(
-                _('This row has no name in the column "{column}".', column=columns[0]),
-                _("Name the area, or remove the row."),
-                table.place(row),
-            )
-        elif name in rows:
-            yield EndemicaError(
-                _(
-                    'The area "{name}" is already on line {line}.',
-                    name=name,
-                    line=table.place(rows[name]).line,
-                ),
-                _(
-                    "Give each area one row, or list all the columns that tell areas apart:"
-                    " name = [{columns}].",
-                    columns=", ".join(f'"{each}"' for each in _telling_apart(table, columns)),
-                ),
-                table.place(row),
-            )
-        rows.setdefault(name, row)
-
-
-def _telling_apart(table: Table, columns: list[str]) -> list[str]:
-    for other in table.columns:
-        both = [*columns, other]
-        if not table.is_numeric(other) and len(table.groups(both)) == len(table):
-            return both
-    return [*columns, "…"]
-
-
-def _regions(table: Table, column: str) -> list[str]:
-    """Each row's region, as first spelt: a region typed two ways must not get two minimums."""
-    spellings: dict[object, str] = {}
-    regions = []
-    for row, text in enumerate(table.texts(column)):
-        if not text:
-            raise EndemicaError(
-                _('This row has no region in the column "{column}".', column=column),
-                _("Write the region on every row."),
-                table.place(row),
-            )
-        if (first := spellings.setdefault(words_of(text) or text, text)) != text:
-            note(_('The region "{text}" was read as "{first}".', text=text, first=first))
-        regions.append(first)
-    return regions
-
-
-def _numbers(table: Table, column: str, low: float, high: float, problems: list[str]) -> Floats:
-    """A column's numbers. A row with none, or one out of bounds, gets its problem."""
-    values = table.numbers(column)
-    # In a column of percentages, 0.8 would otherwise pass for 80%.
-    if high == 1 and np.sum(values > 1) > max(1, np.sum(values > 0) / 4):
-        row = int(np.argmax(values > 1))
-        raise EndemicaError(
-            _('The column "{column}" seems to hold percentages.', column=column),
-            _(
-                "Write {value} as {share}, or with its % sign, and the others likewise.",
-                value=f"{values[row]:g}",
-                share=f"{values[row] / 100:g}",
-            ),
-            table.place(row),
-        )
-    for row in np.flatnonzero(~((low <= values) & (values <= high))).tolist():
-        value = values[row]
-        if np.isnan(value):
-            problem = _('The column "{column}" has no value.', column=column)
-        else:
-            problem = _(
-                'The column "{column}" has {value}, which is not between {low} and {high}.',
-                column=column,
-                value=number(value, 6),
-                low=number(low),
-                high=number(high),
-            )
-        problems[row] = problems[row] or problem
-    return values
 
 
 def _check_match(study: Study, entry: AreasEntry, match: MatchEntry) -> None:

@@ -14,7 +14,7 @@ from endemica.study.core.definition import Study
 from endemica.study.core.faults import faulty, isolated
 from endemica.study.sections.areas.table import Area, AreaTable
 from endemica.study.sections.budget.schema import BudgetEntry
-from endemica.tables.names import fold
+from endemica.tables.names import name_key
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ def _allowed(study: Study, entry: BudgetEntry, areas: Sequence[Area]) -> dict[st
 
 def _areas_named(where: str, areas: Sequence[Area], programmes: Sequence[str]) -> list[Area]:
     """An area, or else a region's areas: as typed, or else whatever the case and accents."""
-    for spelt in (str, fold):
+    for spelt in (str, name_key):
         own = [area for area in areas if spelt(area.name) == spelt(where)]
         region = [area for area in areas if area.region and spelt(area.region) == spelt(where)]
         if len(own) == 1 and region not in ([], own):

@@ -1,0 +1,238 @@
+"""A column's cells as a parameter's values: codes for missing set aside, and its unit applied."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from endemica.common.arrays import Bools, Floats
+from endemica.common.formats import number, ungrouped
+from endemica.common.language import _
+from endemica.common.message import S_, EndemicaError, Setting, note, warn
+from endemica.model.units import Clock, Unit, check_unit, kind, read_unit
+from endemica.study.sections.areas.layout import Source
+from endemica.study.sections.areas.schema import AreasEntry
+from endemica.tables.heading import header_scale
+
+# As -99, -888, 9998, 999.9 or 99999.
+_CODE = re.compile(r"-?(9+[6-9](\.9+)?|8{3,}|7{3,})|-(88|77)")
+# A code is this many times larger or smaller than every other figure.
+_APART = 5
+# In a column this long, some true figure may well be 999.
+_LONG = 100
+_EVERYONE = 1e10
+# An age, as in "under 5 years", is no unit; nor is a subscript, as in "mu_h".
+_NO_UNIT = re.compile(
+    r"(?<![\d,.])(?<!per )(?<!pour )\d{1,2} ?(years?|yrs?|y|ans?|months|mois)\b"
+    r"|(?<![/(\w'’])(?<!per )[a-z](?![\w)])"
+)
+_PER = re.compile(r"/|\b(per|par|por|pour)\b|-1|⁻¹")
+
+
+@dataclass(frozen=True)
+class Target:
+    """The parameter or output that a column is read for, with the bounds of its values.
+
+    It `counts_people` if it is the areas' size, and is `timed` if it may hide a unit of time.
+    """
+
+    name: str
+    unit: str
+    low: float
+    high: float
+    label: str = ""
+    counts_people: bool = False
+    timed: bool = False
+
+
+def read_figures(
+    source: Source, target: Target, entry: AreasEntry, clock: Clock
+) -> tuple[Floats, Floats]:
+    """Each row's value in the target's unit, or NaN; and its cell as it was written."""
+    written = source.rows.numbers(source.column)
+    # A cell with its own % sign is already a plain share, whatever the heading says.
+    signed = source.rows.matching(source.column, lambda text: "%" in text)
+    coded = _coded(source, written, target) if entry.missing is None else np.isin(written, entry.missing)
+    values = np.where(coded, np.nan, written)
+    wanted = read_unit(target.unit, clock)
+    own = wanted.scale if wanted.scale != 1 else header_scale(target.label or target.name)
+    if (declared := entry.units.get(source.typed)) is not None:
+        scale, time = _declared(declared, target, own, clock)
+    else:
+        scale = _scale(source, values[~signed], target, own, wanted)
+        time = _time(source, target, wanted, clock)
+    bare = ~signed & ~np.isnan(values)
+    if bare.any() and not math.isclose(scale * time, 1):
+        first = values[bare][0]
+        note(
+            S_(
+                'In "{column}", {value} was read as {read}; {units} changes that.',
+                column=source.heading,
+                value=number(first, 6),
+                read=f"{number(first * scale * time, 6)} {target.unit * bool(wanted.power)}".strip(),
+            )
+        )
+    values = values * np.where(signed, 1 / own, scale) * time
+    # 35 × 0.01 is not 0.35, and 100% must not come out above 1.
+    values = values if scale == time == own == 1 else np.array([float(f"{x:.15g}") for x in values])
+    # In a column of percentages, 0.8 would otherwise pass for 80%.
+    if declared is None and target.high == 1 and np.sum(values > 1) > max(1, np.sum(values > 0) / 4):
+        raise source.rows.error(
+            _('The column "{column}" seems to hold percentages.', column=source.heading),
+            _("If so, add {units}.", units=_units(source, "%")),
+            values > 1,
+        )
+    return values, written
+
+
+def why_unusable(source: Source, target: Target, value: float, written: float) -> str:
+    """What keeps an area with this value from being run, if anything."""
+    column = source.heading
+    if math.isnan(written):
+        return _('The column "{column}" has no value.', column=column)
+    if math.isnan(value):
+        return S_(
+            'The column "{column}" has {value}, which was read as a code for missing; {missing}'
+            " lists the codes.",
+            column=column,
+            value=ungrouped(written),
+        )
+    if target.low <= value <= target.high:
+        return ""
+    return _(
+        'The column "{column}" has {value}, which is not between {low} and {high}.',
+        column=column,
+        value=number(value, 6),
+        low=number(target.low),
+        high=number(target.high),
+    )
+
+
+def _coded(source: Source, values: Floats, target: Target) -> Bools:
+    """Codes for missing: runs of nines that stand apart from the column's other figures."""
+    distinct = np.unique(values[~np.isnan(values)])
+    like = np.array([_CODE.fullmatch(f"{x:.12g}") is not None for x in distinct], dtype=bool)
+    # 96 to 99 are as likely to be percentages.
+    like &= (distinct < 0) | (distinct > 100)
+    others = distinct[~like]
+    least, most = others.min(initial=np.inf), others.max(initial=-np.inf)
+    apart = (distinct > _APART * most) | (distinct < least / _APART if least >= 0 else distinct < _APART * least)
+    codes = distinct[like & apart & ((distinct < 0) | bool(len(others)))]
+    nines = np.array([set(f"{x:.12g}") <= set("-9.") for x in distinct], dtype=bool)
+    doubtful = like & nines & (len(values) < _LONG or distinct > most)
+    doubtful |= (distinct == 99) & (99 > _APART * distinct[distinct < 99].max(initial=np.inf if len(distinct) < 2 else 0))
+    # A lone negative figure, such as -1 or -9, among positive ones.
+    doubtful |= (distinct < 0) & (np.sum(distinct < 0) == 1) & (distinct == distinct.round())
+    doubtful &= ~np.isin(distinct, codes) & (target.low <= distinct) & (distinct <= target.high)
+    for value in distinct[doubtful][:1].tolist():
+        warn(
+            _(
+                'In "{column}", {value} was read as a figure, but may be a code for missing.',
+                column=source.heading,
+                value=ungrouped(value),
+            ),
+            S_("List the codes with {missing}; an empty list says that there are none."),
+            source.rows.place(values == value),
+        )
+    return np.isin(values, codes)
+
+
+def _declared(text: str, target: Target, own: float, clock: Clock) -> tuple[float, float]:
+    """The factors of scale and of time, for a column whose unit the study gives."""
+    if not text:
+        return 1.0, 1.0
+    check_unit(text, clock)
+    given, wanted = read_unit(text, clock), read_unit(target.unit, clock)
+    if given.power and given.power != wanted.power:
+        raise EndemicaError(
+            _(
+                '"{text}" is {given}, but {wanted} is needed.',
+                text=text,
+                given=kind(given.power),
+                wanted=kind(wanted.power),
+            ),
+            _("Declare the unit of {name} in the model, or convert the column.", name=target.name),
+            Setting("units").place,
+        )
+    scale = given.scale if given.scale != 1 else header_scale(f"({text})")
+    if scale == 1 and not given.power and not given.share and text != target.unit:
+        raise EndemicaError(
+            _('The unit "{text}" is not known.', text=text),
+            _('Write it like "%", "thousands", "per 1000 per year" or "weeks"; "" changes nothing.'),
+            Setting("units").place,
+        )
+    return scale / own, given.size / wanted.size if given.power else 1.0
+
+
+def _scale(source: Source, values: Floats, target: Target, own: float, wanted: Unit) -> float:
+    """The factor for the scale that the heading names, where only one reading is possible."""
+    scale, known = header_scale(source.heading), values[~np.isnan(values)]
+    if not len(known):
+        return 1.0
+    if scale == 1:
+        titled = header_scale(source.rows.title)
+        if target.counts_people and own == 1 and titled > 1:
+            _question(source, source.rows.title, _scale_text(titled))
+        return 1.0
+    if own != 1:
+        return scale / own
+    if target.counts_people:
+        clear = scale > 1 and known.max() * scale < _EVERYONE / _APART
+    elif scale > 1:
+        # With no unit, the model itself may count in thousands.
+        clear = bool(target.unit)
+    else:
+        # A spreadsheet stores 40% as 0.4, whatever its heading says.
+        clear = (target.high == 1 or wanted.power < 0) and (scale != 0.01 or known.max() > 1)
+    if not clear:
+        _question(source, source.heading, _scale_text(scale))
+    elif scale == 0.01 and np.sum(known > 1) == 1 and len(known) > 3:
+        warn(
+            _('"{column}" was read as percentages, but only one is over 1.', column=source.heading),
+            _("If they are shares, add {units}.", units=_units(source, "")),
+            source.rows.place(),
+        )
+    return scale if clear else 1.0
+
+
+def _time(source: Source, target: Target, wanted: Unit, clock: Clock) -> float:
+    """The factor for the unit of time that the heading names, where it fits the target's."""
+    text = _NO_UNIT.sub(" ", source.heading.lower().replace("_", " "))
+    given = read_unit(text, Clock(clock.unit, clock.step or 1.0))
+    if not given.power or math.isclose(given.size, wanted.size) and wanted.power in (0, given.power):
+        return 1.0
+    # "Annual" may say how a daily rate was averaged, and "year" when it was measured.
+    plain = _PER.search(text) if given.power < 0 else wanted.power > 0 or "(" in text
+    if given.power == wanted.power and plain:
+        return given.size / wanted.size
+    if wanted.power or (target.timed and plain):
+        _question(source, source.heading, _("UNIT"))
+    return 1.0
+
+
+def _question(source: Source, text: str, unit: str) -> None:
+    warn(
+        _(
+            '"{text}" names a unit or a scale, but the figures of "{column}" were read as they'
+            " stand.",
+            text=text,
+            column=source.typed,
+        )
+        if text != source.heading
+        else _('"{text}" names a unit or a scale, but its figures were read as they stand.', text=text),
+        _(
+            "To convert them, add {converted}. If they are right, add {kept}.",
+            converted=_units(source, unit),
+            kept=_units(source, ""),
+        ),
+        source.rows.place(),
+    )
+
+
+def _scale_text(scale: float) -> str:
+    return "%" if scale == 0.01 else f"per {1 / scale:.0f}" if scale < 1 else f"x {scale:.0f}"
+
+
+def _units(source: Source, unit: str) -> Setting:
+    return Setting("units", (source.typed, unit))
