@@ -6,22 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from endemica.common.arrays import Bools, Floats
+from endemica.common.arrays import Floats
 from endemica.common.formats import number, ungrouped
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Setting, note, warn
 from endemica.model.units import Clock, Unit, check_unit, kind, read_unit
+from endemica.study.sections.areas.codes import missing_codes
 from endemica.study.sections.areas.layout import Source
 from endemica.study.sections.areas.schema import AreasEntry
 from endemica.tables.heading import header_scale
 
-# As -99, -888, 9998, 999.9 or 99999.
-_CODE = re.compile(r"-?(9+[6-9](\.9+)?|8{3,}|7{3,})|-(88|77)")
-# A code is this many times larger or smaller than every other figure.
-_APART = 5
-# In a column this long, some true figure may well be 999.
-_LONG = 100
-_EVERYONE = 1e10
+# No area has more people, so a heading that would give it more is not to be trusted.
+_MOST_PEOPLE = 2e9
 # An age, as in "under 5 years", is no unit; nor is a subscript, as in "mu_h".
 _NO_UNIT = re.compile(
     r"(?<![\d,.])(?<!per )(?<!pour )\d{1,2} ?(years?|yrs?|y|ans?|months|mois)\b"
@@ -53,8 +49,10 @@ def read_figures(
     written = source.rows.numbers(source.column)
     # A cell with its own % sign is already a plain share, whatever the heading says.
     signed = source.rows.matching(source.column, lambda text: "%" in text)
-    coded = _coded(source, written, target) if entry.missing is None else np.isin(written, entry.missing)
-    values = np.where(coded, np.nan, written)
+    codes = entry.missing
+    if codes is None:
+        codes = missing_codes(source, written, target.low, target.high)
+    values = np.where(np.isin(written, codes), np.nan, written)
     wanted = read_unit(target.unit, clock)
     own = wanted.scale if wanted.scale != 1 else header_scale(target.label or target.name)
     if (declared := entry.units.get(source.typed)) is not None:
@@ -77,7 +75,11 @@ def read_figures(
     # 35 × 0.01 is not 0.35, and 100% must not come out above 1.
     values = values if scale == time == own == 1 else np.array([float(f"{x:.15g}") for x in values])
     # In a column of percentages, 0.8 would otherwise pass for 80%.
-    if declared is None and target.high == 1 and np.sum(values > 1) > max(1, np.sum(values > 0) / 4):
+    if (
+        declared is None
+        and target.high == 1
+        and np.sum(values > 1) > max(1, np.sum(values > 0) / 4)
+    ):
         raise source.rows.error(
             _('The column "{column}" seems to hold percentages.', column=source.heading),
             _("If so, add {units}.", units=_units(source, "%")),
@@ -109,35 +111,6 @@ def why_unusable(source: Source, target: Target, value: float, written: float) -
     )
 
 
-def _coded(source: Source, values: Floats, target: Target) -> Bools:
-    """Codes for missing: runs of nines that stand apart from the column's other figures."""
-    distinct = np.unique(values[~np.isnan(values)])
-    like = np.array([_CODE.fullmatch(f"{x:.12g}") is not None for x in distinct], dtype=bool)
-    # 96 to 99 are as likely to be percentages.
-    like &= (distinct < 0) | (distinct > 100)
-    others = distinct[~like]
-    least, most = others.min(initial=np.inf), others.max(initial=-np.inf)
-    apart = (distinct > _APART * most) | (distinct < least / _APART if least >= 0 else distinct < _APART * least)
-    codes = distinct[like & apart & ((distinct < 0) | bool(len(others)))]
-    nines = np.array([set(f"{x:.12g}") <= set("-9.") for x in distinct], dtype=bool)
-    doubtful = like & nines & (len(values) < _LONG or distinct > most)
-    doubtful |= (distinct == 99) & (99 > _APART * distinct[distinct < 99].max(initial=np.inf if len(distinct) < 2 else 0))
-    # A lone negative figure, such as -1 or -9, among positive ones.
-    doubtful |= (distinct < 0) & (np.sum(distinct < 0) == 1) & (distinct == distinct.round())
-    doubtful &= ~np.isin(distinct, codes) & (target.low <= distinct) & (distinct <= target.high)
-    for value in distinct[doubtful][:1].tolist():
-        warn(
-            _(
-                'In "{column}", {value} was read as a figure, but may be a code for missing.',
-                column=source.heading,
-                value=ungrouped(value),
-            ),
-            S_("List the codes with {missing}; an empty list says that there are none."),
-            source.rows.place(values == value),
-        )
-    return np.isin(values, codes)
-
-
 def _declared(text: str, target: Target, own: float, clock: Clock) -> tuple[float, float]:
     """The factors of scale and of time, for a column whose unit the study gives."""
     if not text:
@@ -159,7 +132,7 @@ def _declared(text: str, target: Target, own: float, clock: Clock) -> tuple[floa
     if scale == 1 and not given.power and not given.share and text != target.unit:
         raise EndemicaError(
             _('The unit "{text}" is not known.', text=text),
-            _('Write it like "%", "thousands", "per 1000 per year" or "weeks"; "" changes nothing.'),
+            _('Write it like "%", "thousands", "per 1000 per year" or "weeks".'),
             Setting("units").place,
         )
     return scale / own, given.size / wanted.size if given.power else 1.0
@@ -178,7 +151,7 @@ def _scale(source: Source, values: Floats, target: Target, own: float, wanted: U
     if own != 1:
         return scale / own
     if target.counts_people:
-        clear = scale > 1 and known.max() * scale < _EVERYONE / _APART
+        clear = scale > 1 and known.max() * scale < _MOST_PEOPLE
     elif scale > 1:
         # With no unit, the model itself may count in thousands.
         clear = bool(target.unit)
@@ -200,7 +173,9 @@ def _time(source: Source, target: Target, wanted: Unit, clock: Clock) -> float:
     """The factor for the unit of time that the heading names, where it fits the target's."""
     text = _NO_UNIT.sub(" ", source.heading.lower().replace("_", " "))
     given = read_unit(text, Clock(clock.unit, clock.step or 1.0))
-    if not given.power or math.isclose(given.size, wanted.size) and wanted.power in (0, given.power):
+    if not given.power or (
+        math.isclose(given.size, wanted.size) and wanted.power in (0, given.power)
+    ):
         return 1.0
     # "Annual" may say how a daily rate was averaged, and "year" when it was measured.
     plain = _PER.search(text) if given.power < 0 else wanted.power > 0 or "(" in text
@@ -220,7 +195,9 @@ def _question(source: Source, text: str, unit: str) -> None:
             column=source.typed,
         )
         if text != source.heading
-        else _('"{text}" names a unit or a scale, but its figures were read as they stand.', text=text),
+        else _(
+            '"{text}" names a unit or a scale, but its figures were read as they stand.', text=text
+        ),
         _(
             "To convert them, add {converted}. If they are right, add {kept}.",
             converted=_units(source, unit),

@@ -37,6 +37,15 @@ def areas_part(context: Context, country: Country) -> Part:
         len(country.kept),
     )
     answer = [] if context.study.has("budget") else [scope]
+    if left_out:
+        answer.append(
+            _(
+                "The figures leave out {n} of the table's {total} areas: {names}.",
+                n=number(len(left_out)),
+                total=number(len(country.areas)),
+                names=_names([area for area in country.areas if area.problem], _MOST_NAMED),
+            )
+        )
     warnings = [*_left_out(country), *_replaced(country)]
     return Part(answer, warnings=warnings, chapters=[Chapter(_("The areas"), blocks)])
 

@@ -15,7 +15,8 @@ from endemica.study.sections.areas.figures import Target, read_figures, why_unus
 from endemica.study.sections.areas.latest import Places, latest_rows, repeated
 from endemica.study.sections.areas.layout import Layout, Source
 from endemica.study.sections.areas.totals import sums_of_areas
-from endemica.tables.names import name_key, near_twins, quoted
+from endemica.study.sections.areas.twins import twin_areas, twin_regions
+from endemica.tables.names import name_key, quoted
 from endemica.tables.table import Table
 from endemica.tables.vocabulary.label_words import is_aside, is_total
 
@@ -107,7 +108,7 @@ def read_rows(
     areas = _without_sums(areas, register, size)
     with isolated(document, "areas", "name"):
         raise_all(_unnamed(areas, naming))
-        _note_twins([area.name for area in areas], _("areas"))
+        twin_areas({area.name: area.values.get(size or "", np.nan) for area in areas})
     if region is not None:
         with isolated(document, "areas", "region"):
             areas = _with_regions(areas, region)
@@ -129,7 +130,9 @@ def _with_figure(
             )
     if area.problem or not problem:
         return area
-    return replace(area, problem=problem, place=area.place if row < 0 else wanted.source.rows.place(row))
+    return replace(
+        area, problem=problem, place=area.place if row < 0 else wanted.source.rows.place(row)
+    )
 
 
 def _without_sums(areas: list[Area], register: _Register, size: str | None) -> list[Area]:
@@ -162,7 +165,10 @@ def _without_sums(areas: list[Area], register: _Register, size: str | None) -> l
         return areas
     gone = [area for area, drop in zip(areas, dropped, strict=True) if drop]
     names = quoted(area.name or str(area.place) for area in gone)
-    note(_("These were left out as sums or means of other areas: {names}.", names=names), source=gone[0].place)
+    note(
+        _("These were left out as sums or means of other areas: {names}.", names=names),
+        source=gone[0].place,
+    )
     return [area for area, drop in zip(areas, dropped, strict=True) if not drop]
 
 
@@ -188,17 +194,6 @@ def _with_regions(areas: Sequence[Area], column: str) -> list[Area]:
             )
         if (first := spellings.setdefault(name_key(area.region), area.region)) != area.region:
             note(_('The region "{text}" was read as "{first}".', text=area.region, first=first))
-    _note_twins(list(spellings.values()), _("regions"))
-    return [replace(area, region=spellings[name_key(area.region)]) for area in areas]
-
-
-def _note_twins(names: Sequence[str], kind: str, shortest: int = 7) -> None:
-    if twins := near_twins(names, shortest):
-        warn(
-            _(
-                "These {kind} have nearly the same name, and were kept apart: {names}.",
-                kind=kind,
-                names="; ".join(map(quoted, twins[:5])) + "; …" * (len(twins) > 5),
-            ),
-            _("If one is misspelt, correct it."),
-        )
+    areas = [replace(area, region=spellings[name_key(area.region)]) for area in areas]
+    twin_regions([area.region for area in areas])
+    return areas

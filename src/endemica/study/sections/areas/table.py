@@ -1,12 +1,9 @@
 """`[areas]`: the table checked against the study and its model."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from endemica.common.arrays import Floats
-from endemica.common.faults import raise_all
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Message, Setting, note, suggest, warn
@@ -18,11 +15,11 @@ from endemica.study.core.context import ByArea, Context
 from endemica.study.core.costs import read_cost_model
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import foresee, isolated
-from endemica.study.sections.areas.schema import AreasEntry, MatchEntry
 from endemica.study.sections.areas.figures import Target
 from endemica.study.sections.areas.layout import Layout, open_layout
 from endemica.study.sections.areas.rows import OBSERVED, Wanted, read_rows
 from endemica.study.sections.areas.rows import Area as Area
+from endemica.study.sections.areas.schema import AreasEntry, MatchEntry
 from endemica.study.sections.areas.sums import size_parameter
 from endemica.tables.vocabulary.matching import has, word_set
 
@@ -134,7 +131,9 @@ def _doubt_size(study: Study, layout: Layout, count: int) -> None:
                 "No column is read as the population, so every area has the same: {name} ="
                 " {value}.",
                 name=size,
-                value=number(float(np.mean(study.values().get(size, model.defaults.get(size, np.nan))))),
+                value=number(
+                    float(np.mean(study.values().get(size, model.defaults.get(size, np.nan))))
+                ),
             ),
             _("Add {key}.", key=Setting("parameters", (size, [*columns, _("COLUMN")][0]))),
             source=study.document.place("areas"),

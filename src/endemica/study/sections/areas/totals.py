@@ -38,7 +38,9 @@ def sums_of_areas(
 
     def possible(row: int, parts: Ints) -> bool:
         seen = levels[parts][~np.isnan(levels[parts])]
-        outside = len(seen) and not seen.min() * (1 - _LEVEL) <= levels[row] <= seen.max() * (1 + _LEVEL)
+        outside = len(seen) and not seen.min() * (1 - _LEVEL) <= levels[row] <= seen.max() * (
+            1 + _LEVEL
+        )
         return len(parts) > 1 and (np.isnan(levels[row]) or not outside)
 
     def at_mean(each: _Sum) -> bool:
