@@ -17,7 +17,7 @@ from endemica.study.pipeline import check_sections, run_study
 STUDY = """format = 1
 model = "{model}"
 [parameters]
-price = 2
+price = {{ value = 2, label = "price" }}
 [period]
 length = "1 year"
 [areas]
