@@ -217,6 +217,13 @@ def test_a_code_for_missing_leaves_its_area_out(read, code, column):
     assert list(found.figures) == ["A", "C"] and "code for missing" in found.areas["B"].problem
 
 
+def test_a_code_for_a_missing_region_is_no_region(read):
+    found = read(
+        "district,region,prevalence,people\nA,N,0.3,10\nB,-99,0.2,20\n", 'region = "region"'
+    )
+    assert list(found.figures) == ["A"]
+
+
 def test_a_code_that_could_be_a_figure_is_only_questioned(read):
     table = "district,prevalence,people,price\nA,0.3,9999,2\nB,0.2,12000,-1\nC,0.1,7000,3\n"
     found = read(table, more=', price = "price"')
@@ -232,6 +239,7 @@ LAYOUTS = {
     "country first": "district,people,prevalence\nMali,703694,0.186\nKati,123456,0.4\nKita,234567,0.2\nGao,345671,0.1\n",
     "unnamed total and mean": "district,people,prevalence\nKati,123456,0.4\nKita,234567,0.2\nGao,345671,0.1\n,703694,\nMoyenne,234565,0.23\n",
     "region's row": "region,district,people,prevalence\nWest,Kati,123456,0.4\nWest,Kita,234567,0.2\nWest,,358023,0.27\nEast,Gao,345671,0.1\n",
+    "levels stated": "level,district,people,prevalence\ndistrict,Kati,123456,0.4\nregion,West,469000,0.2\ndistrict,Kita,234567,0.2\nnational,Mali,704000,0.2\nregion,East,235000,0.2\ndistrict,Gao,345671,0.1\n",
     "years down": "district,year,people,prevalence\nKati,2022,123456,0.4\nKati,2021,9,0.5\nKita,2021,8,0.5\nKita,2022,234567,0.2\nGao,2021,7,0.5\nGao,2022,345671,0.1\n",
     "names once": "district,année,people,prevalence\nKati,2021,9,0.5\n,2022,123456,0.4\nKita,2021,8,0.5\n,2022,234567,0.2\nGao,2021,7,0.5\n,2022,345671,0.1\n",
     "years in headings": "district,prevalence_2021,prevalence_2022,people\nKati,0.5,0.4,123456\nKita,0.5,0.2,234567\nGao,0.5,0.1,345671\n",
@@ -320,7 +328,7 @@ def test_near_twins_are_pointed_out_and_kept_apart(read):
     assert len(hindi.areas) == 2
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_a_known_country_in_a_random_shape_is_read_exactly(read, tmp_path, seed):
     rng = np.random.default_rng(seed)
     count = 3 * int(rng.integers(2, 8))

@@ -8,7 +8,7 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.formats import number, ungrouped
-from endemica.common.language import _
+from endemica.common.language import _, file_text
 from endemica.common.message import S_, EndemicaError, Setting, note, warn
 from endemica.model.units import Clock, Unit, check_unit, kind, read_unit
 from endemica.study.sections.areas.codes import missing_codes
@@ -54,21 +54,23 @@ def read_figures(
         codes = missing_codes(source, written, target.low, target.high)
     values = np.where(np.isin(written, codes), np.nan, written)
     wanted = read_unit(target.unit, clock)
-    own = wanted.scale if wanted.scale != 1 else header_scale(target.label or target.name)
+    own = wanted.scale
+    if own == 1 and target.high > 1 and not wanted.share:
+        own = header_scale(target.label or target.name)
     if (declared := entry.units.get(source.typed)) is not None:
         scale, time = _declared(declared, target, own, clock)
     else:
         scale = _scale(source, values[~signed], target, own, wanted)
         time = _time(source, target, wanted, clock)
-    bare = ~signed & ~np.isnan(values)
-    if bare.any() and not math.isclose(scale * time, 1):
-        first = values[bare][0]
+    bare = values[~signed & ~np.isnan(values)]
+    if len(bare) and not math.isclose(scale * time, 1):
+        unit = file_text(target.unit) if wanted.power else ""
         note(
             S_(
                 'In "{column}", {value} was read as {read}; {units} changes that.',
                 column=source.heading,
-                value=number(first, 6),
-                read=f"{number(first * scale * time, 6)} {target.unit * bool(wanted.power)}".strip(),
+                value=number(bare[0], 6),
+                read=f"{number(bare[0] * scale * time, 6)} {unit}".strip(),
             )
         )
     values = values * np.where(signed, 1 / own, scale) * time
@@ -188,16 +190,7 @@ def _time(source: Source, target: Target, wanted: Unit, clock: Clock) -> float:
 
 def _question(source: Source, text: str, unit: str) -> None:
     warn(
-        _(
-            '"{text}" names a unit or a scale, but the figures of "{column}" were read as they'
-            " stand.",
-            text=text,
-            column=source.typed,
-        )
-        if text != source.heading
-        else _(
-            '"{text}" names a unit or a scale, but its figures were read as they stand.', text=text
-        ),
+        _('"{text}" names a unit or a scale, but the figures were read as they stand.', text=text),
         _(
             "To convert them, add {converted}. If they are right, add {kept}.",
             converted=_units(source, unit),

@@ -118,10 +118,24 @@ def open_layout(study: Study, entry: AreasEntry) -> Layout:
     if not all(map(table.named, entry.figures)):
         # Its warning of columns left out does not hold here: they are read from `table`.
         with muted():
-            long = periods_across(table, time_roles(table), entry.time)
+            long = periods_across(_dated(table), time_roles(table), entry.time)
     if long is None:
         return Layout(entry, keep_where(table, late), None)
     return Layout(entry, table, keep_where(long, late))
+
+
+def _dated(table: Table) -> Table:
+    """Without a column such as `people` among `cases_2021` and `cases_2022`: it has no year."""
+    roles = time_roles(table)
+    kept = [
+        j
+        for j, name in enumerate(table.columns)
+        if name in roles or any(map(str.isdigit, name)) or not table.is_numeric(name)
+    ]
+    if len(table.heading) != 1 or not any(map(str.isdigit, "".join(table.columns))):
+        return table
+    names, heading = ([row[j] for j in kept] for row in (table.columns, table.heading[0]))
+    return replace(table, columns=(*names,), heading=((*heading,),), cells=table.cells[:, kept])
 
 
 def _filled(table: Table, entry: AreasEntry) -> Table:
@@ -129,12 +143,11 @@ def _filled(table: Table, entry: AreasEntry) -> Table:
     with muted():
         filled = fill_down(table)
     named = {x for name in (*entry.name, entry.region or "") for x in table.named(name)}
-    named |= time_roles(table).keys()
     cells = table.cells.copy()
     for j in np.flatnonzero((filled.cells != cells).any(axis=0)):
         column = table.columns[j]
         heads_block = label_words.is_place_heading(column) or fold(column) in label_words.KINDS
-        if column in named or heads_block:
+        if column in named or heads_block or column in time_roles(table):
             cells[:, j] = filled.cells[:, j]
             note(_('Blank cells in "{column}" were given the label above them.', column=column))
     return replace(table, cells=cells)

@@ -1,5 +1,6 @@
 """The areas of a table: each with its name, its region and its figures."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,20 +9,22 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.faults import raise_all
 from endemica.common.language import _
-from endemica.common.message import EndemicaError, Not, Place, Setting, note, warn
+from endemica.common.message import EndemicaError, Place, note, warn
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import isolated
 from endemica.study.sections.areas.figures import Target, read_figures, why_unusable
 from endemica.study.sections.areas.latest import Places, latest_rows, repeated
 from endemica.study.sections.areas.layout import Layout, Source
-from endemica.study.sections.areas.totals import sums_of_areas
+from endemica.study.sections.areas.totals import sums_of_areas, upper_tiers
 from endemica.study.sections.areas.twins import twin_areas, twin_regions
+from endemica.tables.counts.levels import dropping, level_column
 from endemica.tables.names import name_key, quoted
 from endemica.tables.table import Table
-from endemica.tables.vocabulary.label_words import is_aside, is_total
+from endemica.tables.vocabulary.label_words import is_aside, is_level_name, is_total
 
 # The key of the matched level among an area's figures. No parameter has this name.
 OBSERVED = ""
+_NO_PLACE = re.compile("-9{2,}")
 
 
 @dataclass(frozen=True)
@@ -53,10 +56,14 @@ class _Register:
         self.known: dict[object, int] = {}
         self.areas: list[Area] = []
         self.labels: list[list[str]] = []
+        # What a column such as "level" says of each area: national, region, district.
+        self.tiers: list[str] = []
 
     def places(self, rows: Table) -> Places:
         regions = rows.texts(self.region) if self.region else [""] * len(rows)
         cells = [rows.texts(column) for column in self.naming]
+        tier = level_column(rows, [x for x in rows.columns if x not in self.naming])
+        tiers = rows.texts(tier) if tier else [""] * len(rows)
         area, first = np.zeros(len(rows), dtype=np.int64), dict[int, int]()
         for row, region in enumerate(regions):
             labels = [each[row] for each in cells]
@@ -64,13 +71,22 @@ class _Register:
             area[row] = at = self.known.setdefault(key, len(self.areas))
             if at == len(self.areas):
                 name = " / ".join(filter(None, labels))
-                self.areas.append(Area(name, region, {}, np.nan, rows.place(row)))
+                self.areas.append(
+                    Area(name, region, {}, np.nan, rows.place(row), _coded(labels, region))
+                )
                 self.labels.append(labels)
+                self.tiers.append(tiers[row] if is_level_name(tiers[row]) else "")
             earlier = first.setdefault(at, row)
             # Namesakes in two regions must not pass for two years of one area.
             if region and regions[earlier] and name_key(region) != name_key(regions[earlier]):
                 raise repeated(rows, self.naming, self.areas[at].name, earlier, row)
         return Places(self.naming, [each.name for each in self.areas], area)
+
+
+def _coded(labels: Sequence[str], region: str) -> str:
+    if code := next((x for x in (*labels, region) if _NO_PLACE.fullmatch(x)), ""):
+        return _("Its name or its region is {value}, a code for missing.", value=code)
+    return ""
 
 
 def read_rows(
@@ -141,6 +157,7 @@ def _without_sums(areas: list[Area], register: _Register, size: str | None) -> l
     dropped = np.array([is_aside(label) for label in own], dtype=bool)
     if size is not None:
         people: Floats = np.array([area.values.get(size, np.nan) for area in areas])
+        dropped |= upper_tiers(people, register.tiers)
         certain, doubtful = sums_of_areas(
             np.where(dropped, np.nan, people),
             np.array([area.observed for area in areas]),
@@ -152,13 +169,10 @@ def _without_sums(areas: list[Area], register: _Register, size: str | None) -> l
             warn(
                 _(
                     "These have as many people as a sum of other rows, but were kept as areas:"
-                    " {names}. If they are totals, those people are counted twice.",
+                    " {names}. They may be totals, whose people would be counted twice.",
                     names=quoted(areas[row].name for row in rows),
                 ),
-                _(
-                    "Leave out totals, as with {where}.",
-                    where=Setting("where", (register.naming[-1], Not(own[rows[0]]))),
-                ),
+                dropping(register.naming[-1], own[rows[0]]),
                 areas[rows[0]].place,
             )
     if dropped.all() or not dropped.any():

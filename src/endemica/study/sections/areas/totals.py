@@ -70,6 +70,14 @@ def sums_of_areas(
     return certain, doubtful
 
 
+def upper_tiers(people: Floats, tiers: Sequence[str]) -> Bools:
+    """The rows of each stated level of place that has as many people as the finest level."""
+    tier = np.unique(tiers, return_inverse=True)[1]
+    rows, sums = np.bincount(tier), np.bincount(tier, np.nan_to_num(people))
+    whole = sums[rows.argmax()]
+    return np.asarray(((rows < rows.max()) & (abs(sums - whole) < _NEAR * whole))[tier])
+
+
 def _subtotals(people: Floats, live: Ints, regions: Sequence[str], grain: float) -> Iterator[_Sum]:
     """Rows that equal the rest of their region, or the run of rows just below or above them."""
     members = defaultdict(list)
