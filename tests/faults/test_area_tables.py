@@ -235,19 +235,58 @@ def test_a_code_that_could_be_a_figure_is_only_questioned(read):
 
 
 LAYOUTS = {
-    "title and total": "Enquête 2022\n\ndistrict;people;prevalence\nKati;123 456;0,4\nKita;234 567;0,2\nGao;345 671;0,1\nTotal;703 694;0,19\nSource : PNLP\n",
-    "country first": "district,people,prevalence\nMali,703694,0.186\nKati,123456,0.4\nKita,234567,0.2\nGao,345671,0.1\n",
-    "unnamed total and mean": "district,people,prevalence\nKati,123456,0.4\nKita,234567,0.2\nGao,345671,0.1\n,703694,\nMoyenne,234565,0.23\n",
-    "region's row": "region,district,people,prevalence\nWest,Kati,123456,0.4\nWest,Kita,234567,0.2\nWest,,358023,0.27\nEast,Gao,345671,0.1\n",
-    "levels stated": "level,district,people,prevalence\ndistrict,Kati,123456,0.4\nregion,West,469000,0.2\ndistrict,Kita,234567,0.2\nnational,Mali,704000,0.2\nregion,East,235000,0.2\ndistrict,Gao,345671,0.1\n",
-    "years down": "district,year,people,prevalence\nKati,2022,123456,0.4\nKati,2021,9,0.5\nKita,2021,8,0.5\nKita,2022,234567,0.2\nGao,2021,7,0.5\nGao,2022,345671,0.1\n",
-    "names once": "district,année,people,prevalence\nKati,2021,9,0.5\n,2022,123456,0.4\nKita,2021,8,0.5\n,2022,234567,0.2\nGao,2021,7,0.5\n,2022,345671,0.1\n",
-    "years in headings": "district,prevalence_2021,prevalence_2022,people\nKati,0.5,0.4,123456\nKita,0.5,0.2,234567\nGao,0.5,0.1,345671\n",
-    "two rows of headings": ",people,,prevalence,\ndistrict,2021,2022,2021,2022\nKati,9,123456,0.5,0.4\nKita,8,234567,0.5,0.2\nGao,7,345671,0.5,0.1\n",
-    "years under a title": "Prevalence by district\n\ndistrict,people,2021,2022\nKati,123456,0.5,0.4\nKita,234567,0.5,0.2\nGao,345671,0.5,0.1\n",
-    "indicators by year": "district,indicator,2021,2022\nKati,people,9,123456\nKati,prevalence,0.5,0.4\nKita,people,8,234567\nKita,prevalence,0.5,0.2\nGao,people,7,345671\nGao,prevalence,0.5,0.1\n",
-    "indicators with units": "district,people,indicator,unit,value\nKati,123456,prevalence,%,40\nKati,123456,nets,%,3\nKita,234567,prevalence,%,20\nKita,234567,nets,%,3\nGao,345671,prevalence,%,10\n",
-}  # fmt: skip
+    "title and total": (
+        "Enquête 2022\n\ndistrict;people;prevalence\nKati;123 456;0,4\nKita;234 567;0,2\n"
+        "Gao;345 671;0,1\nTotal;703 694;0,19\nSource : PNLP\n"
+    ),
+    "country first": (
+        "district,people,prevalence\nMali,703694,0.186\nKati,123456,0.4\nKita,234567,0.2\n"
+        "Gao,345671,0.1\n"
+    ),
+    "unnamed total and mean": (
+        "district,people,prevalence\nKati,123456,0.4\nKita,234567,0.2\nGao,345671,0.1\n,703694,\n"
+        "Moyenne,234565,0.23\n"
+    ),
+    "region's row": (
+        "region,district,people,prevalence\nWest,Kati,123456,0.4\nWest,Kita,234567,0.2\n"
+        "West,,358023,0.27\nEast,Gao,345671,0.1\n"
+    ),
+    "levels stated": (
+        "level,district,people,prevalence\ndistrict,Kati,123456,0.4\nregion,West,469000,0.2\n"
+        "district,Kita,234567,0.2\nnational,Mali,704000,0.2\nregion,East,235000,0.2\n"
+        "district,Gao,345671,0.1\n"
+    ),
+    "years down": (
+        "district,year,people,prevalence\nKati,2022,123456,0.4\nKati,2021,9,0.5\n"
+        "Kita,2021,8,0.5\nKita,2022,234567,0.2\nGao,2021,7,0.5\nGao,2022,345671,0.1\n"
+    ),
+    "names once": (
+        "district,année,people,prevalence\nKati,2021,9,0.5\n,2022,123456,0.4\nKita,2021,8,0.5\n"
+        ",2022,234567,0.2\nGao,2021,7,0.5\n,2022,345671,0.1\n"
+    ),
+    "years in headings": (
+        "district,prevalence_2021,prevalence_2022,people\nKati,0.5,0.4,123456\n"
+        "Kita,0.5,0.2,234567\nGao,0.5,0.1,345671\n"
+    ),
+    "two rows of headings": (
+        ",people,,prevalence,\ndistrict,2021,2022,2021,2022\nKati,9,123456,0.5,0.4\n"
+        "Kita,8,234567,0.5,0.2\nGao,7,345671,0.5,0.1\n"
+    ),
+    "years under a title": (
+        "Prevalence by district\n\ndistrict,people,2021,2022\nKati,123456,0.5,0.4\n"
+        "Kita,234567,0.5,0.2\nGao,345671,0.5,0.1\n"
+    ),
+    "indicators by year": (
+        "district,indicator,2021,2022\nKati,people,9,123456\nKati,prevalence,0.5,0.4\n"
+        "Kita,people,8,234567\nKita,prevalence,0.5,0.2\nGao,people,7,345671\n"
+        "Gao,prevalence,0.5,0.1\n"
+    ),
+    "indicators with units": (
+        "district,people,indicator,unit,value\nKati,123456,prevalence,%,40\n"
+        "Kati,123456,nets,%,3\nKita,234567,prevalence,%,20\nKita,234567,nets,%,3\n"
+        "Gao,345671,prevalence,%,10\n"
+    ),
+}
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -291,7 +330,8 @@ def test_an_older_figure_is_pointed_out_and_can_be_ruled_out(read):
 
 
 def test_namesakes_are_not_taken_for_years_of_one_area(read):
-    table = "state,district,year,people,prevalence\nLagos,Surulere,2021,9,0.5\nOyo,Surulere,2022,8,0.4\n"
+    table = "state,district,year,people,prevalence\n"
+    table += "Lagos,Surulere,2021,9,0.5\nOyo,Surulere,2022,8,0.4\n"
     with pytest.raises(EndemicaError, match=r'name = \["district", "state"\]'):
         read(table, 'region = "state"')
     with pytest.raises(EndemicaError, match="already on line 2"):
