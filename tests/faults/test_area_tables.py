@@ -256,6 +256,10 @@ LAYOUTS = {
         "district,Kita,234567,0.2\nnational,Mali,704000,0.2\nregion,East,235000,0.2\n"
         "district,Gao,345671,0.1\n"
     ),
+    "row of units": (
+        "district,people,prevalence\n,(thousands),(%)\nKati,123.456,40\nKita,234.567,20\n"
+        "Gao,345.671,10\n"
+    ),
     "years down": (
         "district,year,people,prevalence\nKati,2022,123456,0.4\nKati,2021,9,0.5\n"
         "Kita,2021,8,0.5\nKita,2022,234567,0.2\nGao,2021,7,0.5\nGao,2022,345671,0.1\n"
@@ -357,6 +361,22 @@ def test_a_sum_of_round_numbers_is_only_questioned(read):
     assert len(found.figures) == 3 and 'where = { "district!" = "Mali" }' in found.warnings[0]
     # No total has a higher prevalence than all its parts.
     assert not read(table.replace("0.35", "0.5")).warnings
+
+
+def test_regions_written_once_are_filled_down(read):
+    table = "region,district,people,prevalence\nN,A,10,0.1\n,B,25,0.2\nS,C,70,0.3\nE,D,90,0.3\n"
+    found = read(table, 'region = "region"')
+    assert [area.region for area in found.areas.values()] == list("NNSE")
+    assert "were given the label above them" in found.warnings[0]
+
+
+def test_the_latest_year_of_who_estimates_is_read(read, public_data):
+    path = public_data / "planning" / "who_tb_burden.csv"
+    given = {"file": path.as_posix(), "name": '"country"', "people": "e_pop_num"}
+    found = read(None, 'as_of = 2015\nwhere = "g_whoregion=AFR"', level="e_tbhiv_prct", **given)
+    rows = pd.read_csv(path).query("year == 2015 and g_whoregion == 'AFR'")
+    assert [x.values["population"] for x in found.areas.values()] == list(rows["e_pop_num"])
+    assert [100 * x.observed for x in found.areas.values()] == pytest.approx(rows["e_tbhiv_prct"])
 
 
 def test_near_twins_are_pointed_out_and_kept_apart(read):

@@ -84,7 +84,9 @@ def read_figures(
     ):
         raise source.rows.error(
             _('The column "{column}" seems to hold percentages.', column=source.heading),
-            _("If so, add {units}.", units=_units(source, "%")),
+            _("If so, add {units}.", units=_units(source, "%"))
+            if np.nanmax(values) <= 100
+            else _("Give its unit with {units}.", units=_units(source, _("UNIT"))),
             values > 1,
         )
     return values, written

@@ -36,7 +36,7 @@ def latest_rows(
     periods = [] if times is None else [times.kind, times.index]
     slot = combine([places.area, *periods], len(values))
     # Beside rows of indicators, a plain column says the same on each.
-    alike = layout.is_reshaped and source.rows is layout.rows
+    alike = layout.is_reshaped and source.plain
     said = combine([slot, source.rows.codes(source.column)], len(values))
     raise_all(_repeats(source.rows, places, slot, first_rows(said) if alike else range(len(slot))))
     rows = np.full(len(places.names), -1)
@@ -69,7 +69,7 @@ def latest_rows(
 def _times(layout: Layout, source: Source, places: Places, values: Floats) -> Times | None:
     """The rows' periods, if the table follows its areas over time or the study says so."""
     entry, rows = layout.entry, source.rows
-    if layout.long is not None and rows is layout.rows:
+    if layout.long is not None and source.plain:
         return None
     asked = bool(entry.time) or entry.since is not None or entry.as_of is not None
     # A few repeats are more likely namesakes, surveyed in different years.
@@ -134,9 +134,9 @@ def _tell(
     if times.kind[last] < DAY:
         return
     calendar, index = times.calendar(times.kind[last]), times.index[last]
-    fields = {"name": source.typed, "period": calendar.labels(index)[0]}
-    taken = _('"{name}" was read for {period}.', **fields)
-    start = calendar.starts(index)
+    period, start = calendar.labels(index)[0], calendar.starts(index)
+    # With no column's name, what holds for several columns is said once.
+    taken = _("The areas' figures were read for {period}.", period=period)
     if layout.entry.as_of is not None:
         note(taken)
     elif start > today() or (year is not None and calendar.years(index) > year):
@@ -146,15 +146,16 @@ def _tell(
         warn(f"{taken} {doubt}", S_("Choose with {as_of}."))
     else:
         note(taken, S_("Choose another period with {as_of}."))
-    older = rows[ends <= start.astype(np.int64)]
+    # Surveys of one round are seldom made on the same day.
+    older = rows[ends <= start.astype(np.int64) - 365 * (times.kind[last] == DAY)]
     if len(older):
         (warn if layout.entry.since is None else note)(
             plural(
-                '{n} area has no "{name}" for {period}, so an earlier figure was taken: {areas}.',
-                '{n} areas have no "{name}" for {period}, so earlier figures were taken: {areas}.',
+                "{n} area lacks a figure for {period}, so an earlier one was taken: {areas}.",
+                "{n} areas lack a figure for {period}, so earlier ones were taken: {areas}.",
                 len(older),
                 areas=quoted(places.names[area] for area in places.area[older]),
-                **fields,
+                period=period,
             ),
             S_("{since} sets the earliest period to use."),
             source=source.rows.place(older[0]),

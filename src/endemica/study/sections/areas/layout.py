@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from endemica.common.language import _
-from endemica.common.message import S_, EndemicaError, muted, note, suggest
+from endemica.common.message import S_, EndemicaError, muted, note, suggest, warn
 from endemica.options.tables import TableOptions
 from endemica.study.core.definition import Study
 from endemica.study.sections.areas.schema import AreasEntry
@@ -24,12 +24,16 @@ _UNITS = ("unit", "units", "unite", "unitmeasure")
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The figures that the study calls `typed` are in `column` of `rows`, under this `heading`."""
+    """The figures that the study calls `typed` are in `column` of `rows`, under this `heading`.
+
+    A `plain` one is a column of the file as it stands.
+    """
 
     typed: str
     rows: Table
     column: str
     heading: str
+    plain: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +67,11 @@ class Layout:
     def source(self, name: str) -> Source:
         """A column, or else the rows of the indicator that has this name."""
         if self.table.named(name):
-            return Source(name, self.rows, self.column(name), self.column(name))
+            column = self.column(name)
+            # A row of units may stand under the names.
+            cells = (row[self.table.columns.index(column)] for row in self.table.heading)
+            heading = " ".join([column, *(text for text in cells if text not in column)])
+            return Source(name, self.rows, column, heading, plain=True)
         table = self.table if self.long is None else self.long
         choices = list(self.table.columns)
         for column in _labels(table, self.entry):
@@ -150,7 +158,23 @@ def _filled(table: Table, entry: AreasEntry) -> Table:
         if column in named or heads_block or column in time_roles(table):
             cells[:, j] = filled.cells[:, j]
             note(_('Blank cells in "{column}" were given the label above them.', column=column))
-    return replace(table, cells=cells)
+    return _with_regions_down(replace(table, cells=cells), entry)
+
+
+def _with_regions_down(table: Table, entry: AreasEntry) -> Table:
+    """Regions that are each written once, in blocks too short for `fill_down` to be sure of."""
+    for column in table.named(entry.region or "")[:1]:
+        codes = table.codes(column)
+        written = codes[codes > 0]
+        if codes[0] and len(np.unique(written)) == len(written) < 0.8 * len(codes):
+            problem = _('Blank cells in "{column}" were given the label above them.', column=column)
+            warn(problem, _("Write the region on every row."), source=table.place(codes == 0))
+            return table.with_texts(
+                column,
+                codes == 0,
+                table.words[written[np.cumsum(codes > 0) - 1]][codes == 0].tolist(),
+            )
+    return table
 
 
 def _with_areas_down(table: Table, entry: AreasEntry) -> Table:

@@ -104,7 +104,7 @@ def read_rows(
         if not layout.is_reshaped:
             register.places(layout.rows)
         if not wanted:
-            names = Source("", layout.rows, layout.rows.columns[0], "")
+            names = Source("", layout.rows, layout.rows.columns[0], "", plain=True)
             latest_rows(layout, names, register.places(names.rows), np.ones(len(names.rows)), None)
     read = {}
     for name, each in wanted.items():
@@ -172,7 +172,7 @@ def _without_sums(areas: list[Area], register: _Register, size: str | None) -> l
                     " {names}. They may be totals, whose people would be counted twice.",
                     names=quoted(areas[row].name for row in rows),
                 ),
-                dropping(register.naming[-1], own[rows[0]]),
+                dropping(register.naming[-1], *(own[row] for row in rows)),
                 areas[rows[0]].place,
             )
     if dropped.all() or not dropped.any():
