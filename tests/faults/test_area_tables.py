@@ -373,10 +373,13 @@ def test_regions_written_once_are_filled_down(read):
 def test_the_latest_year_of_who_estimates_is_read(read, public_data):
     path = public_data / "planning" / "who_tb_burden.csv"
     given = {"file": path.as_posix(), "name": '"country"', "people": "e_pop_num"}
-    found = read(None, 'as_of = 2015\nwhere = "g_whoregion=AFR"', level="e_tbhiv_prct", **given)
+    found = read(
+        None, 'since = 2015\nas_of = 2015\nwhere = "g_whoregion=AFR"', level="e_tbhiv_prct", **given
+    )
     rows = pd.read_csv(path).query("year == 2015 and g_whoregion == 'AFR'")
     assert [x.values["population"] for x in found.areas.values()] == list(rows["e_pop_num"])
-    assert [100 * x.observed for x in found.areas.values()] == pytest.approx(rows["e_tbhiv_prct"])
+    levels = [100 * x.observed for x in found.areas.values()]
+    assert levels == pytest.approx(list(rows["e_tbhiv_prct"]), nan_ok=True)
 
 
 def test_near_twins_are_pointed_out_and_kept_apart(read):

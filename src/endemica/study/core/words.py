@@ -95,9 +95,13 @@ def with_interval(
     return f"{best} ({span})" if span and not math.isnan(found.estimate) else best
 
 
-def cell(found: Interval, write: Callable[[float], str] = number) -> str:
+def cell(
+    found: Interval,
+    write: Callable[[float], str] = number,
+    first: Callable[[float], str] | None = None,
+) -> str:
     """As `with_interval`, for a table: the line can break only before the bracket."""
-    best, bracket, span = with_interval(found, write).partition(" (")
+    best, bracket, span = with_interval(found, write, first).partition(" (")
     return best + bracket + span.replace(" ", _TIE)
 
 

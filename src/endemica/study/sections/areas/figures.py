@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from endemica.common.arrays import Floats
-from endemica.common.formats import number, ungrouped
+from endemica.common.formats import number, percent, ungrouped
 from endemica.common.language import _, file_text
 from endemica.common.message import S_, EndemicaError, Setting, note, warn
 from endemica.model.units import Clock, Unit, check_unit, kind, read_unit
@@ -162,7 +162,11 @@ def _scale(source: Source, values: Floats, target: Target, own: float, wanted: U
     else:
         # A spreadsheet stores 40% as 0.4, whatever its heading says.
         clear = (target.high == 1 or wanted.power < 0) and (scale != 0.01 or known.max() > 1)
-    if not clear:
+    if not clear and scale == 0.01 and target.high == 1:
+        shown = {"value": number(known[0]), "read": percent(known[0], 3)}
+        example = _("So {value} was taken for {read}.", **shown)
+        _question(source, source.heading, "%", example)
+    elif not clear:
         _question(source, source.heading, _scale_text(scale))
     elif scale == 0.01 and np.sum(known > 1) == 1 and len(known) > 3:
         warn(
@@ -190,9 +194,12 @@ def _time(source: Source, target: Target, wanted: Unit, clock: Clock) -> float:
     return 1.0
 
 
-def _question(source: Source, text: str, unit: str) -> None:
+def _question(source: Source, text: str, unit: str, example: str = "") -> None:
+    problem = _(
+        '"{text}" names a unit or a scale, but the figures were read as they stand.', text=text
+    )
     warn(
-        _('"{text}" names a unit or a scale, but the figures were read as they stand.', text=text),
+        f"{problem} {example}".strip(),
         _(
             "To convert them, add {converted}. If they are right, add {kept}.",
             converted=_units(source, unit),

@@ -11,6 +11,8 @@ from endemica.common.formats import plural
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Setting, note, warn
 from endemica.options.tables import CountOptions
+from endemica.study.core.definition import Study
+from endemica.study.core.faults import isolated
 from endemica.study.sections.areas.layout import Layout, Source
 from endemica.tables.counts.window import today, window
 from endemica.tables.names import name_key, quoted
@@ -29,16 +31,18 @@ class Places:
 
 
 def latest_rows(
-    layout: Layout, source: Source, places: Places, values: Floats, year: float | None
+    study: Study, layout: Layout, source: Source, places: Places, values: Floats
 ) -> Ints:
-    """Each area's row of `source`, or -1. `year` is the one in which the study starts."""
+    """Each area's row of `source`, or -1."""
     times = _times(layout, source, places, values)
     periods = [] if times is None else [times.kind, times.index]
     slot = combine([places.area, *periods], len(values))
     # Beside rows of indicators, a plain column says the same on each.
     alike = layout.is_reshaped and source.plain
     said = combine([slot, source.rows.codes(source.column)], len(values))
-    raise_all(_repeats(source.rows, places, slot, first_rows(said) if alike else range(len(slot))))
+    distinct = first_rows(said) if alike else np.arange(len(slot))
+    with isolated(study.document, "areas", "name"):
+        raise_all(_repeats(source.rows, places, slot, distinct))
     rows = np.full(len(places.names), -1)
     if times is None:
         rows[places.area] = np.arange(len(values))
@@ -62,7 +66,7 @@ def latest_rows(
     areas, first = np.unique(places.area[order], return_index=True)
     rows[areas] = order[first]
     if len(known := order[first][~np.isnan(values[order[first]])]):
-        _tell(layout, source, places, times.select(known), ends[known], known, year)
+        _tell(layout, source, places, times.select(known), ends[known], known, study.period.year)
     return rows
 
 
@@ -83,9 +87,7 @@ def _times(layout: Layout, source: Source, places: Places, values: Floats) -> Ti
     return spaced_dates(read_times(rows, roles, entry.time, values, None, None), None)
 
 
-def _repeats(
-    table: Table, places: Places, slot: Ints, rows: Sequence[int] | Ints
-) -> Iterator[EndemicaError]:
+def _repeats(table: Table, places: Places, slot: Ints, rows: Ints) -> Iterator[EndemicaError]:
     first = first_rows(slot)
     for row in rows:
         if row != (earlier := first[slot[row]]):

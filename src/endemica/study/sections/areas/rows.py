@@ -102,16 +102,17 @@ def read_rows(
     register = _Register(naming, region)
     with isolated(document, "areas", "name"):
         if not layout.is_reshaped:
+            # Even if no column can be read, `check` lists the faults of the names.
             register.places(layout.rows)
         if not wanted:
             names = Source("", layout.rows, layout.rows.columns[0], "", plain=True)
-            latest_rows(layout, names, register.places(names.rows), np.ones(len(names.rows)), None)
+            latest_rows(study, layout, names, register.places(names.rows), np.ones(len(names.rows)))
     read = {}
     for name, each in wanted.items():
         with isolated(document, "areas", *each.key):
             values, written = read_figures(each.source, each.target, entry, study.plain.clock)
             places = register.places(each.source.rows)
-            rows = latest_rows(layout, each.source, places, values, study.period.year)
+            rows = latest_rows(study, layout, each.source, places, values)
             read[name] = rows, np.append(values, np.nan), np.append(written, np.nan)
     areas = register.areas
     for name, (rows, values, written) in read.items():

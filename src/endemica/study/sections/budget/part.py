@@ -12,10 +12,10 @@ from endemica.report.words import capital, chance, quoted, rounded
 from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Money
 from endemica.study.core.sample import Interval
-from endemica.study.core.words import cell, with_interval
-from endemica.study.sections.budget.answer import answer, budget_words, cautions, headlines
+from endemica.study.core.words import cell
 from endemica.study.sections.budget.charts import curve_chart, mix_chart
 from endemica.study.sections.budget.plans import Plans, Spending
+from endemica.study.sections.budget.recommendation import answer, budget_words, cautions, headlines
 
 
 def budget_part(context: Context, plans: Plans) -> Part:
@@ -49,7 +49,7 @@ def _totals(plans: Plans, money: Money) -> Grid:
     rows = [
         (
             number(each.plan.budget.amount),
-            with_interval(each.cost, rounded, number),
+            cell(each.cost, rounded, number),
             cell(each.averted, money.effect.number),
             f"{number(int(np.count_nonzero(each.plan.choice)))} / {number(len(each.plan.choice))}",
             rounded(each.cash) if plans.country.job.cost_model.discount else "",

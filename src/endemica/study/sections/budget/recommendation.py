@@ -31,10 +31,12 @@ def answer(plans: Plans, money: Money) -> list[str]:
     main = told[len(told) // 2]
     reading = how_to_read(country.job.cost_model, main.draws, country.appraisal.criteria[0, 0])
     said = [
-        sentences(*_buys(plans, main, money), *reading),
+        sentences(*_buys(plans, main, money)),
+        sentences(*_spends(main, money), *reading),
+        sentences(*_overspending(plans, main, money)),
         sentences(*_against_rules(plans, main, money)),
         sentences(*_passed_over(plans, main, money)),
-        sentences(*_how_firm(plans, main), *_overspending(plans, main, money)),
+        sentences(*_how_firm(plans, main)),
         sentences(*_not_worth_it(plans, money)),
     ]
     return list(filter(None, said))
@@ -114,9 +116,12 @@ def _buys(plans: Plans, main: Spending, money: Money) -> Iterator[str]:
     else:
         averted = with_interval(main.averted, effect.number, effect.phrase)
         yield _("It cuts {name} by {averted}.", name=name, averted=averted)
+
+
+def _spends(main: Spending, money: Money) -> Iterator[str]:
     if main.cost.estimate < 0:
         yield _("It saves {amount}.", amount=money.amount(-main.cost.estimate))
-    else:
+    elif main.plan.choice.any():
         # Unrounded, or a plan that keeps to its budget could seem not to.
         cost = with_interval(main.cost, rounded, lambda x: _in_full(x, money))
         yield _("It costs {amount} more than the baseline.", amount=cost)
