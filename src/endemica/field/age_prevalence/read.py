@@ -70,7 +70,7 @@ def fits(table: Table, groups: Groups, options: EstimateOptions) -> Iterator[Fit
     if (most := cells.amount("max_age", options.max_age, OLDEST)) is not None:
         kept &= end <= most + 1e-9
     if np.isinf(end[kept]).any():
-        warn(
+        note(
             _("The open age band is left out of the fit."),
             S_("To use it, give its end with {oldest}."),
         )

@@ -123,7 +123,7 @@ def read_tallies(columns: Columns, *, meals: bool) -> dict[str, Tally]:
         )
     if absent := [name for name, tally in found.items() if not tally]:
         lacking = (f"{name} ({Setting(_COUNTS[name])}, {Setting(name)})" for name in absent)
-        warn(
+        note(
             _(
                 "No column was recognised for {rates}. What depends on that is left out.",
                 rates=listing(lacking),

@@ -95,7 +95,7 @@ def _period_rows(
 
 
 def _differences(data: Transitions, dropped: int, zeros: bool) -> tuple[str, ...]:
-    """Why these means are not the pooled rates."""
+    """Why these means are not the pooled rates, as one warning."""
     warnings = []
     if dropped:
         warnings.append(
@@ -119,7 +119,7 @@ def _differences(data: Transitions, dropped: int, zeros: bool) -> tuple[str, ...
                 recovery=number(recovery.value),
             )
         )
-    return tuple(warnings)
+    return (" ".join(warnings),) if warnings else ()
 
 
 def _panel(mean: Estimate, periods: tuple[Estimate, ...]) -> Panel:

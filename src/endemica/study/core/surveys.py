@@ -195,11 +195,13 @@ def tie_surveys(
 def _warn_if_cut_short(survey: Survey) -> None:
     fit, given = survey.fits[0], survey.open_ended.items()
     endless = [name for name, x in given if np.isinf(fit[x.estimate].high)]
-    if endless and survey.feeds:
-        warn(
+    if endless:
+        # An alternative changes none of the study's own figures.
+        (warn if survey.feeds else note)(
             _(
-                "The data set no upper limit on {names}, but the model cannot be run without one."
-                " So the intervals of its results are cut short, and may be far too narrow.",
+                "“{data}” sets no upper limit on {names}, but the model cannot be run without one."
+                " So the intervals of what follows from it are cut short, and may be too narrow.",
+                data=survey.caption,
                 names=listing(endless),
             ),
             _("Only those of the parameters and of R0 before any measure are left open."),
