@@ -16,12 +16,13 @@ from endemica.surveillance.bulletin.log import log_columns, read_log
 from endemica.surveillance.bulletin.summary import Bulletin, make_bulletin
 from endemica.tables.counts.absent import ABSENT
 from endemica.tables.counts.count_column import CountColumn
+from endemica.tables.counts.line_list import outcome_column
 from endemica.tables.counts.read import find_counts
 from endemica.tables.counts.window import days_of, today
 from endemica.tables.names import as_list, name_key, plain
 from endemica.tables.read import open_table
 from endemica.tables.rows import Wanted
-from endemica.tables.table import Table
+from endemica.tables.table import Table, taken_for
 from endemica.tables.time.periods import WEEKS, Weeks
 from endemica.tables.time.time_columns import time_roles
 
@@ -81,6 +82,10 @@ def _find_cases(table: Table, wanted: Wanted, options: BulletinOptions) -> Count
 def _deaths_column(cases: CountColumn) -> str | None:
     if not cases.line_list:
         return find_column(cases.table, "deaths", cases=cases.name)
+    # With only some of the people counted, the deaths of the others are not theirs.
+    if cases.column is None and (outcome := outcome_column(cases.table)):
+        note(taken_for(outcome, "deaths"))
+        return outcome
     return None
 
 
