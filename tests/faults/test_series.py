@@ -196,5 +196,5 @@ def test_a_doubt_heads_the_report_and_reaches_the_caller(write, tmp_path):
     found = endemica.run(study, out=tmp_path / "out")
     assert any("after 2023-W30" in warning for warning in found.warnings)
     page = found.report.read_text(encoding="utf-8")
-    assert page.count("after 2023-W30") == 1
-    assert page.index("after 2023-W30") < page.index('class="answer"')
+    assert page.count("Every count after 2023-W30") == 1
+    assert page.index("Every count after") < page.index('class="answer"')

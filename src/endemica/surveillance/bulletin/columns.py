@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from endemica.common.language import _
-from endemica.common.message import S_, EndemicaError, muted, note
+from endemica.common.message import EndemicaError, muted, note
 from endemica.tables.names import quoted, words_of
 from endemica.tables.table import Table
 from endemica.tables.vocabulary import count_words, label_words
@@ -63,10 +63,8 @@ def find_places(table: Table) -> list[str]:
     """The columns of places, from the largest to the smallest."""
     every = [name for name in table.columns if label_words.is_place_heading(name)]
     every = [name for name in every if table.codes(name).any()]
-    found = sorted([name for name in every if not label_words.is_code(name)] or every, key=_level)
-    if found:
-        note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(found)))
-    return found
+    names = [name for name in every if not label_words.is_code(name)] or every
+    return sorted(names, key=lambda name: (_level(name), label_words.level_number(name) or 0))
 
 
 def find_parts(table: Table, unread: Sequence[str], by: Sequence[str]) -> list[str]:

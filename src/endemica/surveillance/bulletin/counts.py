@@ -1,28 +1,29 @@
 """Counts, as `tidy` reads them, to a notification for each disease, area and period."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from endemica.common.language import _
-from endemica.common.message import S_, EndemicaError, Message, Place, muted, note, tell
+from endemica.common.message import S_, EndemicaError, Place, collecting, muted, note, tell
 from endemica.options.surveillance import BulletinOptions
 from endemica.surveillance.bulletin.columns import WORDS, find_column, find_places
 from endemica.surveillance.bulletin.figures import AWAITED, Notification, read_figures
 from endemica.tables.counts.areas import ALL
+from endemica.tables.counts.assemble import Use
 from endemica.tables.counts.count_column import CountColumn
-from endemica.tables.counts.read import Use, counts_of
+from endemica.tables.counts.read import counts_of
 from endemica.tables.counts.series import Counts, Series
 from endemica.tables.names import fold, name_key, quoted
 from endemica.tables.rows import Wanted
+from endemica.tables.table import BLANK
 from endemica.tables.time.periods import Weeks
 from endemica.tables.vocabulary import count_words, label_words
 from endemica.tables.vocabulary.matching import has, word_set
 
-# Columns whose labels say what is counted, and perhaps of which disease.
 _INDICATORS = label_words.KINDS - word_set("unit unite")
 _MEASURE_WORDS = WORDS["cases"] | WORDS["deaths"] | word_set("nombre number nb")
 _LINKS = re.compile(r"^(?:(?:de|du|des|of|from|par) |d['’]|[-:,/ ])+|(?: de| of|[-:,/ ])+$", re.I)
@@ -31,34 +32,49 @@ _LINKS = re.compile(r"^(?:(?:de|du|des|of|from|par) |d['’]|[-:,/ ])+|(?: de| o
 _Named = dict[tuple[str, str], Series]
 
 
+@dataclass(frozen=True)
+class _Naming:
+    """The columns that name a series' disease. If it is `labelled`, they may say "deaths" too."""
+
+    disease: str | None
+    kinds: Collection[str]
+    labelled: bool
+
+
 def read_counted(
     cases: CountColumn, deaths: CountColumn | None, wanted: Wanted, options: BulletinOptions
 ) -> tuple[list[Notification], Weeks | None]:
     """The notifications, and the calendar of their weeks if the file numbers them."""
+    table = cases.table
     if cases.line_list:
         options = replace(options, per=options.per or "week")
-    elif not options.by:
-        options = replace(options, by=find_places(cases.table))
-    disease = find_column(cases.table, "disease", options.disease)
+    disease = find_column(table, "disease", options.disease)
     for each in (cases, deaths):
         if each and not each.line_list:
             read_figures(each.table, each.column)
+    places = [] if cases.line_list else find_places(table)
+    kinds = list(dict.fromkeys([*filter(None, [disease]), *_indicators(cases)]))
+    use = Use(places, kinds, added=True, awaited=AWAITED)
 
     def read(revision: Literal["first", "last"]) -> tuple[list[Notification], Counts]:
-        with muted() as said:
-            counts = _counts(cases, wanted, options, disease, revision)
-        for message in said:
-            tell(message)
-        ill, dead = _named(counts, disease, labelled=not (options.cases or options.count))
+        with collecting() as said:
+            counts = counts_of(cases, wanted, options, replace(use, revision=revision))
+        # Beside the places, whatever else the reader keeps apart tells diseases apart.
+        keys = next(iter(counts.keys.values()))
+        extra = [name for name in keys if name not in places] if places and not options.by else []
+        naming = _Naming(disease, {*kinds, *extra}, labelled=not (options.cases or options.count))
+        ill, dead = _named(counts, naming)
         if deaths:
             with muted() as also:
-                died = _counts(deaths, wanted, options, disease, revision)
-                # The cases, being larger, tell better which areas are totals.
-                died = replace(died, series=tuple(replace(x, is_total=False) for x in died.series))
-                dead = {k: x for k, x in _named(died, disease, False)[0].items() if k in ill}
-            _tell_of_deaths(also, said)
-        dates = {} if options.per else counts.dates
-        return list(_notifications(ill, dead, dates)), counts
+                died = counts_of(
+                    deaths, wanted, options, replace(use, revision=revision, beside=cases)
+                )
+            dead = _named(died, replace(naming, labelled=False))[0]
+            dead = {key: series for key, series in dead.items() if key in ill}
+            for message in also:
+                if message.level == "warning" and str(message) not in said:
+                    tell(replace(message, problem=_("Deaths: {problem}", problem=message.problem)))
+        return list(_notifications(ill, dead, {} if options.per else counts.dates)), counts
 
     rows, counts = read("last")
     if counts.set_aside:
@@ -69,31 +85,31 @@ def read_counted(
     return rows, weekly[0] if weekly and (options.per or not counts.dates) else None
 
 
-def _counts(
-    measure: CountColumn,
-    wanted: Wanted,
-    options: BulletinOptions,
-    disease: str | None,
-    revision: Literal["first", "last"],
-) -> Counts:
-    table = measure.table
-    kinds = [name for name in table.columns if has(name, _INDICATORS) and not measure.line_list]
-    kinds = [name for name in kinds if name != measure.column and not table.is_numeric(name)]
-    kinds = [name for name in kinds if table.codes(name).any()]
-    apart = [*filter(None, [disease]), *([x for x in kinds if not label_words.is_code(x)] or kinds)]
-    use = Use(list(dict.fromkeys(apart)), added=True, awaited=AWAITED, revision=revision)
-    return counts_of(measure, wanted, options, use)
+def _indicators(measure: CountColumn) -> list[str]:
+    """The columns whose labels say what is counted, and perhaps of which disease."""
+    table, found = measure.table, []
+    for name in [] if measure.line_list else table.columns:
+        if name == measure.column or table.is_numeric(name) or not table.codes(name).any():
+            continue
+        labels = table.distinct(name)[1]
+        several = len(labels) > 1
+        telling = any(has(label, WORDS["cases"] | WORDS["deaths"]) for label in labels[:50])
+        telling = has(name, _INDICATORS) or (telling and not has(name, count_words.REMARKS))
+        if fold(name) in _INDICATORS or (several and telling):
+            found.append(name)
+    return [name for name in found if not label_words.is_code(name)] or found
 
 
-def _named(counts: Counts, disease: str | None, labelled: bool) -> tuple[_Named, _Named]:
-    """The series of cases and of deaths. If they are `labelled`, a label may tell them apart."""
+def _named(counts: Counts, naming: _Naming) -> tuple[_Named, _Named]:
+    """The series of cases, and those of deaths."""
+    disease, labelled = naming.disease, naming.labelled
     cases: _Named = {}
     deaths: _Named = {}
     spelt: dict[str, str] = {}
     others = []
     for series in counts.series:
         keys = counts.keys.get(series.area) or counts.keys.get(series.area.rpartition(" (")[0], {})
-        kinds = {name: text for name, text in keys.items() if has(name, _INDICATORS)}
+        kinds = {name: text for name, text in keys.items() if name in naming.kinds}
         name = keys.get(disease or "", "")
         labels = [text for column, text in kinds.items() if column != disease]
         label = " ".join(labels)
@@ -101,7 +117,7 @@ def _named(counts: Counts, disease: str | None, labelled: bool) -> tuple[_Named,
             others.append(label)
         elif not series.is_total:
             places = [text for column, text in keys.items() if column not in (*kinds, disease)]
-            area = " / ".join(filter(None, places)) or (series.area if places or not keys else ALL)
+            area = " / ".join(filter(None, places)) or (BLANK if places else ALL)
             name = " / ".join(filter(None, [name, *map(_disease_in, labels)]))
             dead = labelled and has(f"{label} {counts.measure}", WORDS["deaths"])
             found, key = deaths if dead else cases, (spelt.setdefault(name_key(name), name), area)
@@ -121,17 +137,6 @@ def _disease_in(label: str) -> str:
     """A label such as "Cholera cases", without the words that say what is counted."""
     words = [word for word in label.split() if fold(word) not in _MEASURE_WORDS]
     return _LINKS.sub("", " ".join(words))
-
-
-def _tell_of_deaths(messages: list[Message], said: list[Message]) -> None:
-    """Pass on the doubts about the deaths that were not already raised about the cases."""
-
-    def kind(message: Message) -> str:
-        return re.sub(r'"[^"]*"|«[^»]*»|[\d\W]', "", message.problem)[:30]
-
-    for message in messages:
-        if message.level == "warning" and kind(message) not in map(kind, said):
-            tell(replace(message, problem=_("Deaths: {problem}", problem=message.problem)))
 
 
 def _notifications(

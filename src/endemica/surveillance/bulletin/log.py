@@ -105,6 +105,8 @@ def read_log(
     deaths = deaths and table.column(deaths, "deaths")
     by = [name for name in as_list(options.by) if table.named(name) or fold(name) != ALL]
     by = [table.column(name, "by") for name in by] if options.by else find_places(table)
+    if by and not options.by:
+        note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(by)))
     figures = read_each(partial(read_figures, table), (measure.column, deaths))
     (case_figures, case_marks), (death_figures, death_marks) = figures
     marks = read_marks(table, mark)

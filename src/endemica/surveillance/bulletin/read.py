@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from endemica.common.language import _
-from endemica.common.message import EndemicaError, Setting, muted, note, suggest
+from endemica.common.language import N_, _
+from endemica.common.message import EndemicaError, Setting, muted, note, suggest, tell
 from endemica.options.declaration import choice
 from endemica.options.surveillance import BulletinOptions
 from endemica.surveillance.bulletin.columns import find_column, usual_column
@@ -92,10 +92,19 @@ def _deaths_column(cases: CountColumn) -> str | None:
 def _find_deaths(
     table: Table, wanted: Wanted, options: BulletinOptions, name: str
 ) -> CountColumn | None:
-    with muted():
-        if table.named(name) and table.missing(name).all():
-            return None
-        return find_counts(table, wanted, replace(options, count=name))
+    if table.named(name) and table.missing(name).all():
+        return None
+    with muted() as said:
+        deaths = find_counts(table, wanted, replace(options, count=name))
+    if deaths.yes_no:
+        for message in said:
+            tell(message)
+        deaths.table.warn(
+            deaths.table.missing(str(deaths.column)),
+            N_("{n} case has no known outcome, so fatality may be higher than shown."),
+            N_("{n} cases have no known outcome, so fatality may be higher than shown."),
+        )
+    return deaths
 
 
 def _waits(options: BulletinOptions, diseases: list[str]) -> dict[str, int]:

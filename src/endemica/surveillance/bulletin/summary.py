@@ -172,7 +172,7 @@ def _is_revision(later: Notification, earlier: Notification, file: str) -> bool:
 
 def _last_report(figures: Sequence[Figure], first: int, last: int, zeros: bool) -> tuple[str, bool]:
     """The latest period with a figure, and whether the next is overdue on the day `last`."""
-    given = [each.now for each in figures if not math.isnan(each.now.cases) or each.now.deaths >= 0]
+    given = [each.now for each in figures if not math.isnan(each.now.cases) or each.now.deaths > 0]
     decided = any(each.now.marks & {NEW, REMOVED} and each.now.day >= first for each in figures)
     if not given:
         return "", not decided

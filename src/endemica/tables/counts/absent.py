@@ -146,7 +146,7 @@ def state_gaps(every: Sequence[Series], settled: bool, drops_zeros: bool) -> Non
             offer = _("If a period with no row had no case, add {absent}.", absent=_ZERO)
             note(gaps, "" if settled else offer)
     elif drops_zeros:
-        warn(_("Some areas have no row in some periods, and no count is 0."), dropping)
+        warn(_("Some areas have no row in some periods, and hardly any count is 0."), dropping)
     complete = np.concatenate([each.complete for each in every])
     if partial := int((complete < 1).sum()):
         worst = np.nanargmin(complete)
@@ -165,9 +165,8 @@ def state_gaps(every: Sequence[Series], settled: bool, drops_zeros: bool) -> Non
 def seems_to_drop_zeros(reports: Reports, dhis2: bool) -> bool:
     """Whether rows or cells are lacking in a file with small counts, and hardly any zero."""
     known = reports.value[~np.isnan(reports.value)]
-    zeros = (known == 0).sum()
-    if zeros > dhis2 * 0.02 * len(known) or not (dhis2 or (known == 1).any() or (known == 2).any()):
+    if reports.kind.min() < reports.kind.max() or not (dhis2 or np.isin(known, (1, 2)).any()):
         return False
     periods = reports.index.max() - reports.index.min() + 1
-    alike = reports.kind.min() == reports.kind.max()
-    return bool(alike and len(known) < periods * len(pd.unique(reports.part)))
+    lacking = periods * len(pd.unique(reports.part)) - len(known)
+    return bool(lacking > 10 * (known == 0).sum())

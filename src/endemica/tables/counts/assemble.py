@@ -1,6 +1,8 @@
 """Dated rows to the series asked for: their window, running totals, zeros and longer periods."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -34,6 +36,23 @@ from endemica.tables.vocabulary.matching import has
 from endemica.tables.vocabulary.time_words import DHIS2_NAMES
 
 
+@dataclass(frozen=True)
+class Use:
+    """What a caller asks of the reader beyond the user's options."""
+
+    # The columns of areas if the user names none, and those whose values stay apart in any case.
+    places: Sequence[str] = ()
+    apart: Sequence[str] = ()
+    # Whether it adds the periods up, which running totals forbid.
+    added: bool = False
+    # The flag for a row that has no count, which tells it from a period that has no row.
+    awaited: str = ""
+    # Whether a few repeated rows are revisions, and which of them to keep.
+    revision: Literal["first", "last"] | None = None
+    # The cases beside these deaths. Being larger they show totals better, and their gaps are told.
+    beside: CountColumn | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     """What the rows count, in which areas and weeks. `title` is all that the file calls it."""
@@ -42,8 +61,7 @@ class Source:
     title: str
     labels: list[str]
     weeks: Weeks
-    # Whether the caller adds the periods up, which running totals forbid.
-    added: bool
+    use: Use
 
 
 def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Series]:
@@ -56,7 +74,7 @@ def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Se
     spans = {kind: span for kind, span in spans.items() if (reports.kind == kind).any()}
     drops_zeros = False
     if not measure.line_list:
-        for kind, span in spans.items():
+        for kind, span in () if source.use.beside else spans.items():
             doubt_final_zeros(reports, kind, span.calendar, name)
         dhis2 = not DHIS2_NAMES.isdisjoint(map(fold, measure.table.columns))
         drops_zeros = not (absent or options.cumulative) and seems_to_drop_zeros(reports, dhis2)
@@ -73,6 +91,8 @@ def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Se
         listed = _series(replace(reports, value=ones), source, options)
         every = [_hidden(each, n.observed == 0) for each, n in zip(every, listed, strict=True)]
     every = [each for each in every if each.area != BLANK or not np.isnan(each.observed).all()]
+    if source.use.beside:
+        return every
     every = mark_totals(every) if measure.adds_up else every
     state_gaps(every, bool(absent or options.cumulative or measure.line_list), drops_zeros)
     return every
@@ -125,7 +145,7 @@ def _series(reports: Reports, source: Source, options: CountOptions) -> list[Ser
     every = to_series(reports, source.labels, source.weeks, name, measure.line_list)
     stock = has(measure.name, OTHER_MEASURES - {"tested", "testes"})
     if not (measure.line_list or options.cumulative or stock) and measure.adds_up:
-        added = source.added or any(per not in (None, each.frequency) for each in every)
+        added = source.use.added or any(per not in (None, each.frequency) for each in every)
         doubt_running(every, source.title, name, added)
     if not per:
         return every

@@ -1,8 +1,9 @@
 """A file of counts, in any layout, to a regular series for each area."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from endemica.common.message import S_, Place, muted, note, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
 from endemica.tables.counts.areas import ALL, Areas, find_areas
-from endemica.tables.counts.assemble import Source, assemble
+from endemica.tables.counts.assemble import Source, Use, assemble
 from endemica.tables.counts.count_column import CountColumn, count_in_long, count_in_wide
 from endemica.tables.counts.cumulative import names_running
 from endemica.tables.counts.lengths import join_pieces
@@ -36,24 +37,11 @@ from endemica.tables.time.periods import FREQUENCIES, WEEKS
 from endemica.tables.time.time_columns import time_roles, unit_column
 from endemica.tables.time.times import DAY, TOTAL, UNDATED, Times, read_times, spaced_dates
 from endemica.tables.vocabulary import count_words
+from endemica.tables.vocabulary.label_words import is_place_heading
 
 # What `where` may call the labels of a wide table, which often have no heading.
 _ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")
 _NINES = (999, 9_999, 99_999, 999_999)
-
-
-@dataclass(frozen=True)
-class Use:
-    """What a caller asks of the reader beyond the user's options."""
-
-    # The columns whose values stay apart, whatever the areas.
-    apart: Sequence[str] = ()
-    # Whether it adds the periods up.
-    added: bool = False
-    # The flag for a row that has no count, which tells it from a period that has no row.
-    awaited: str = ""
-    # Whether a few repeated rows are revisions, and which of them to keep.
-    revision: Literal["first", "last"] | None = None
 
 
 def read_counts(options: CountOptions) -> Counts:
@@ -107,31 +95,41 @@ def counts_of(
     used = {*roles, *times.columns, measure.column, unit_column(table)}
     free = [name for name in table.columns if name not in used]
     chosen = [name for key in picked(wanted) for name in table.named(key)]
-    by = as_list(options.by)
-    if use.apart and not by:
-        with muted():
-            others = [name for name in free if name not in use.apart]
-            by = list(find_areas(table, period, others, by, chosen, line_list).keys[0])
-        if by:
-            note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(by)))
-    if use.apart:
-        by = [table.column(name, "by") for name in by if table.named(name) or fold(name) != ALL]
-    by = list(dict.fromkeys([*by, *use.apart]))
-    areas = find_areas(
-        table, period, free, by, chosen, line_list, values if measure.adds_up else None
-    )
+    guide = values if measure.adds_up else None
+    if use.beside and (cases := use.beside.column) in table.columns and cases != measure.column:
+        guide = table.numbers(str(cases))
+    sort_rows = partial(find_areas, table, period, chosen=chosen, line_list=line_list)
+    with muted() if use.beside else nullcontext():
+        by = _areas_columns(table, as_list(options.by), use, free, sort_rows)
+        areas = sort_rows(free, by, counts=guide)
     over_time = bool(frequency and (times.kind != FREQUENCIES.index(frequency)).all())
     if not line_list and (areas.summed or over_time):
         measure.check_adds_up(areas.summed)
     measure = replace(measure, table=table)
     reports = _reports(measure, times, values, areas, rule, use)
     _warn_of_undated(reports, table.name)
-    source = Source(measure, _title(measure, free), areas.labels, times.weeks, use.added)
+    source = Source(measure, _title(measure, free), areas.labels, times.weeks, use)
     every = assemble(reports.select(reports.kind >= 0), source, options)
     keys = dict(zip(areas.labels, areas.keys, strict=True))
     return Counts(
         table.name, measure.name, tuple(every), keys, dates, len(reports.line) < len(table)
     )
+
+
+def _areas_columns(
+    table: Table, by: list[str], use: Use, free: list[str], sort_rows: Callable[..., Areas]
+) -> list[str]:
+    """The user's columns of areas or else the usual ones, then those that stay apart."""
+    if not (use.places or use.apart):
+        return by
+    if not by:
+        with muted():
+            found = sort_rows([name for name in free if name not in use.apart], by).keys[0]
+        by = [*use.places, *(x for x in found if not (use.places and is_place_heading(x)))]
+        if by:
+            note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(by)))
+    named = [table.column(name, "by") for name in by if table.named(name) or fold(name) != ALL]
+    return list(dict.fromkeys([*named, *use.apart])) or by
 
 
 def _title(measure: CountColumn, free: list[str]) -> str:
