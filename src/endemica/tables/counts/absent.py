@@ -1,27 +1,27 @@
 """Zero or missing: periods with no row, blank cells, and zeros that stand for no report."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from endemica.common.arrays import Bools, Ints
+from endemica.common.arrays import Floats, Ints
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
 from endemica.common.message import EndemicaError, Place, Setting, note, warn
 from endemica.tables.counts.series import Series
 from endemica.tables.counts.sums import Reports
-from endemica.tables.table import combine, first_rows
+from endemica.tables.table import Table, combine, first_rows
 from endemica.tables.time.periods import Calendar
+from endemica.tables.vocabulary.label_words import is_bare_total
 
 Absent = Literal["zero", "missing"]
 ABSENT: tuple[Absent, ...] = ("zero", "missing")
 
-# A period with no row at all, between two with this many, is a report that never came.
-_BUSY = 5
+# A period with no row at all, where those around have this many, is a report that never came.
+_BUSY = 4
 _ZERO = Setting("absent", "zero")
 
 
@@ -33,21 +33,23 @@ def with_rows(reports: Reports, like: Ints, index: Ints, value: float) -> Report
     return more
 
 
-def blanks_as_zeros(reports: Reports, totals: Bools, wide: bool) -> Reports:
-    """Zeros in the empty cells that stand for them. The rows of `totals` may prove it."""
-    blank = reports.empty & np.isnan(reports.value)
-    period = combine([reports.kind, reports.index], len(blank))
-    values = np.nan_to_num(reports.value)
-    room = np.bincount(period, np.where(totals, values, -values))[period]
-    totalled = np.bincount(period, totals & ~np.isnan(reports.value))[period] > 0
+def blanks_as_zeros(
+    table: Table, column: str, values: Floats, period: Ints, part: Ints, labels: Sequence[str]
+) -> Floats:
+    """The values, with zeros in the empty cells that stand for them. A total may prove it."""
+    totals = np.zeros(len(table), dtype=bool)
+    for name in labels:
+        totals |= table.matching(name, is_bare_total)
+    period = combine([period], len(table))
+    room = np.bincount(period, np.nan_to_num(np.where(totals, values, -values)))[period]
+    totalled = np.bincount(period, totals & ~np.isnan(values))[period] > 0
     # Where every period has a cell, a blank is the only way to leave one out.
-    full = len(blank) == (period.max() + 1) * len(pd.unique(reports.part))
-    usual = wide or (full and not (reports.value == 0).any())
-    zero = blank & np.where(totalled, room <= 0, usual)
+    wide = len(pd.unique(table.lines)) < len(table)
+    full = len(table) == (period.max() + 1) * (part.max() + 1) and not (values == 0).any()
+    zero = (table.codes(column) == 0) & np.where(totalled, room <= 0, wide or full)
     if zero.any():
         note(plural("{n} blank was read as 0.", "{n} blanks were read as 0.", int(zero.sum())))
-    value, flag = np.where(zero, 0, reports.value), np.where(zero, "", reports.flag)
-    return replace(reports, value=value, flag=flag)
+    return np.where(zero, 0, values)
 
 
 def with_zeros(
@@ -65,8 +67,9 @@ def with_zeros(
         )
     absent = np.ones(shape, dtype=bool)
     absent[part, into] = False
-    listed = pd.Series((~absent).sum(axis=0)).replace(0, np.nan)
-    lost = (listed.isna() & (np.fmin(listed.ffill(), listed.bfill()) >= _BUSY)).to_numpy()
+    listed = (~absent).sum(axis=0)
+    around = pd.Series(listed[listed > 0]).rolling(7, center=True, min_periods=1).median()
+    lost = (listed == 0) & (around.to_numpy()[(np.cumsum(listed > 0) - 1).clip(0)] >= _BUSY)
     like = rows[first_rows(part)]
     if lost.any():
         warn(

@@ -12,7 +12,6 @@ from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
 from endemica.tables.counts.absent import (
     ABSENT,
-    blanks_as_zeros,
     doubt_final_zeros,
     seems_to_drop_zeros,
     state_gaps,
@@ -31,7 +30,6 @@ from endemica.tables.table import BLANK, combine, first_rows
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
 from endemica.tables.time.weeks import assume_iso
 from endemica.tables.vocabulary.count_words import OTHER_MEASURES
-from endemica.tables.vocabulary.label_words import is_bare_total
 from endemica.tables.vocabulary.matching import has
 from endemica.tables.vocabulary.time_words import DHIS2_NAMES
 
@@ -78,10 +76,6 @@ def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Se
             doubt_final_zeros(reports, kind, span.calendar, name)
         dhis2 = not DHIS2_NAMES.isdisjoint(map(fold, measure.table.columns))
         drops_zeros = not (absent or options.cumulative) and seems_to_drop_zeros(reports, dhis2)
-        if absent == "zero":
-            totals = np.array([is_bare_total(label) for label in source.labels])[reports.area]
-            wide = len(np.unique(measure.table.lines)) < len(measure.table)
-            reports = blanks_as_zeros(reports, totals, wide)
     written = len(reports.index)
     for kind, span in spans.items():
         reports = _filled(reports, kind, span, cut, source, absent == "zero")

@@ -13,6 +13,7 @@ from endemica.common.language import N_, _
 from endemica.common.message import S_, Place, muted, note, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
+from endemica.tables.counts.absent import ABSENT, blanks_as_zeros
 from endemica.tables.counts.areas import ALL, Areas, find_areas
 from endemica.tables.counts.assemble import Source, Use, assemble
 from endemica.tables.counts.count_column import CountColumn, count_in_long, count_in_wide
@@ -106,6 +107,8 @@ def counts_of(
     if not line_list and (areas.summed or over_time):
         measure.check_adds_up(areas.summed)
     measure = replace(measure, table=table)
+    if choice("absent", options.absent, ABSENT) == "zero" and not (line_list or options.cumulative):
+        values = blanks_as_zeros(table, str(measure.column), values, period, areas.part, free)
     reports = _reports(measure, times, values, areas, rule, use)
     _warn_of_undated(reports, table.name)
     source = Source(measure, _title(measure, free), areas.labels, times.weeks, use)
@@ -183,7 +186,6 @@ def _reports(
         np.where(np.isnan(values) & bool(use.awaited), use.awaited, _flags(measure)),
         areas.unnamed,
         table.lines,
-        table.codes(measure.column) == 0 if measure.column else np.zeros(len(table), dtype=bool),
         areas.whole,
     )
     if measure.line_list:

@@ -30,8 +30,6 @@ class Reports:
     flag: Texts
     unnamed: Bools
     line: Ints
-    # Whether nothing is written in the cell, not even that its count is unknown.
-    empty: Bools
     # Whether the row is the total of all the parts of its area.
     whole: Bools
 
