@@ -76,6 +76,11 @@ def test_an_argument_of_the_wrong_type_is_refused(call):
         call()
 
 
+def test_parameters_may_be_pairs_or_a_row_of_a_table():
+    for given in ([("recovery", 0.0125)], pd.Series({"recovery": 0.0125})):
+        assert endemica.equilibrium("sis", parameters=given)["value"][0] == pytest.approx(2)
+
+
 def test_a_column_may_be_named_by_a_number():
     frame = COUNTS.rename(columns={"cases": 7})
     assert endemica.tidy(frame, count=7)["observed"].sum() == 20

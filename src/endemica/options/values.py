@@ -4,7 +4,8 @@ import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
-from numbers import Integral, Number, Real
+from math import inf, trunc
+from numbers import Number, Real
 from typing import Any, get_args, get_origin
 
 from endemica.common.language import _
@@ -33,20 +34,26 @@ def of_type(name: str, given: Any, types: Sequence[Any]) -> Any:
     is_number = isinstance(given, Number) and not isinstance(time_text(given), str)
     is_truth = type(given).__name__ in ("bool", "bool_")
     if bool in kinds:
-        fits = is_truth or (is_number and given in (0, 1))
+        # Python takes "no" for true.
+        fits = is_truth or is_number or str(given).lower() in ("true", "yes", "1")
     elif isinstance(given, str):
         fits = str in kinds or Sequence in kinds
     elif isinstance(given, os.PathLike):
-        fits = os.PathLike in kinds
+        fits = os.PathLike in kinds or str in kinds
+        given = given if os.PathLike in kinds else os.fspath(given)
     elif isinstance(given, Mapping):
         fits = Mapping in kinds or Iterable in kinds
     elif isinstance(given, Real) and is_number and kinds.keys() & {int, float}:
-        fits = float in kinds or isinstance(given, Integral) or given % 1 == 0
-        given = int(given) if fits and float not in kinds else given
+        # Half of an odd number of cores is a fair thing to ask for.
+        fits = float in kinds or given % 1 == 0 or (name == "workers" and 1 < float(given) < inf)
+        given = trunc(given) if fits and float not in kinds and isinstance(given, float) else given
     elif is_number or is_truth or isinstance(given, date) or _is_period(given):
         fits, given = str in kinds and os.PathLike not in kinds, str(given)
-    elif Mapping in kinds and hasattr(given, "keys"):
-        fits, given = True, dict(given)
+    elif Mapping in kinds and (hasattr(given, "keys") or Iterable not in kinds):
+        try:
+            fits, given = True, dict(given)
+        except (TypeError, ValueError):
+            fits = False
     else:
         listed = kinds.get(Iterable) or kinds.get(Sequence)
         fits = bool(listed) and isinstance(given, Iterable) and not isinstance(given, bytes)
