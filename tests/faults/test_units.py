@@ -158,6 +158,7 @@ DURATIONS = {
     "minutes": 1 / 1440,
     "quarters": YEAR / 4,
     "fortnights": 14,
+    "half-years": YEAR / 2,
     "sem": 7,
     "semanas": 7,
     "Jrs": 1,
@@ -171,6 +172,8 @@ RATES = {
     **dict.fromkeys(["pour 100 000 habitants par an", "per 100k/yr", "per 10^5/year"], 1e-5 / YEAR),
     "weekly": 1 / 7,
     "per 10 days": 0.1,
+    "per two years": 0.5 / YEAR,
+    "per 250 people per day": 1 / 250,
     "pour 100 personnes-mois": 0.01 / MONTH,
 }
 
@@ -252,6 +255,10 @@ def test_a_scale_is_applied_once_whoever_applies_it(value, unit, rate, right):
         ('{ value = 0.8, unit = "%" }', "recovery * x", "0.8 means 0.8%, not 80%"),
         ('{ value = 2, unit = "thousands" }', "recovery * I / x", "receive its number as it is"),
         ('{ value = 2, unit = "1/year" }', "twice / 365", "converted twice"),
+        ('{ value = 2, unit = "1/year" }', "x * (1 / 365)", "converted twice"),
+        ('"2 / year"\nyear = 365', "x / year", "converted twice"),
+        ('"5 per 1000 per day"', "x / 1000", "converted twice"),
+        ('{ value = 3, unit = "Monate" }', "recovery + 1 / x", '"Monate" of x is not known'),
         ('"3 weeks"', "1 / (x * 7)", "converted twice"),
         ('"6 months"', "1 / x / 30", "converted twice"),
         ('{ value = "3 weeks", max = 52 }', "1 / x", "max = 52 has no unit"),
@@ -297,6 +304,12 @@ recovery = "0.01 * (1 + new)"
     )
     assert (loaded.values()["new"], warned) == (pytest.approx(right), "")
     assert loaded.values()["recovery"] == pytest.approx((1 + right / 100) / 50)
+
+
+def test_annual_doses_are_a_count_where_nothing_else_has_a_time(study):
+    doses = 'doses = { value = 400, unit = "annual doses" }'
+    loaded, _warned = study(f'[parameters]\n{doses}\nnet_use = "doses / population"', "malaria")
+    assert loaded.values()["net_use"] == pytest.approx(0.4)
 
 
 def test_a_counted_share_may_be_in_percent(study):
@@ -456,8 +469,16 @@ def test_a_cost_takes_its_unit(cost, amount, parameters, right):
 @pytest.mark.parametrize(
     ("amount", "parameters", "said"),
     [
-        ('per_year = "p"', 'p = { value = 100, unit = "USD/month" }', "by 12"),
-        ('per_year = "p"', 'p = "100 / month"', "by 365.25"),
+        (
+            'per_year = "p"',
+            'p = { value = 100, unit = "USD/month" }',
+            'takes p as a number in "USD/month"',
+        ),
+        ('per_year = "p"', 'p = "100 / month"', 'takes p as a number in "1/day"'),
+        ('once = "100 * p"', 'p = "3 years"', 'takes p as a number in "day"'),
+        ('per_year = { value = 2, unit = "USD/person/year" }', "", "does not fit per_year"),
+        ('per_year = { value = 2, unit = "USD per season" }', "", "does not fit per_year"),
+        ('per_person_year = "2 * p"', 'p = { value = 900, unit = "people" }', "people twice"),
         ('per_year = "100 EUR"', "", "no rate of exchange"),
         ('per_year = "8000-4000"', "", "read as a subtraction"),
         ('per_year = "5 * cases"', "", "running total"),

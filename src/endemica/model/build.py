@@ -167,6 +167,7 @@ class _Builder:
         found, self.names[name], conversion = read_parameter(name, entry, groups, self.clock, place)
         self.parameters += found
         self.scope.conversions.parameters.update(conversion)
+        self.scope.conversions.add_constant(name, entry.value)
         self.powers[name] = declared_power(found[0].unit, self.clock)
 
     def in_order(self, needs: dict[Entry, list[Entry]]) -> Iterable[Entry]:

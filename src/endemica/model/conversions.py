@@ -1,6 +1,7 @@
 """Parameters that reach expressions converted, and expressions that convert them by hand."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -18,12 +19,14 @@ _COMPARISONS = ("<", "<=", ">", ">=")
 class Conversion:
     """An expression receives a parameter's number times `scale` and `time`.
 
-    `typed_time` is from the unit in which its value was typed, and `value` is a bare one.
+    `typed_scale` and `typed_time` are from the unit in which its value was typed. `value` is that
+    value, if it is a bare number.
     """
 
     unit: str
     scale: float
     time: float
+    typed_scale: float
     typed_time: float
     informal: bool
     value: float
@@ -75,11 +78,17 @@ class Conversions:
 
     parameters: dict[str, Conversion] = field(default_factory=dict)
     formulas: dict[str, Syntax] = field(default_factory=dict)
+    # Parameters that are there to convert: `days_per_year`.
+    constants: dict[str, float] = field(default_factory=dict)
     # The converted parameters that each formula holds as factors, with their exponents.
     _held: dict[str, set[tuple[str, int]]] = field(default_factory=dict)
 
     def adding(self, more: Mapping[str, Conversion]) -> "Conversions":
-        return Conversions({**self.parameters, **more}, self.formulas, self._held)
+        return replace(self, parameters={**self.parameters, **more}, constants={**self.constants})
+
+    def add_constant(self, name: str, typed: object) -> None:
+        if isinstance(typed, float) and (near(typed, 365) or re.search("^(days|jours)_", name)):
+            self.constants[name] = typed
 
     def add_formula(self, name: str, tree: Syntax) -> None:
         self.formulas[name], self._held[name] = tree, set(self.held(tree))
@@ -87,8 +96,8 @@ class Conversions:
     def held(self, tree: Syntax, sign: int = 1) -> Iterator[tuple[str, int]]:
         """The converted parameters that multiply (1) or divide (-1) a term of the expression."""
         if isinstance(tree, Name):
-            own = [(tree.name, 1)] if tree.name in self.parameters else []
-            yield from ((name, sign * x) for name, x in own or self._held.get(tree.name, ()))
+            own = {(tree.name, 1)} if tree.name in self.parameters else self._held.get(tree.name)
+            yield from ((name, sign * exponent) for name, exponent in own or ())
         elif isinstance(tree, Terms):
             for arg, exponent in signed(tree):
                 yield from self.held(arg, sign * exponent)
@@ -113,29 +122,33 @@ class Conversions:
         )
 
     def _in_product(self, tree: Syntax) -> Iterator[tuple[str, str]]:
-        numbers = [x.value**sign for x, sign in signed(tree) if isinstance(x, Number) and x.value]
+        numbers = [x**sign for arg, sign in signed(tree) if (x := self._number(arg))]
         numbers.append(math.prod(numbers))
         for name, sign in sorted(set(self.held(tree))):
             each, found = self.parameters[name], [x**sign for x in numbers if 0 < x < math.inf]
-            scale, time = each.scale, each.typed_time
+            scale, time = each.typed_scale, each.typed_time
             both = scale != 1 != time and any(near(x, scale * time) for x in found)
-            if scale != 1 and (
-                both or any(math.isclose(x, scale**n) for x in found for n in (1, 2, 3))
-            ):
-                yield name, "scale"
-            if near(time, 1) or not (both or any(near(x, time) for x in found)):
-                continue
-            if each.informal:
-                yield name, "time"
-            elif "t" not in names_used(tree):
-                warn(
-                    _(
-                        "{name} seems to be converted twice: it has a unit, so expressions already"
-                        " receive it in the model's unit of time.",
-                        name=name,
-                    ),
-                    _("Take the conversion out of the expression, or give the number no unit."),
-                )
+            scaled = any(math.isclose(x, scale**n) for x in found for n in (1, 2, 3))
+            if scale != 1 and (both or scaled):
+                if scale == each.scale:
+                    yield name, "scale"
+                else:
+                    _converted_twice(name)
+            if not near(time, 1) and (both or any(near(x, time) for x in found)):
+                if each.informal:
+                    yield name, "time"
+                elif "t" not in names_used(tree):
+                    _converted_twice(name)
+
+    def _number(self, tree: Syntax) -> float:
+        """The value of a factor such as 100 or (1 / 365); 0 for any other."""
+        if isinstance(tree, Name):
+            tree = self.formulas.get(tree.name, Number(self.constants.get(tree.name, 0.0)))
+        if isinstance(tree, Number):
+            return tree.value if tree.value > 1e-100 else 0.0
+        parts = signed(tree) if is_product(tree) else []
+        numbers = [x.value**sign for x, sign in parts if isinstance(x, Number) and x.value > 1e-100]
+        return math.prod(numbers) if parts and len(numbers) == len(parts) else 0.0
 
     def _in_scale(self, tree: Syntax, scale: float) -> bool:
         """Whether this is plainly no share: a number such as 80, or a product with 100."""
@@ -151,6 +164,17 @@ class Conversions:
         names = [x.name for x, sign in factors if isinstance(x, Name) and sign > 0]
         same = [x for x in names if x in self.parameters and self.parameters[x].scale == scale]
         return frozenset((name, "scale") for name in same[:1])
+
+
+def _converted_twice(name: str) -> None:
+    warn(
+        _(
+            "{name} seems to be converted twice: it has a unit, so expressions receive it already"
+            " converted.",
+            name=name,
+        ),
+        _("Take the conversion out of the expression, or give the number no unit."),
+    )
 
 
 def is_product(tree: Syntax) -> bool:

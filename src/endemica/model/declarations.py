@@ -192,11 +192,12 @@ def conversion_of(name: str, text: str, typed: float | str, clock: Clock) -> dic
             )
         )
     typed_time = own.size if time == 1 and not (unit.per_step or own.per_step) else time
-    if (unit.scale, typed_time) == (1, 1):
+    typed_scale = own.scale if unit.scale == 1 else unit.scale
+    if (typed_scale, typed_time) == (1, 1):
         return {}
     informal = read_words(text).informal and time != 1
     bare = 0.0 if isinstance(typed, str) else typed
-    return {name: Conversion(text, unit.scale, time, typed_time, informal, bare)}
+    return {name: Conversion(text, unit.scale, time, typed_scale, typed_time, informal, bare)}
 
 
 def time_name(unit: str) -> str:

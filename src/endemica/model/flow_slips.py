@@ -2,21 +2,21 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from endemica.common.language import _
 from endemica.common.message import warn
 from endemica.model.algebra import substitute
 from endemica.model.declarations import time_name
 from endemica.model.definition import Flow, Model
-from endemica.model.expr import NOW, ZERO, Expr, constant, names_in, parameter, state, walk
+from endemica.model.expr import NOW, STATES, ZERO, Expr, constant, names_in, parameter, state, walk
 from endemica.model.scope import base_name
 from endemica.model.unit_text import read_words, respelt
 
 # Flows whose rate for each one does grow with their own compartment.
 _CROWDING = re.compile(r"pair|coupl|partn|mating|crowd|dens|logist|comp[eé]t|cannib", re.IGNORECASE)
 # A divisor with no unit that is this large is taken for a population or a carrying capacity.
-_MANY = 50
+MANY = 50
 
 
 def check_flows(model: Model) -> None:
@@ -58,8 +58,17 @@ def check_flows(model: Model) -> None:
 
 def check_has_time(model: Model, value: Expr) -> None:
     """Point out an unknown unit, where no other gives a rate or a duration its time."""
+    for term in [value] if value.uses & STATES else _parts(value, "add"):
+        _check_term(model, term)
+
+
+def _check_term(model: Model, value: Expr) -> None:
     used = [model.parameters_named(name)[0] for name in names_in([value], "parameter")]
-    if any(read_words(each.unit).times or not each.unit for each in used):
+    # A parameter with no unit may be the rate, unless the unknown one divides it as a duration.
+    divisor = value.args[1] if value.op == "div" and not value.uses & STATES else None
+    if not all(each.unit for each in used):
+        used = [x for x in used if parameter(x.name) is divisor or read_words(x.unit).times]
+    if any(read_words(each.unit).times for each in used):
         return
     for each in used:
         if read_words(each.unit).unknown and not respelt(each.unit):
@@ -115,7 +124,7 @@ class _Reader:
         used = names_in([rate], "parameter")
         if _CROWDING.search(f"{flow.name} {flow.label} {flow.text}"):
             return False
-        large = [x for x in used if not self.units[x].times and self.model.defaults[x] >= _MANY]
+        large = [x for x in used if not self.units[x].times and self.model.defaults[x] >= MANY]
         if people_power(rate, large) < 1:
             return False
         others = set(names_in([rate], "state")) - {source}
@@ -164,4 +173,21 @@ class _Reader:
 
 
 def _vanishes(value: Expr, source: str) -> bool:
-    return value is not ZERO and substitute([value], {state(source): ZERO})[0] is ZERO
+    """Whether the source multiplies the value. The rest, which may be vast, is left unread."""
+    own = state(source)
+    return any(
+        all(own in _parts(term, "mul", "div") for term in _parts(factor, "add", "sub"))
+        for factor in _parts(value, "mul", "div")
+    )
+
+
+def _parts(value: Expr, *operations: str) -> Iterator[Expr]:
+    """The terms of a sum, or the factors of a product less its divisors."""
+    stack, seen = [value], set()
+    while stack:
+        if (node := stack.pop()) not in seen:
+            seen.add(node)
+            if node.op in operations:
+                stack += node.args[:1] if node.op == "div" else node.args
+            else:
+                yield node

@@ -60,9 +60,9 @@ _EACH = _lengths(
     {
         ("hour", 1): "hourly horaire",
         ("day", 1): "daily nightly quotidien quotidienne journalier journaliere diario diaria",
-        ("week", 1): "weekly hebdomadaire hebdo semanal",
+        ("week", 1): "weekly wkly hebdomadaire hebdo semanal",
         ("week", 2): "fortnightly",
-        ("month", 1): "monthly mensuel mensuelle mensual mensal",
+        ("month", 1): "monthly mthly mensuel mensuelle mensual mensal",
         ("month", 3): "quarterly trimestriel trimestrielle",
         ("year", 1): "annual annually annualised annualized yearly annuel annuelle annuellement"
         " anual pppy",
@@ -78,6 +78,11 @@ _POWERS_OF_TEN = {
         1e9: "billion billions milliard milliards",
     }.items()
     for word in words.split()
+}
+_COUNTS = {
+    **dict.fromkeys(("half", "demi", "semi"), 0.5),
+    **dict(zip(("two", "three", "four", "five", "six"), range(2, 7), strict=True)),
+    **dict(zip(("deux", "trois", "quatre", "cinq"), range(2, 6), strict=True)),
 }
 PEOPLE = _words(
     "people person persons capita head heads inhabitant inhabitants individual individuals"
@@ -96,6 +101,8 @@ _EVENTS = _words(
     " repas birth naissance death deces infection episode dose visit partner act egg"
 )
 _PER = _words("/ per par a each por")
+# What may follow the number of a scale, whatever that number is: "per 250 people".
+_WHOM = PEOPLE | _PER | {""}
 _SHARES = re.compile(r"\b(probabilit(y|e)|proportion|share|fraction)\b")
 # "Daily survival" is a chance, which no factor turns into a weekly one.
 _CHANCES = re.compile(r"\b(survi|chance|coverage|couverture)")
@@ -116,6 +123,8 @@ _SPELLINGS = [
         r"(?<=[0-9])[ ,.'](?=000(?![0-9]))": "",
         r"\b10(?:\^|\*\*)([0-9])\b": r"1e\1",
         r"(?<=[0-9]) ?k\b|\bk(?=usd|eur|f?cfa|xof|xaf|[$€£])": " thousand ",
+        r"\bm ?(?=usd|eur|f?cfa|xof|xaf|[$€£])": " million ",
+        r"\b(bi|semi)[- ](?=annu|week|month|mens)": r"\1",
         r"(?:^|(?<=[ (]))(?:'?000s?|1000s)\b": " thousand ",
     }.items()
 ]
@@ -175,7 +184,7 @@ def read_words(text: str) -> UnitText:
     share, chance = bool(_SHARES.search(plain)), "probabilit" in plain
     times: list[tuple[Length, int]] = []
     labels, each, numbers = [], [], []
-    scale, sign, informal = 1.0, 1, "_" in text or "pour" in text.lower()
+    scale, count, sign, informal = 1.0, 1.0, 1, "_" in text or "pour" in text.lower()
     for position, token in enumerate(tokens):
         before, word, after = (words[position + x] for x in (-1, 0, 1))
         alone = not any(x.isalpha() and x not in _PER | PEOPLE for x in (before, after))
@@ -185,16 +194,18 @@ def read_words(text: str) -> UnitText:
             scale *= 100.0 if before in _PER - {"a"} else 0.01
         elif word in _POWERS_OF_TEN:
             scale *= _POWERS_OF_TEN[word] ** sign
-        elif token["number"]:
-            of_time = after in _TIMES or after in _OTHER_TIMES
-            tens = re.fullmatch(r"10*|1e[0-9]", word) and after not in _MEASURES
-            counts = (not chance if of_time else tens) or after in _POWERS_OF_TEN
-            if counts and float(word) and (before in _PER or before in ("", "x")):
-                scale *= float(word) ** sign
-            else:
+        elif (token["number"] or word in _COUNTS) and (number := float(_COUNTS.get(word, word))):
+            leads = before in _PER or before in ("", "x")
+            tens = re.fullmatch(r"100+|1e[0-9]", word) and after not in _MEASURES
+            if leads and _length(after, alone=True) and (chance or not tens or sign > 0):
+                count, informal = number, True
+            elif leads and (tens or after in _POWERS_OF_TEN or (sign < 0 and after in _WHOM)):
+                scale *= number**sign
+            elif token["number"]:
                 numbers.append(word)
         elif length := _length(word, alone=alone):
-            times.append((length, sign * int(token["exponent"] or 1)))
+            times.append(((length[0], length[1] * count), sign * int(token["exponent"] or 1)))
+            count = 1.0
             informal |= word not in _TIMES
         elif token["word"] and not _each(word):
             labels.append(word)

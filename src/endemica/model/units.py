@@ -22,8 +22,8 @@ _UNIT = re.compile(r"(1?\s*/|[^\W\d]|[‰$€£])[\w\s/^⁻¹%‰$€£.-]*|")
 _BASE = re.compile(r"(?:\b(?:per|par|pour) |/\s*)10{0,2}(?:[,\s]000)+(?![0-9])")
 _END = r"([0-9](?:[0-9.,\s]{0,20}[0-9])?|\.[0-9]+)(e[-+]?[0-9]+)?"
 _RANGE = re.compile(
-    rf"[(\[]?{_END}(?: ?%| [^\W\d]+)?(\s*(?:[-–—−~±]|\+/?-|\.\.+|to|à|or|ou)\s*){_END}[)\]]?"
-    r"(?:\s*[%$€£]|\s+[^\W\d]+|\s*/\s*[^\W\d]+)*"
+    rf"[(\[]?{_END}(?: ?[%k]| [^\W\d]+)?(\s*(?:[-–—−~±]|\+/?-|\.\.+|to|à|or|ou)\s*){_END}[)\]]?"
+    r"(?:\s*[%$€£k]|\s+[^\W\d]+|\s*/\s*[^\W\d]+)*"
 )
 
 
@@ -164,6 +164,8 @@ def convert(typed: float | str, unit: str, clock: Clock) -> float:
     if text.casefold() == unit.casefold() or not (text or _FRACTION.match(typed)):
         return number
     given, wanted = read_unit(text, clock), read_unit(unit, clock)
+    if given == wanted and read_words(text).people and read_words(unit).people:
+        return number
     if words and words.casefold() != unit.casefold():
         _check_typed(typed, words, given)
     if given.scale != wanted.scale:

@@ -15,7 +15,7 @@ from endemica.model.units import (
 )
 from endemica.study.core.schema.cost import Amount
 
-YEARS = Clock("year")
+_YEARS = Clock("year")
 # The power of time in each kind of amount, which is in years.
 _POWERS = {"per_year": -1, "per_person_year": -1, "years_lost": 1}
 _CODE = re.compile(r"\b(?:[A-Z]{3}|F?CFA)\b|[$€£]")
@@ -32,11 +32,11 @@ def without_unit(key: Key, amount: Amount, currency: str) -> Amount:
     """The same amount in plain numbers: in the study's currency, and for what its key counts."""
     if not amount.unit:
         texts = {name: x for name, x in amount.numbers.items() if _has_number(x, currency)}
-        check_alike(kind_of(key), texts, "1/year" if "per" in kind_of(key) else "year", YEARS)
+        check_alike(kind_of(key), texts, "1/year" if "per" in kind_of(key) else "year", _YEARS)
     plain: dict[str, float | str] = {}
     for name, typed in amount.numbers.items():
         if not _has_number(typed, currency):
-            factor = _factor(key, amount.unit or "", currency)
+            factor = _factor(key, amount.unit or "", currency, counted=True)
             plain[name] = typed if factor == 1 else f"({typed}) * {factor!r}"
         elif isinstance(typed, float):
             plain[name] = typed * _factor(key, amount.unit or "", currency)
@@ -62,18 +62,25 @@ def _has_number(typed: float | str, currency: str) -> bool:
     return not text or bool(money or words.times or words.scale != 1 or text.startswith("per "))
 
 
-def _factor(key: Key, text: str, currency: str) -> float:
+def _factor(key: Key, text: str, currency: str, *, counted: bool = False) -> float:
+    """An expression may have `counted` those whom its unit is for."""
     if not text or text == currency:
         return 1.0
     kind, words = kind_of(key), read_words(text)
-    check_unit(text, YEARS)
-    unit, wanted = read_unit(text, YEARS), _POWERS.get(kind, 0)
+    check_unit(text, _YEARS)
+    unit, wanted = read_unit(text, _YEARS), _POWERS.get(kind, 0)
     if "years_lost" in key and unit.power < 0:
         raise _misfit(text, kind, _('Write a length of time, such as "3 weeks".'))
-    if unit.power not in (0, wanted) and not (words.informal and kind == "per_round"):
+    if unit.power not in (0, wanted):
         raise _misfit(text, kind, _("A cost that runs over time is per_year or per_person_year."))
-    if kind in ("per_year", "once", "per_round") and PEOPLE.intersection(words.each):
-        note(_('The unit "{unit}" does not multiply {key} by anyone.', unit=text, key=kind))
+    for_whom = PEOPLE if "person" in kind or "dalys" in key else {"round", "campaign", "campagne"}
+    unknown = [word for word in words.each if word not in for_whom or kind == "per_year"]
+    uncounted = PEOPLE.intersection(unknown) or (wanted and not unit.power and unknown)
+    if uncounted and not counted:
+        warn(
+            _('The unit "{unit}" does not fit {key}.', unit=text, key=kind),
+            _("The amount is taken as it is. Choose the key that counts what it is paid for."),
+        )
     _check_currency(text, currency)
     factor = unit.size if unit.power == wanted else 1.0
     if unit.scale > 1 and not currency:

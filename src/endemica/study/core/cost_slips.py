@@ -6,13 +6,12 @@ from endemica.common.language import _, file_text
 from endemica.common.message import Key, warn
 from endemica.engine.evaluate import evaluate
 from endemica.model.conversions import near
-from endemica.model.definition import Model
 from endemica.model.expr import Expr, names_in, walk
-from endemica.model.flow_slips import people_power
+from endemica.model.flow_slips import MANY, people_power
 from endemica.model.scope import base_name
-from endemica.model.unit_text import PEOPLE, read_words
+from endemica.model.unit_text import read_words
 from endemica.model.units import read_unit
-from endemica.study.core.amount_units import YEARS, kind_of
+from endemica.study.core.amount_units import kind_of
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import faulty
 from endemica.study.core.schema.cost import Amount
@@ -25,7 +24,7 @@ def check_price(study: Study, key: Key, amount: Amount, price: Expr) -> None:
         return
     model, fields = study.plain, {"key": kind_of(key), "text": amount.value}
     if fields["key"] in ("per_person_year", "per_person", "years_lost", "disability"):
-        if people_power(price, _populations(model)) > 0:
+        if people_power(price, _populations(study)) > 0:
             warn(
                 _('{key} is already for each person, so "{text}" counts people twice.', **fields),
                 _("Give the amount for one person."),
@@ -38,51 +37,56 @@ def check_price(study: Study, key: Key, amount: Amount, price: Expr) -> None:
                 example=f"per_person = {{ {base_name(model.flows[0].name)} = 50 }}",
             ),
         )
-    if fields["key"] in ("per_year", "per_person_year") and not amount.unit:
-        _check_yearly(study, price, fields)
+    if not amount.unit:
+        _check_time(study, price, fields)
     _check_sign(study, price, fields)
 
 
-def _populations(model: Model) -> list[str]:
+def _populations(study: Study) -> list[str]:
     """The parameters that give a number of people, not a number for each person."""
-    starts = [each.initial for each in model.compartments]
+    model, values = study.plain, study.values()
+    starts = names_in([each.initial for each in model.compartments], "parameter")
     return [
         each.name
         for each in model.parameters
-        if (each.name in names_in(starts, "parameter") and each.value > 1)
-        or each.name.lower() in ("population", "pop", "n", "people", "habitants", "inhabitants")
-        or (read_words(each.unit).people and each.name.lower() in PEOPLE)
+        if each.name.lower() in ("population", "pop", "people", "habitants", "inhabitants")
+        or (
+            (read_words(each.unit).people or (each.name in starts and not each.unit))
+            and values.get(each.name, each.value) >= MANY
+        )
     ]
 
 
-def _check_yearly(study: Study, price: Expr, fields: dict[str, str]) -> None:
-    """A parameter in a cost is its number as written, so a monthly one needs its 12."""
-    used = [study.plain.parameters_named(name)[0] for name in names_in([price], "parameter")]
+def _check_time(study: Study, price: Expr, fields: dict[str, str]) -> None:
+    """A parameter in an amount is its number in its own unit, so a monthly one needs its 12."""
+    model, values = study.plain, study.values()
+    used = [model.parameters_named(name)[0] for name in names_in([price], "parameter")]
     timed = [each for each in used if read_words(each.unit).times]
-    if len(timed) != 1 or any(
-        unit == "step" for (unit, _n), _power in read_words(timed[0].unit).times
-    ):
+    if len(timed) != 1:
         return
-    unit, values = read_unit(timed[0].unit, YEARS), study.values()
-    numbers = [x.number for x in walk([price])] + [
-        float(values.get(x.name, x.value)) for x in used if x not in timed
-    ]
-    if (
-        unit.power < 0
-        and not near(unit.size, 1)
-        and not any(x > 1 and x <= unit.size * 1.02 for x in numbers)
-    ):
+    (one,) = timed
+    unit = read_unit(one.unit, model.clock)
+    in_years = unit.size / model.clock.length("year") ** unit.power
+    numbers = [x.number for x in walk([price])]
+    numbers += [float(values.get(x.name, x.value)) for x in used if x is not one]
+    yearly = (fields["key"].endswith("year"), fields["key"] == "years_lost")
+    conversion = model.scope.conversions.parameters.get(base_name(one.name))
+    if unit.power < 0:
+        doubt = yearly[0] and in_years > 1 and not any(1 < x <= in_years * 1.02 for x in numbers)
+    else:
+        doubt = yearly[1] and not any(near(x, 1 / in_years) for x in (1, *numbers))
+    # "3 years", with no unit declared, is kept in the model's own.
+    if conversion and (typed := conversion.typed_time) != conversion.time:
+        doubt |= not any(near(x, typed) or near(x, 1 / typed) for x in numbers)
+    if doubt:
         warn(
             _(
-                '{key} is for a year, but "{text}" takes the number of {name} in "{unit}".',
-                name=timed[0].name,
-                unit=file_text(timed[0].unit),
+                '{key} = "{text}" takes {name} as a number in "{unit}", and does not convert it.',
+                name=one.name,
+                unit=file_text(one.unit),
                 **fields,
             ),
-            _(
-                "Multiply its expression by {factor}, or correct the unit.",
-                factor=f"{unit.size:.8g}",
-            ),
+            _("Give it the unit that the amount needs, such as USD/year, or convert it there."),
         )
 
 

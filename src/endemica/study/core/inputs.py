@@ -19,8 +19,8 @@ from endemica.model.extend import expression
 from endemica.model.flow_slips import check_has_time
 from endemica.model.scope import base_name
 from endemica.model.syntax import NAME, Name, Number, Syntax, names_used, parse
-from endemica.model.unit_text import respelt
-from endemica.model.units import check_not_range, convert, kind, read_quantity, read_unit
+from endemica.model.unit_text import read_words, respelt
+from endemica.model.units import Unit, check_not_range, convert, kind, read_quantity, read_unit
 from endemica.model.values import Values, count_runs
 from endemica.study.core.priors import Prior
 
@@ -106,7 +106,7 @@ def read_amount(model: Model, typed: float | str, unit: str = "") -> Expr:
     if is_quantity(typed, unit, model):
         return expression(model, convert(typed, unit, model.clock))
     wanted = read_unit(unit, model.clock)
-    value, as_written = _scaled(model, str(typed), wanted.scale)
+    value, as_written = _scaled(model, str(typed), wanted)
     if value.uses & ~PARAMETERS:
         raise EndemicaError(
             _('"{text}" changes as the model runs.', text=typed),
@@ -125,14 +125,21 @@ def read_amount(model: Model, typed: float | str, unit: str = "") -> Expr:
     return value
 
 
-def _scaled(model: Model, text: str, scale: float) -> tuple[Expr, bool]:
-    """The expression, and whether it is already in this scale, as `100 * share` is in `%`."""
-    tree, conversions = parse(text), model.scope.conversions
+def _scaled(model: Model, text: str, wanted: Unit) -> tuple[Expr, bool]:
+    """The expression, and whether it is already in the unit's scale, as `100 * share` is."""
+    tree, conversions, scale = parse(text), model.scope.conversions, wanted.scale
     as_written = scale >= 1 or _in_scale(model, tree, scale)
     same = [name for name, each in conversions.parameters.items() if each.scale == scale != 1]
     if not as_written or multiplies_by(tree, 1 / scale):
         same = []
-    value = expression(model, text, frozenset((name, "scale") for name in same))
+    by_hand = {(name, "scale") for name in same}
+    # Where nothing else has a time, "annual doses" is a count.
+    used = set(names_used(tree))
+    timed = {base_name(x.name): read_words(x.unit) for x in model.parameters}
+    timed = {name: words for name, words in timed.items() if words.times and name in used}
+    if not wanted.power and all(x.informal and not x.per_head for x in timed.values()):
+        by_hand |= {(name, "time") for name in timed}
+    value = expression(model, text, frozenset(by_hand))
     return model.inline([value])[0], as_written
 
 

@@ -125,4 +125,5 @@ def _declare(
     )
     model = with_parameters(model, [own])
     conversions = model.scope.conversions.adding(conversion_of(name, unit, example, clock))
+    conversions.add_constant(name, entry.value)
     return replace(model, scope=replace(model.scope, conversions=conversions))
