@@ -117,7 +117,10 @@ def test_a_new_level_is_explained_after_a_year_and_is_usual_after_three():
     counts = poisson([20] * 300 + [100] * 300)
     early = endemica.watch(table({"A": counts[:370]}))
     assert said(early, "over a year", early["period"][300], "--since", among="answer")
-    assert endemica.watch(table({"A": counts}))["alarm"][300 + 160 :].mean() < 0.1
+    for first, stop in (0, 600), (288, 500):
+        alarm = endemica.watch(table({"A": counts[first:stop]}))["alarm"][300 - first :]
+        assert alarm[:156].all()
+        assert alarm[160:].mean() < 0.1
 
 
 def test_a_return_to_the_usual_level_is_an_outbreak_for_half_a_year_at_most():

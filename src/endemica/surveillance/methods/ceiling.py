@@ -25,7 +25,8 @@ MOST_YEARS = 3
 # The periods skipped before each, as by EARS C2; and those by which a season may be early or late.
 GUARD = {"week": 2, "month": 0}
 SHIFT = {"week": 4, "month": 1}
-_BLOCK = 400
+# Lines are worked out this far ahead, since the next outbreak voids those after it.
+_BLOCK = 600
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ class Ceiling:
 def find_ceiling(history: History, counts: bool) -> Ceiling:
     """Go from outbreak to outbreak, keeping each out of the levels that later periods meet."""
     observed, ordinary, size = history.observed, history.usable, len(history)
-    in_season, peak = _seasons(history)
+    seasons = _seasons(history.usable, history.frequency)
+    in_season, peak = seasons
     found = np.full((3, size), np.nan)
     onset = np.full(size, -1)
     at = 0
@@ -66,10 +68,16 @@ def find_ceiling(history: History, counts: bool) -> Ceiling:
         early = np.arange(span.stop - first) < history.per_year // 2
         held = np.where(early, lowest[:, first - at, None], long[:, first - at, None])
         # Halfway down, so that a dip in an outbreak does not pass for an ordinary period.
-        ended = observed[span] <= np.maximum((held[0] + held[2]) / 2, peak[span])
+        halfway, around = (held[0] + held[2]) / 2, seasons[:, span]
+        if not (observed[span] <= np.maximum(halfway, around[1]))[early].any():
+            # A long outbreak must not become its own season.
+            past = np.where(np.arange(size) < first, history.usable, np.nan)
+            around = _seasons(past, history.frequency)[:, span]
+        ended = observed[span] <= np.maximum(halfway, around[1])
         length = int(ended.argmax()) if ended.any() else len(ended)
         end = first + length
         found[:, first : end + 1][:, : held.shape[1]] = held[:, : length + 1]
+        seasons[:, first : end + 1][:, : held.shape[1]] = around[:, : length + 1]
         onset[first:end] = first
         if ended.any() and observed[end] <= held[2, 0]:
             if length > 2:
@@ -143,16 +151,16 @@ def _lines(
     return lowest(TIMES, TIMES_MEAN, TIMES_MEAN, TIMES_FIRST), lowest(TIMES, TIMES_FIRST)
 
 
-def _seasons(history: History) -> tuple[Floats, Floats]:
+def _seasons(usable: Floats, frequency: str) -> Floats:
     """What most earlier years had in each period, and at their highest near it.
 
     Each is the lower median of two to five years, so one year's epidemic does not make a season.
     With fewer years it is minus infinity.
     """
-    usable, shift = history.usable, SHIFT[history.frequency]
+    shift = SHIFT[frequency]
     padded = np.concatenate([np.full(shift, np.nan), usable, np.full(shift, np.nan)])
     highest = np.fmax.reduce(sliding_window_view(padded, len(usable)), axis=0)
-    year = 365.25 / 7 if history.frequency == "week" else 12
+    year = 365.25 / 7 if frequency == "week" else 12
     periods = np.arange(len(usable))
     back = periods[:, None] - np.round(year * np.arange(1, SEASON_YEARS + 1)).astype(int)
     medians = []
@@ -160,4 +168,4 @@ def _seasons(history: History) -> tuple[Floats, Floats]:
         years = np.sort(np.where(back >= 0, values[np.maximum(back, 0)], np.nan), axis=1)
         number = (~np.isnan(years)).sum(axis=1)
         medians.append(np.where(number >= 2, years[periods, (number - 1) // 2], -np.inf))
-    return medians[0], medians[1]
+    return np.stack(medians)
