@@ -105,8 +105,8 @@ def _draw(axes: Axes, area: Area, part: slice, ticks: int) -> None:
     edges = x[0] - 0.5 + np.flatnonzero(np.diff(unknown, prepend=False, append=False))
     if len(edges):
         spans = [(start, stop - start) for start, stop in edges.reshape(-1, 2)]
-        style = {"color": GREY, "alpha": 0.2, "lw": 0, "transform": axes.get_xaxis_transform()}
-        axes.broken_barh(spans, (0, 1), label=_("Not judged"), **style)
+        band = axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform())
+        band.set(color=GREY, alpha=0.2, linewidth=0, label=_("Not judged"))
     charts.period_axis(axes, area.calendar, int(x[0]), int(x[-1]), ticks)
 
 
