@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from endemica import EndemicaError
+from endemica.common.message import muted
 from endemica.planning import allocation, plans
 from endemica.planning.allocation import Budget, Options, SearchStoppedError, allocate
 from endemica.study.load import load_study
@@ -82,6 +83,14 @@ def test_a_plan_that_is_not_worth_the_studys_own_price_says_so(opening):
             ("2900", "3000"),
         )
         assert ("not worth its cost in 1 area with 3,000 USD" in said) == doubted
+
+
+def test_a_plan_with_no_comparison_still_warns_of_a_free_measure(opening):
+    free = "[measures.spray]\nmultiply = { transmissibility = 0.5 }\n"
+    compare = '[compare]\nminimise = ["cases"]\ncurrency = "USD"\n'
+    with muted() as said:
+        opening("plan-worst-get-nothing", (compare, free))
+    assert any(x.level == "warning" and "counted as free: spray" in x.problem for x in said)
 
 
 def test_a_mean_far_from_its_median_is_explained(opening):

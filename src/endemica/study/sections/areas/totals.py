@@ -49,7 +49,7 @@ def sums_of_areas(
 
     for _level in range(_LEVELS_OF_PLACE):
         live = np.flatnonzero(known & ~certain & ~doubtful)
-        found = {}
+        found: dict[int, _Sum] = {}
         for each in _subtotals(people, live, regions, grain):
             if possible(each.row, each.parts) and (hinted[each.row] or at_mean(each)):
                 found.setdefault(each.row, each)

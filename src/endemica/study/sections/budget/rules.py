@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from endemica.common.arrays import Bools
+from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, suggest, warn
 from endemica.model.units import read_quantity
+from endemica.planning.programmes import BASELINE
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import faulty, isolated
@@ -43,6 +45,17 @@ def read_rules(context: Context, entry: BudgetEntry) -> Rules | None:
                 _("No measure has a cost, so there is nothing to spend the budget on."),
                 _("Add a cost to each measure, as in cost = {{ per_person_year = 2.2 }}."),
             )
+    # With [compare], the comparison says so.
+    free = [name for name, each in study.file.measures.items() if not each.cost]
+    used = {x.name for each in study.programmes.values() for x in each.measures}
+    used -= {x.name for x in study.programmes[BASELINE].measures}
+    if not study.has("compare") and (names := listing(sorted(used.intersection(free)))):
+        warn(
+            _(
+                "These measures have no cost in the study, and are counted as free: {names}.",
+                names=names,
+            )
+        )
     allowed = _allowed(study, entry, table.areas)
     with document.at("budget", "regional_minimum"):
         return Rules(
