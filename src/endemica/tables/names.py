@@ -6,11 +6,13 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import combinations
 
 from rapidfuzz.distance import OSA, Indel
+
+from endemica.common.language import _
 
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _ELIDED = re.compile(r"\bn['’]")
@@ -43,7 +45,8 @@ _KINDS_OF_PLACE = re.compile(
 # Letters that stand for one sound in French, English and transcribed spellings.
 _SOUNDS = {"ou": "u", "oo": "u", "w": "u", "ee": "i", "y": "i", "q": "k", "dj": "j", "sh": "ch"}
 _SOUND = re.compile("|".join(_SOUNDS))
-_DOUBLED = re.compile(r"(\D)\1+")
+_NUMBER = re.compile(r"\d+")
+_DOUBLED = re.compile(r"(\D)(?=\1)")
 # More names than this around one spelling are a family, such as codes, and not slips.
 _FAMILY = 4
 
@@ -102,7 +105,7 @@ def _roman(word: str) -> bool:
     return _ROMAN.fullmatch(word) is not None
 
 
-def near_twins(names: Iterable[str], shortest: int = 7) -> list[tuple[str, str]]:
+def near_twins(names: Iterable[str], shortest: int = 8) -> list[tuple[str, str]]:
     """Pairs of different names of which one may be a slip for the other, in the order given.
 
     Names that differ by a number or a side are no twins. Nor are those under `shortest` letters,
@@ -136,31 +139,45 @@ def near_twins(names: Iterable[str], shortest: int = 7) -> list[tuple[str, str]]
         # A name of several words is as short as the words that differ.
         own = set(words_of(every[i])) ^ set(words_of(every[j]))
         length = min(max(len(first), len(second)), max(map(len, own), default=0) + 2)
-        if OSA.distance(first, second) <= (length >= shortest) + (length >= 12):
+        # A letter lost is a likelier slip than one changed: Iceland is not Ireland.
+        length += len(first) != len(second)
+        slips = (length >= shortest) + (length >= 13)
+        if OSA.distance(first, second) <= slips and not _opposite(every[i], every[j]):
             twins.append((every[i], every[j]))
     return twins
+
+
+def _opposite(first: str, second: str) -> bool:
+    """Whether each of two names has a side that the other lacks, as North and South do."""
+    one, other = _sides(first), _sides(second)
+    return bool(one - other and other - one)
+
+
+def _sides(name: str) -> set[str]:
+    return set(filter(_SIDES.fullmatch, words_of(name)))
 
 
 def are_alike(first: str, second: str) -> bool:
     """Whether two names could be transcriptions of one, as Ma'ireb and Mirib could."""
     (marks, letters), (other_marks, others) = _outline(first), _outline(second)
-    return marks == other_marks and Indel.normalized_similarity(letters, others) >= 0.6
+    siblings = marks != other_marks or _sides(first) != _sides(second)
+    return not siblings and Indel.normalized_similarity(letters, others) >= 0.6
 
 
 def _outline(name: str) -> tuple[list[str], str]:
     """What sets a name apart from its siblings, and the sound of the rest."""
     words = words_of(name[:100])
-    marks, rest = re.findall(r"\d+", " ".join(words)), []
+    marks, rest = _NUMBER.findall(" ".join(words)), []
     for word in words:
         if _KINDS_OF_PLACE.fullmatch(word) and word != words[-1][:1]:
             continue
         lettered = len(word) == 1 and word.isascii() and word == words[-1]
-        if lettered or word in _SIGNS or _roman(word) or _SIDES.fullmatch(word):
+        if lettered or word in _SIGNS or _roman(word):
             marks.append(word)
         else:
             rest.append(word)
     sounds = _SOUND.sub(lambda found: _SOUNDS[found[0]], "".join(rest))
-    return marks, _DOUBLED.sub(r"\1", sounds)
+    return marks, _DOUBLED.sub("", sounds)
 
 
 def as_list(given: str | Iterable[str] | None) -> list[str]:
@@ -178,3 +195,9 @@ def quoted(names: Iterable[str], most: int = 12) -> str:
     cut = (name if len(name) <= 90 else name[:89] + "…" for name in every[:most])
     shown = [f'"{name}"' for name in cut]
     return ", ".join(shown + ["…"] * (len(every) > most))
+
+
+def paired(pairs: Sequence[tuple[str, str]], most: int = 6) -> str:
+    """Pairs of names for a message."""
+    shown = [_('"{first}" and "{second}"', first=a[:90], second=b[:90]) for a, b in pairs[:most]]
+    return ", ".join(shown + ["…"] * (len(pairs) > most))

@@ -13,13 +13,14 @@ from endemica.common.language import _
 from endemica.common.message import S_, Not, Setting, note, suggest, warn
 from endemica.options.tables import Where
 from endemica.tables.files.grid import cell_text, clean
-from endemica.tables.names import as_list, quoted
+from endemica.tables.names import as_list, name_key, near_twins, quoted
 from endemica.tables.table import Table
 from endemica.tables.vocabulary.label_words import (
     is_bare_total,
     is_code,
     is_place_heading,
     is_total,
+    totalled,
 )
 
 # The values wanted in each column, and as `Not` those that are not.
@@ -27,6 +28,9 @@ Wanted = dict[str, list[str]]
 
 # The key of a value that may be in any column.
 ANYWHERE = ""
+
+# A column with more labels than this is not searched whole for near twins of a value.
+_MOST_LABELS = 2_000
 
 # The first sign ends the column's name, so that a value may hold any, as in "age=<5".
 _CONDITION = re.compile(r"(.*?)(! *==?|<>|≠|==?)(.*)", re.DOTALL)
@@ -112,6 +116,7 @@ def _holding(table: Table, name: str, value: str) -> Bools:
             if len(spelt := pd.unique(table.codes(column)[rows])) > 1:
                 names = quoted(table.words[spelt])
                 note(S_("For {where}, these were read as one name: {names}.", names=names))
+            _note_alike(table, column, value, rows)
             return rows
         problem = _('No row has "{value}" in the column "{column}".', value=value, column=column)
         cure = suggest(value, filter(None, table.distinct(column)[1]))
@@ -121,6 +126,17 @@ def _holding(table: Table, name: str, value: str) -> Bools:
     if value:
         warn(problem + " " + _("So none was dropped for it."), cure, source=table.place())
     return rows
+
+
+def _note_alike(table: Table, column: str, value: str, rows: Bools) -> None:
+    """Point out the other labels that may stand for the same thing as `value`."""
+    others = table.words[pd.unique(table.codes(column)[~rows])[:_MOST_LABELS]].tolist()
+    alike = [
+        text for text in others if totalled(text) and name_key(totalled(text)) == name_key(value)
+    ]
+    alike += [second for first, second in near_twins([value, *others]) if first == value]
+    if value and alike:
+        note(S_('For {where}, "{value}" does not cover {names}.', value=value, names=quoted(alike)))
 
 
 def without_totals(table: Table) -> Table:

@@ -13,7 +13,7 @@ from endemica.common.faults import raise_all
 from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Place, Quoted, Setting, note, suggest, warn
-from endemica.tables.names import as_list, fold, name_key, quoted, words_of
+from endemica.tables.names import as_list, fold, name_key, paired, quoted, words_of
 from endemica.tables.numbers import ParsedNumber, decimal_marks, is_missing, parse_number
 from endemica.tables.time.dates import parse_dates
 
@@ -240,17 +240,28 @@ class Table:
         return replace(self, cells=cells, words=np.array(list(known), dtype=object))
 
     def groups(self, by: str | Sequence[str] | None) -> dict[str, "Table"]:
-        """The rows of each value of the `by` columns, in the order met."""
+        """The rows of each name in the `by` columns, in the order met."""
         columns = [self.column(name, "by") for name in as_list(by)]
         if not columns:
             return {"": self}
-        key = combine([self.codes(column) for column in columns], len(self))
+        names = [self._names(column) for column in columns]
+        key = combine(names, len(self))
         order = np.argsort(key, kind="stable")
         groups = {}
         for rows in np.split(order, np.flatnonzero(np.diff(key[order])) + 1) if len(self) else []:
-            texts = (self.words[self.codes(column)[rows[0]]] for column in columns)
+            texts = (each[rows[0]] for each in names)
             groups[" / ".join(text or BLANK for text in texts)] = self.select(rows)
         return groups
+
+    def _names(self, column: str) -> Texts:
+        """The cells, with each name in its first spelling."""
+        positions, texts = self.distinct(column)
+        first: dict[str, str] = {}
+        # Case is all that tells the genotypes Rr and rr apart.
+        names = [first.setdefault(t if len(t) == 2 else name_key(t), t) for t in texts]
+        if pairs := [(a, b) for a, b in zip(names, texts, strict=True) if a != b]:
+            note(read_as_one(column, pairs))
+        return np.array(names, dtype=object)[positions]
 
     def _decimal(self, column: str, text: str, figure: ParsedNumber, row: Row) -> str:
         """The decimal mark of a column in which `text`, such as 1.234, can be read two ways."""
@@ -312,6 +323,12 @@ BLANK = "(blank)"
 
 def taken_for(column: str, option: str) -> str:
     return _('The column "{name}" was taken for {option}.', name=column, option=Setting(option))
+
+
+def read_as_one(column: str, pairs: Sequence[tuple[str, str]]) -> str:
+    return _(
+        'In "{column}", these were read as one name: {pairs}.', column=column, pairs=paired(pairs)
+    )
 
 
 def combine(keys: Iterable[ArrayLike], length: int) -> Ints:

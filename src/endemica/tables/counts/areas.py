@@ -9,8 +9,9 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
 from endemica.tables.counts.levels import level_column, name_wholes
-from endemica.tables.counts.spellings import doubt_spellings, respell
+from endemica.tables.counts.spellings import respell
 from endemica.tables.counts.totals import Repeating, counted_twice
+from endemica.tables.counts.twins import doubt_spellings
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, first_rows
 from endemica.tables.vocabulary import count_words, label_words
@@ -65,8 +66,14 @@ def find_areas(
     level = None if counts is None else level_column(table, free)
     tiers = _tiers([name for name in (*named, *labels) if name != level and _is_place(name)])
     table, wholes = name_wholes(spelt.table, tiers, level)
-    keys = {name: table.distinct(name)[0] for name in (*named, *labels)}
-    varied = [name for name in labels if keys[name].any() and not _idle(table, name, keys, period)]
+    changed = {*spelt.joined, *wholes}
+    distinct = spelt.distinct | {name: table.distinct(name) for name in changed}
+    keys = {name: key for name, (key, _texts) in distinct.items()}
+    varied = [
+        name
+        for name in labels
+        if keys[name].any() and not _idle(name, distinct[name][1], keys, period)
+    ]
     places = sorted(filter(_is_place, varied), key=label_words.is_code)
     if not by:
         named = _main_place(places, keys)
@@ -142,12 +149,12 @@ def _tiers(places: list[str]) -> list[str]:
     return sorted(names, key=lambda name: (_level(name), label_words.level_number(name) or 0))
 
 
-def _idle(table: Table, name: str, keys: dict[str, Ints], period: Ints) -> bool:
+def _idle(name: str, texts: list[str], keys: dict[str, Ints], period: Ints) -> bool:
     """Whether a column holds only blanks and totals, and no row needs it to differ from another."""
-    if not all(not text or label_words.is_total(text) for text in table.distinct(name)[1]):
+    if not all(not text or label_words.is_total(text) for text in texts):
         return False
-    rest = combine([period, *(key for other, key in keys.items() if other != name)], len(table))
-    return bool(combine([rest, keys[name]], len(table)).max() == rest.max())
+    rest = combine([period, *(key for other, key in keys.items() if other != name)], len(period))
+    return bool(combine([rest, keys[name]], len(period)).max() == rest.max())
 
 
 def _is_label(table: Table, name: str) -> bool:

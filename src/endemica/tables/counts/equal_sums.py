@@ -11,6 +11,8 @@ from endemica.common.arrays import Bools, Floats, Ints
 _PERIODS, _COUNT = 3, 50
 # The `evidence` that raises a doubt, and that settles it, beyond what the search itself explains.
 _DOUBT, _PROOF = 6, 14
+# The `evidence` that is enough where the labels already speak of a total.
+LABELLED = 4
 # How far a published total may be from its parts and still be suspected.
 _NEAR = 0.05
 # Sums of rows in any order are looked for among this many of the smallest.
@@ -18,6 +20,8 @@ _ANY_ORDER = 400
 
 # A row, and the run of rows next to it that it is the sum of.
 Run = tuple[int, slice]
+# The largest rows, the others, and how many times over the others may repeat them.
+Split = tuple[Ints, Ints, int]
 
 
 def sums_of_others(
@@ -39,14 +43,15 @@ def sums_of_others(
     for _level in range(5):
         rows = np.flatnonzero(reporting & ~totals)
         own = counts[rows]
+        largest = list(_largest(own))
         found, likely = _subtotals(own, suspect[rows], expected, searches)
-        if not found and (found := _grand_totals(own, searches)):
+        if not found and (found := _grand_totals(own, largest, searches)):
             grand = own[found].sum()
         if not found:
             found, scattered = _in_any_order(own, searches)
             likely += scattered
         if not found:
-            doubtful[rows[likely or _nearly(own, searches)]] = True
+            doubtful[rows[likely or _nearly(own, largest, searches)]] = True
             # What is left repeats the grand total twice over, so a level hides in it.
             if own.sum() > 1.9 * grand > 0:
                 doubtful[rows[np.argmax(own.sum(axis=1))]] = True
@@ -71,17 +76,25 @@ def agree(total: Floats, added: Floats) -> bool:
 def close(total: Floats, added: Floats) -> bool:
     """Whether two series are within a case or a few percent of each other, in most periods."""
     live = (total != 0) | (added != 0)
-    return bool(live.any() and _within(total, added)[live].mean() >= 0.75)
-
-
-def _within(total: Floats, added: Floats) -> Bools:
-    return np.abs(total - added) <= np.maximum(1, _NEAR * np.abs(total))
+    within = np.abs(total - added) <= np.maximum(1, _NEAR * np.abs(total))
+    return bool(np.count_nonzero(within & live) >= 0.75 * np.count_nonzero(live) > 0)
 
 
 def evidence(total: Floats, added: Floats) -> float:
-    """Minus the log of the chance that two Poisson series of one mean come this close."""
-    spread = np.sqrt(1 + 2 * np.pi * np.abs(total + added))
-    return float(np.log(spread / (1 + 2 * np.abs(total - added))).sum())
+    """The log of how much likelier two series are as a total and its parts than by chance.
+
+    Chance is given its best case, two Poisson series of one mean. A total that is not always exact
+    is taken to be so half the time, and otherwise to be a little off, more often over than under.
+    """
+    live = (total != 0) | (added != 0)
+    size, miss = np.abs(total + added)[live] / 2, (total - added)[live].round(6)
+    exact = float(np.log1p(4 * np.pi * size).sum() / 2)
+    if not miss.any():
+        return exact
+    # The size of a miss is geometric, with a mean of a case or two, or of 0.5% or 2%.
+    mean = np.maximum(1.5, np.outer([0, 0.005, 0.02], size))
+    missed = np.log(np.where(miss > 0, 0.4, 0.1) / mean) + (np.abs(miss) - 1) * np.log1p(-1 / mean)
+    return exact + float(np.where(miss == 0, log(0.5), missed).sum(axis=1).max())
 
 
 def _telling(total: Floats, parts: Floats) -> bool:
@@ -122,16 +135,17 @@ def _subtotals(
         heads = [(i, run) for i, run in runs if not depth[i]]
         weights = [evidence(counts[i], counts[i]) for i, _ in heads]
         # One subtotal vouches for its like: a small region, or one that has a single district.
-        every_row = sum(1 + run.stop - run.start for _, run in heads) == n
+        tops = [i for i, _ in heads]
+        rest = np.setdiff1d(np.flatnonzero(depth == 0), tops)
+        # No row is left over, but perhaps the grand total.
+        every_row = not len(rest) or agree(counts[rest].sum(axis=0), counts[tops].sum(axis=0))
         together = sum(weights) * any(_telling(counts[i], counts[run]) for i, run in heads)
         if every_row and (proved or together - log(tried) >= _PROOF):
-            found.update(i for i, _ in heads)
+            found.update(tops, rest.tolist() if len(rest) == 1 else ())
         elif proved:
-            found.update(
-                i for (i, _), weight in zip(heads, weights, strict=True) if weight >= _DOUBT
-            )
+            found.update(i for i, weight in zip(tops, weights, strict=True) if weight >= _DOUBT)
         elif every_row and together - log(tried) >= _DOUBT:
-            likely += [i for i, _ in heads]
+            likely += tops
         else:
             likely += [i for i, run in runs if _weight(counts[i], counts[run], tried) >= _DOUBT]
     return sorted(found), likely
@@ -153,17 +167,16 @@ def _equal_runs(counts: Floats, sizes: Floats) -> tuple[list[Run], list[Run]]:
     return sides
 
 
-def _grand_totals(counts: Floats, searches: int) -> list[int]:
+def _grand_totals(counts: Floats, largest: list[Split], searches: int) -> list[int]:
     """The largest rows, if together they equal all the others, or one of two or three levels."""
-    for top, rest, levels in _largest(counts):
+    for top, rest, levels in largest:
         total, parts = counts[top].sum(axis=0), counts[rest] / levels
         if agree(total, parts.sum(axis=0)) and _proved(total, parts, 3 * searches):
             return top.tolist()  # type: ignore[no-any-return]
     return []
 
 
-def _largest(counts: Floats) -> Iterator[tuple[Ints, Ints, int]]:
-    """The largest rows, the others, and how many times over the others may repeat them."""
+def _largest(counts: Floats) -> Iterator[Split]:
     sizes = counts.sum(axis=1)
     order, whole = np.argsort(-sizes, kind="stable"), sizes.sum()
     top = np.cumsum(sizes[order])[: len(counts) // 3]
@@ -179,11 +192,11 @@ def _in_any_order(counts: Floats, searches: int) -> tuple[list[int], list[int]]:
     Such a row adds nothing to the span of the smaller rows, which shows only where there are more
     periods than rows.
     """
-    periods = int(counts.any(axis=0).sum())
-    order = np.argsort(counts.sum(axis=1), kind="stable")[: max(0, min(periods - 1, _ANY_ORDER))]
+    periods, sizes = np.count_nonzero(counts.any(axis=0)), counts.sum(axis=1)
+    order = np.argsort(sizes, kind="stable")[: max(0, min(periods - 1, _ANY_ORDER))]
     found: list[int] = []
     likely: list[int] = []
-    if len(order) < 3:
+    if len(order) < 3 or not _may_add_up(sizes[order].tolist()):
         return found, likely
     columns = counts[order].T
     novelty = np.abs(np.diag(np.linalg.qr(columns, mode="r")))
@@ -202,23 +215,40 @@ def _in_any_order(counts: Floats, searches: int) -> tuple[list[int], list[int]]:
     return (found, likely) if counts[found].sum() >= 0.1 * counts.sum() else ([], found + likely)
 
 
-def _nearly(counts: Floats, searches: int) -> list[int]:
+def _may_add_up(sizes: list[float]) -> bool:
+    """Whether one of these rising sizes may be a sum of earlier ones. It is quick for a few."""
+    sums = {0.0}
+    for size in sizes:
+        if round(size, 3) in sums or len(sums) > 64:
+            return True
+        sums |= {round(each + size, 3) for each in sums}
+    return False
+
+
+def _steady(total: Floats, parts: Floats, searches: int) -> bool:
+    """Whether one row follows the sum of several, where `evidence` cannot tell.
+
+    That is so of very few periods, of made-up series, and of large counts, whose cases of no known
+    place are far more than chance.
+    """
+    added, periods = parts.sum(axis=0), np.count_nonzero(total)
+    if len(parts) < 3 or total.sum() < _COUNT * searches:
+        return False
+    excess = (total - added) / np.maximum(np.abs(total), 1)
+    near = ((excess >= 0) & (excess <= _NEAR)).all() or (np.abs(excess) <= 0.02).all()
+    return bool(not excess.any() or (near and periods >= 4 + log(searches)))
+
+
+def _nearly(counts: Floats, largest: list[Split], searches: int) -> list[int]:
     """Rows that come closer to the sum of all others, or of their neighbours, than chance would."""
-    for top, rest, levels in _largest(counts):
+    for top, rest, levels in largest:
         total, parts = counts[top].sum(axis=0), counts[rest] / levels
         added = parts.sum(axis=0)
-        # With large counts, cases of no known place are far more than chance, but always one way.
-        over = (total >= added) & _within(total, added)
-        steady = len(top) == levels == 1 and len(rest) > 2 and over.all() and total.sum() >= _COUNT
-        steady &= np.count_nonzero(total) >= 4 + log(searches)
-        weight = _weight(total, parts, 3 * len(top) * searches)
-        if close(total, added) and (weight >= _DOUBT or (steady and _telling(total, parts))):
+        likely = close(total, added) and _weight(total, parts, 3 * len(top) * searches) >= _DOUBT
+        if likely or (len(top) == levels == 1 and _steady(total, parts, searches)):
             return top.tolist()  # type: ignore[no-any-return]
     if (n := len(counts)) < 4:
         return []
-    # A few busy periods rule out most rows at once.
-    busy = counts[:, np.argsort(-counts.sum(axis=0))[:8]]
-    sums = np.vstack([np.zeros(busy.shape[1]), np.cumsum(busy, axis=0)])
     sizes, at = counts.sum(axis=1), np.arange(n)
     edges = np.concatenate([[0], np.cumsum(sizes)])
     middles = (edges[1:] + edges[:-1]) / 2
@@ -227,12 +257,9 @@ def _nearly(counts: Floats, searches: int) -> list[int]:
         (at + 1, np.searchsorted(middles, edges[1:] + sizes)),
         (np.searchsorted(middles, edges[:-1] - sizes), at),
     ):
-        fits = _within(busy, sums[stops] - sums[starts]).mean(axis=1) >= 0.75
+        fits = np.abs(edges[stops] - edges[starts] - sizes) <= 2 * _NEAR * sizes
         for i in np.flatnonzero(fits & (stops - starts > 1) & (sizes >= _COUNT)).tolist():
             parts = counts[starts[i] : stops[i]]
-            if (
-                close(counts[i], parts.sum(axis=0))
-                and _weight(counts[i], parts, n * searches) >= _DOUBT
-            ):
-                found.append(i)
+            if close(counts[i], parts.sum(axis=0)):
+                found += [i] * (_weight(counts[i], parts, n * searches) >= _DOUBT)
     return found

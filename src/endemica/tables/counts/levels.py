@@ -7,20 +7,19 @@ import numpy as np
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
-from endemica.common.message import Not, Quoted, Setting, warn
-from endemica.tables.counts.equal_sums import agree, close, evidence, sums_of_others
+from endemica.common.message import Not, Quoted, Setting, Value, warn
+from endemica.tables.counts.equal_sums import LABELLED, agree, close, evidence, sums_of_others
+from endemica.tables.counts.twice import Twice
 from endemica.tables.names import quoted
-from endemica.tables.table import Table, combine, first_rows
+from endemica.tables.table import Table, combine
 from endemica.tables.vocabulary import label_words
 
-# The `evidence` that is enough where the labels already speak of two levels.
-_LABELLED = 4
 _MOST_LEVELS = 8
 
 
 def dropping(column: str = "", *values: str) -> str:
     """The cure for rows that may be totals."""
-    pairs = [(Quoted(column), Not(value)) for value in values[:4]]
+    pairs: list[Value] = [(Quoted(column), Not(value)) for value in values[:4]]
     where = Setting("where", *pairs or [(_("COLUMN"), Not(_("VALUE")))])
     return _("If so, drop those rows with {where}.", where=where)
 
@@ -64,12 +63,19 @@ def name_wholes(
 
 
 def blank_totals(table: Table, column: str, blank: Bools, totals: Floats, parts: Floats) -> bool:
-    """Whether the rows with no name in a column are totals, by their sums where both report."""
-    if agree(totals, parts):
+    """Whether the rows with no name in a column are totals of the named ones.
+
+    `totals` and `parts` are their sums, in each period of each place that has rows of both kinds.
+    """
+    written = totals != 0
+    if agree(totals, parts) or (
+        agree(totals[written], parts[written])
+        and evidence(totals[written], parts[written]) >= 3 * LABELLED
+    ):
         return True
-    live = (totals != 0) | (parts != 0)
+    live = written | (parts != 0)
     # Cases of no known place seldom outnumber all the others, time after time.
-    if live.sum() > 1 and (totals >= 0.95 * parts)[live].mean() >= 0.9:
+    if live.sum() > 1 and (totals >= 0.95 * parts)[live].mean() >= 0.8:
         warn(
             _(
                 'The rows with no name in "{column}" may be totals, since they count as much as '
@@ -83,20 +89,20 @@ def blank_totals(table: Table, column: str, blank: Bools, totals: Floats, parts:
 
 
 def upper_levels(
-    table: Table, column: str, level: str | None, period: Ints, counts: Floats, total: Floats | None
+    twice: Twice, column: str, level: str | None, counts: Floats, total: Floats | None
 ) -> Bools:
     """The rows of a column's larger places, such as divisions among their districts.
 
     `counts` is 0 in the rows that are out of the question. `total` is the file's own for each
     period, NaN where it has none.
     """
-    place, names = table.distinct(column)
+    table, period, place, names = twice.table, twice.period, twice.keys[column], twice.texts(column)
     for group in _groupings(table, place, names, level):
         if (upper := _equal_groups(table, column, group, place, period, counts, level)) is not None:
             return upper
         level = None
     if total is not None and len(names) * len(total) <= 4 * SERIES_VALUES:
-        series, known = _by_period(place, period, counts), ~np.isnan(total)
+        series, known = _cross(place, period, counts), ~np.isnan(total)
         if series[:, known].sum() > 1.05 * total[known].sum():
             upper = sums_of_others(series, expected=True)[0]
             if close(total[known], series[~upper].sum(axis=0)[known]):
@@ -128,26 +134,24 @@ def _equal_groups(
 
     None if the groups show nothing; no row if they only raise a doubt.
     """
-    sums = _by_period(group, period, counts)
-    counted = np.flatnonzero(counts)
-    pairs = counted[first_rows(combine([group[counted], place[counted]], len(counted)))]
-    places = np.bincount(group[pairs], minlength=len(sums))
+    sums = _cross(group, period, counts)
+    places = np.count_nonzero(_cross(group, place, counts), axis=1)
     finest = int(np.argmax(places))
     others = [i for i in np.flatnonzero(places).tolist() if i != finest]
     upper, doubted = [], []
     for i in others:
         near, weight = close(sums[i], sums[finest]), evidence(sums[i], sums[finest])
         fewer = places[i] < places[finest]
-        if fewer and (agree(sums[i], sums[finest]) or (level and near)) and weight >= _LABELLED:
+        if fewer and (agree(sums[i], sums[finest]) or (level and near)) and weight >= LABELLED:
             upper.append(i)
-        elif (near and fewer and weight >= _LABELLED) or (level and _stated(table, column, level)):
+        elif (near and fewer and weight >= LABELLED) or (level and _stated(table, column, level)):
             doubted.append(i)
-        elif level and fewer and label_words.is_level_heading(level):
+        elif level and fewer and label_words.is_level_heading(level) and table.is_numeric(level):
             doubted += [i] * bool((sums[i] >= 0.95 * sums[finest]).all())
     rows = np.isin(group, doubted) & (counts != 0)
     if doubted and (place.max() + 1) * sums.shape[1] <= 4 * SERIES_VALUES:
         # What arithmetic settles by itself needs no doubt.
-        rows &= ~sums_of_others(_by_period(place, period, counts))[0][place]
+        rows &= ~sums_of_others(_cross(place, period, counts))[0][place]
     if rows.any():
         labels = list(dict.fromkeys(table.texts(level or column)[rows]))
         warn(
@@ -171,7 +175,7 @@ def _stated(table: Table, column: str, level: str) -> bool:
     return named and label_words.is_level_heading(level)
 
 
-def _by_period(group: Ints, period: Ints, counts: Floats) -> Floats:
-    shape = (int(group.max()) + 1, int(period.max()) + 1)
-    sums = np.bincount(group * shape[1] + period, counts, shape[0] * shape[1])
+def _cross(rows: Ints, columns: Ints, counts: Floats) -> Floats:
+    shape = (int(rows.max()) + 1, int(columns.max()) + 1)
+    sums = np.bincount(rows * shape[1] + columns, counts, shape[0] * shape[1])
     return sums.reshape(shape).astype(float)

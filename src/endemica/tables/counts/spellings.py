@@ -1,27 +1,19 @@
-"""One place or disease in several spellings: those that are joined, and those only pointed out."""
+"""One place or disease in several spellings, read as one name."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import product
 
 import numpy as np
 
 from endemica.common.arrays import Bools, Ints
 from endemica.common.language import _
 from endemica.common.message import Quoted, Setting, note, warn
-from endemica.tables.names import are_alike, fold, name_key, near_twins, plain, words_of
+from endemica.tables.counts.twins import Pair, same_spelling
+from endemica.tables.names import are_alike, fold, name_key, paired, plain, words_of
 from endemica.tables.numbers import is_missing
-from endemica.tables.table import Table, combine, first_rows
+from endemica.tables.table import Table, combine, first_rows, read_as_one
 from endemica.tables.vocabulary import label_words
 from endemica.tables.vocabulary.matching import has
-
-Pair = tuple[str, str]
-
-_SHOWN = 6
-# How many pairs of a name that stops and one that starts are compared.
-_HANDOVERS = 2_500
-# A line list with more names than this has real ones that are both rare and alike.
-_FEW_NAMES = 60
 
 
 @dataclass(eq=False)
@@ -35,27 +27,25 @@ class Spellings:
     # Names that were joined for their code alone, with its column.
     renamed: dict[str, tuple[str, list[Pair]]] = field(default_factory=dict)
 
+    # Each column's `Table.distinct`, from before any name was joined.
+    distinct: dict[str, tuple[Ints, list[str]]] = field(default_factory=dict)
+
     def explain(self, named: Sequence[str], summed: Sequence[str]) -> None:
         """Say what was done in the columns that name the areas, or that are added up."""
         for column in (*named, *summed):
-            if pairs := self.joined.get(column):
-                note(
-                    _(
-                        'In "{column}", these were read as one name: {pairs}.',
-                        column=column,
-                        pairs=_listed(pairs),
-                    )
-                )
+            unlike = set(self.renamed.get(column, ("", []))[1] if column in named else [])
+            if pairs := [pair for pair in self.joined.get(column, []) if pair not in unlike]:
+                note(read_as_one(column, pairs))
         for column in named:
-            if pairs := self.apart.get(column):
+            if pairs := self.apart.get(column, []):
                 warn(
                     _(
                         'In "{column}", these were kept apart, since both report for one period: '
                         "{pairs}.",
                         column=column,
-                        pairs=_listed(pairs),
+                        pairs=paired(pairs),
                     ),
-                    _same_spelling(),
+                    same_spelling(),
                     source=self.table.first_place(column, pairs[0][1]),
                 )
             if column in self.renamed:
@@ -65,22 +55,13 @@ class Spellings:
                         'Unlike names were read as one, since they share a code in "{code}": '
                         "{pairs}.",
                         code=code,
-                        pairs=_listed(pairs),
+                        pairs=paired(pairs),
                     ),
                     _(
                         "To keep them apart, add {by}.",
                         by=Setting("by", *map(Quoted, (column, code))),
                     ),
                 )
-
-
-def _listed(pairs: Sequence[Pair]) -> str:
-    shown = [_('"{first}" and "{second}"', first=a[:90], second=b[:90]) for a, b in pairs[:_SHOWN]]
-    return ", ".join(shown + ["…"] * (len(pairs) > _SHOWN))
-
-
-def _same_spelling() -> str:
-    return _("If they are one, give them one spelling in the file.")
 
 
 def respell(
@@ -107,7 +88,7 @@ class _Column:
         self.spelt, self.table, self.name = spelt, spelt.table, name
         self.others = [each for each in columns if each != name]
         self.period, self.reported = period, reported
-        self.position, self.texts = self.table.distinct(name)
+        self.position, self.texts = spelt.distinct[name] = self.table.distinct(name)
         self.read_as = np.arange(len(self.texts))
 
     def join(self, by: Sequence[str]) -> None:
@@ -206,8 +187,8 @@ class _Column:
 
     def _totals(self, first: dict[str, int], period: Ints) -> None:
         """Join "Total X" to X, where it only stands for X in other periods."""
-        of = {i: name_key(name) for i, name in enumerate(map(label_words.totalled, self.texts))}
-        pairs = [(first[key], i) for i, key in of.items() if key and key in first]
+        of = [name and name_key(name) for name in map(label_words.totalled, self.texts)]
+        pairs = [(first[key], i) for i, key in enumerate(of) if key and key in first]
         pairs = [(a, b) for a, b in pairs if self.read_as[b] == b and not of[a]]
         if not pairs:
             return
@@ -275,98 +256,3 @@ def _stem(heading: str) -> str:
     for word in ("name", "nom", "pcode", "code", "uid", "id"):
         stem = stem.removesuffix(word).removeprefix(word)
     return stem.removesuffix("en").removesuffix("fr")
-
-
-def doubt_spellings(
-    table: Table, named: Sequence[str], outer: Sequence[str], period: Ints | None, reported: Bools
-) -> None:
-    """Point out names that may be one: alike, in the same larger place, and never side by side."""
-    for column in named:
-        position, texts = table.distinct(column)
-        if len(texts) < 2 or label_words.is_code(column):
-            continue
-        number = {text: i for i, text in enumerate(texts) if not is_missing(text)}
-        if period is None:
-            pairs = _rare_twins(number, np.bincount(position))
-        else:
-            pairs = _absent_twins(number, position[reported], period[reported])
-        for name in outer if pairs else ():
-            rows = first_rows(combine([position, table.codes(name)], len(table)))
-            within = _sets(position[rows], table.codes(name)[rows], number, pairs)
-            pairs = [
-                (a, b) for a, b in pairs if within[a] & within[b] or {0} in (within[a], within[b])
-            ]
-        if pairs:
-            warn(
-                _(
-                    'In "{column}", these were kept apart, but may be spellings of one name: '
-                    "{pairs}.",
-                    column=column,
-                    pairs=_listed(pairs),
-                ),
-                _same_spelling(),
-                source=table.first_place(column, pairs[0][1]),
-            )
-
-
-def _sets(
-    name: Ints, held: Ints, number: dict[str, int], pairs: Sequence[Pair]
-) -> dict[str, set[int]]:
-    """What the rows of each name in these pairs hold."""
-    sets: dict[int, set[int]] = {number[text]: set() for pair in pairs for text in pair}
-    rows = np.isin(name, list(sets))
-    for i, each in zip(name[rows].tolist(), held[rows].tolist(), strict=True):
-        sets[i].add(each)
-    return {text: sets[number[text]] for pair in pairs for text in pair}
-
-
-def _rare_twins(number: dict[str, int], rows: Ints) -> list[Pair]:
-    """In a line list, a slip is much rarer than the name itself."""
-    sure = set(near_twins(number, shortest=12))
-
-    def lopsided(pair: Pair) -> bool:
-        few, many = sorted(rows[number[text]] for text in pair)
-        return bool(many >= (3 if len(number) <= _FEW_NAMES else 20) * few)
-
-    likely = near_twins(number, shortest=5 if len(number) <= _FEW_NAMES else 7)
-    return [pair for pair in likely if pair in sure or lopsided(pair)]
-
-
-def _absent_twins(number: dict[str, int], name: Ints, period: Ints) -> list[Pair]:
-    """Alike names that never report together. The less alike, the better they must dovetail."""
-    rows = first_rows(combine([name, period], len(name)))
-    name, period = name[rows], period[rows]
-    present = np.unique(period)
-    reports = np.bincount(name, minlength=max(number.values(), default=0) + 1)
-    gappy = [text for text, i in number.items() if 0 < reports[i] < len(present)]
-    if not any(2 * reports[number[text]] <= len(present) for text in gappy):
-        return []
-    sure = set(near_twins(gappy))
-    pairs = [*near_twins(gappy, shortest=5), *_handovers(gappy, number, name, period, present)]
-    held = _sets(name, period, number, pairs)
-    return [
-        (a, b)
-        for a, b in dict.fromkeys(pairs)
-        if held[a].isdisjoint(held[b])
-        and ((a, b) in sure or len(held[a] | held[b]) >= max(3, 0.9 * len(present)))
-    ]
-
-
-def _handovers(
-    gappy: list[str], number: dict[str, int], name: Ints, period: Ints, present: Ints
-) -> Iterator[Pair]:
-    """Loosely alike names of which one reports in just the periods that the other lacks."""
-    # Equal sums of random weights are equal sets of periods.
-    weights = np.random.default_rng(0).integers(2**32, size=period.max() + 1).astype(float)
-    sums, every = np.bincount(name, weights[period]), weights[present].sum()
-    alike: dict[float, list[str]] = {}
-    for text in gappy:
-        alike.setdefault(sums[number[text]], []).append(text)
-    # Where most names have gaps, some dovetail by chance, unless the periods are many.
-    if len(present) < 3 or (len(alike) > 4 and len(alike) ** 2 * 50 > 2.0 ** min(len(present), 60)):
-        return
-    for own, first in alike.items():
-        second = alike.get(every - own, [])
-        if len(first) * len(second) <= _HANDOVERS:
-            pairs = ((a, b) for a, b in product(first, second) if number[a] < number[b])
-            yield from (pair for pair in pairs if are_alike(*pair))

@@ -1,6 +1,7 @@
 """The words of the labels of a row: places, groups of people, and totals."""
 
 import re
+from functools import lru_cache
 
 from endemica.tables.names import fold, plain, words_of
 from endemica.tables.vocabulary.matching import has, word_set
@@ -112,6 +113,7 @@ _LEVEL_HEADING = re.compile(
 _ASIDE = re.compile(r"(dont|of which|of whom)\b.*|(moyenne|mean|average|mediane?)( nationale)?")
 
 
+@lru_cache(maxsize=50_000)
 def is_total(text: str) -> bool:
     return is_grand_total(text) or _subtotal(text) is not None
 
@@ -129,7 +131,7 @@ def totalled(text: str) -> str:
 
 def _subtotal(text: str) -> re.Match[str] | None:
     letters = plain(text).rstrip(" :*")
-    likely = len(text) < 120 and any(word in letters for word in ("tota", "gesamt", "го"))
+    likely = len(text) < 120 and ("tota" in letters or "gesamt" in letters or "го" in letters)
     return _SUBTOTAL.fullmatch(letters) if likely else None
 
 
