@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class CountColumn:
         values, scale = self.table.numbers(column), count_scale(self.table, column, self.name)
         return values if scale == 1 else np.round(values * scale, 6)
 
-    @property
+    @cached_property
     def adds_up(self) -> bool:
         """Whether sums mean anything, as they do not of rates and percentages."""
         table, column = self.table, self.column

@@ -7,7 +7,7 @@ worked out about a text is then worked out once, however many rows repeat it.
 import datetime
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -22,6 +22,7 @@ from endemica.common.message import EndemicaError, Place
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\ufeff]")
 _KEPT_AS_TEXT = re.compile(r"""'('*\s*[=+\-@].*)|="([^"]*)\"""")
+_MOST_MET = 100_000
 _THREE_DECIMALS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
@@ -42,20 +43,33 @@ class Grid:
         return Place(self.name, int(self.lines[row]))
 
 
+class _Met(dict[str, int]):
+    """The word of each text as it is written, so that a text is cleaned only when first met."""
+
+    def __init__(self, words: dict[str, int]) -> None:
+        self._words = words
+
+    def __missing__(self, text: str) -> int:
+        code = self[text] = self._words.setdefault(clean(text), len(self._words))
+        return code
+
+
 class GridBuilder:
     """Gathers rows a batch at a time, so that a file's texts are never all in memory."""
 
     def __init__(self, name: str) -> None:
         self._name = name
         self._codes = {"": 0}
+        self._met = _Met(self._codes)
         self._batches: list[tuple[Codes, Ints, Ints]] = []
         self._rows = self._width = 0
 
-    def encode(self, texts: Sequence[str]) -> Codes:
+    def encode(self, texts: Iterable[str]) -> Codes:
         """The number of each text's word."""
-        known = self._codes
-        codes = {text: known.setdefault(clean(text), len(known)) for text in dict.fromkeys(texts)}
-        if len(known) > TABLE_WORDS:
+        codes = np.fromiter(map(self._met.__getitem__, texts), np.int32)
+        if len(self._met) > _MOST_MET:
+            self._met.clear()
+        if len(self._codes) > TABLE_WORDS:
             raise EndemicaError(
                 _(
                     "The table is too large: the limit is {n} different values.",
@@ -64,7 +78,7 @@ class GridBuilder:
                 _("Keep only the part that you need, or split the file."),
                 Place(self._name),
             )
-        return np.fromiter(map(codes.__getitem__, texts), np.int32, len(texts))
+        return codes
 
     @property
     def words(self) -> Texts:
@@ -76,7 +90,7 @@ class GridBuilder:
         self._rows += len(rows)
         self._width = max(self._width, int(widths.max(initial=1)))
         check_size(self._rows, self._width, TABLE_CELLS, self._name)
-        self._batches.append((self.encode(list(chain.from_iterable(rows))), widths, lines))
+        self._batches.append((self.encode(chain.from_iterable(rows)), widths, lines))
 
     def finish(self, separator: str = "") -> Grid:
         cells = np.zeros((self._rows, self._width), np.int32)
