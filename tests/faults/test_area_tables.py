@@ -382,6 +382,11 @@ def test_the_latest_year_of_who_estimates_is_read(read, public_data):
     assert levels == pytest.approx(list(rows["e_tbhiv_prct"]), nan_ok=True)
 
 
+def test_a_blank_part_of_a_name_is_not_filled(read):
+    table = "district,town,people,prevalence\nA,Capital,10,0.1\nA,,25,0.2\nB,,70,0.3\n"
+    assert list(read(table, name='["district", "town"]').areas) == ["A / Capital", "A", "B"]
+
+
 def test_near_twins_are_pointed_out_and_kept_apart(read):
     rows = "A,North,10,0.1\nB,Nroth,25,0.2\nSikasso,South,70,0.3\nSikaso,South,70,0.3\n"
     found = read("district,region,people,prevalence\n" + rows, 'region = "region"')

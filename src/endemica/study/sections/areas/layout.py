@@ -150,12 +150,17 @@ def _filled(table: Table, entry: AreasEntry) -> Table:
     """With the labels that are written once for a block. A blank anywhere else stays blank."""
     with muted():
         filled = fill_down(table)
-    named = {x for name in (*entry.name, entry.region or "") for x in table.named(name)}
+    naming = [x for name in entry.name for x in table.named(name)]
+    region = table.named(entry.region or "")
+    # Where every row has a name of its own already, a blank is part of that name.
+    names = list(zip(*map(table.codes, naming), strict=True))
+    settled = set(naming) - set(region) if len(set(filter(any, names))) == len(table) else set()
     cells = table.cells.copy()
     for j in np.flatnonzero((filled.cells != cells).any(axis=0)):
         column = table.columns[j]
         heads_block = label_words.is_place_heading(column) or fold(column) in label_words.KINDS
-        if column in named or heads_block or column in time_roles(table):
+        wanted = column in (*naming, *region) or heads_block or column in time_roles(table)
+        if wanted and column not in settled:
             cells[:, j] = filled.cells[:, j]
             note(_('Blank cells in "{column}" were given the label above them.', column=column))
     return _with_regions_down(replace(table, cells=cells), entry)
