@@ -7,7 +7,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.formats import ungrouped
 from endemica.common.language import _
-from endemica.common.message import S_, warn
+from endemica.common.message import Setting, warn
 from endemica.study.sections.areas.layout import Source
 
 # Not 99 itself, which is as likely to be a percentage.
@@ -46,7 +46,10 @@ def missing_codes(source: Source, values: Floats, low: float, high: float) -> li
                 column=source.heading,
                 value=ungrouped(suspects[0]),
             ),
-            S_("List the codes with {missing}; an empty list says that there are none."),
+            _(
+                "List the codes with {missing}; an empty list says that there are none.",
+                missing=Setting("missing"),
+            ),
             source.rows.place(values == suspects[0]),
         )
     return codes

@@ -9,7 +9,7 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.formats import number, percent, ungrouped
 from endemica.common.language import _, file_text
-from endemica.common.message import S_, EndemicaError, Setting, note, warn
+from endemica.common.message import EndemicaError, Setting, note, warn
 from endemica.model.units import Clock, Unit, check_unit, kind, read_unit
 from endemica.study.sections.areas.codes import missing_codes
 from endemica.study.sections.areas.layout import Source
@@ -66,10 +66,11 @@ def read_figures(
     if len(bare) and not math.isclose(scale * time, 1):
         unit = file_text(target.unit) if wanted.power else ""
         note(
-            S_(
+            _(
                 'In "{column}", {value} was read as {read}; {units} changes that.',
                 column=source.heading,
                 value=number(bare[0], 6),
+                units=Setting("units"),
                 read=f"{number(bare[0] * scale * time, 6)} {unit}".strip(),
             )
         )
@@ -98,11 +99,12 @@ def why_unusable(source: Source, target: Target, value: float, written: float) -
     if math.isnan(written):
         return _('The column "{column}" has no value.', column=column)
     if math.isnan(value):
-        return S_(
+        return _(
             'The column "{column}" has {value}, which was read as a code for missing; {missing}'
             " lists the codes.",
             column=column,
             value=ungrouped(written),
+            missing=Setting("missing"),
         )
     if target.low <= value <= target.high:
         return ""

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from endemica.common.language import _
-from endemica.common.message import S_, EndemicaError, muted, note, suggest, warn
+from endemica.common.message import EndemicaError, Setting, muted, note, suggest, warn
 from endemica.options.tables import TableOptions
 from endemica.study.core.definition import Study
 from endemica.study.sections.areas.schema import AreasEntry
@@ -101,7 +101,13 @@ class Layout:
         usual = [x for name in _VALUES for x in table.named(name)][:1]
         if len(found := usual or [x for x in numeric if not label_words.is_code(x)]) != 1:
             raise table.unclear("value", quoted(numeric or table.columns))
-        note(S_('Each indicator was read from "{name}"; {value} changes that.', name=found[0]))
+        note(
+            _(
+                'Each indicator was read from "{name}"; {value} changes that.',
+                name=found[0],
+                value=Setting("value"),
+            )
+        )
         return found[0]
 
     def _in_file(self, problem: str, cure: str) -> EndemicaError:
