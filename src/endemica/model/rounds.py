@@ -60,6 +60,13 @@ class Measure:
         return [*self.set, *self.schedule]
 
     @property
+    def values(self) -> list[Expr]:
+        """Every expression in it."""
+        scheduled = (value for each in self.schedule.values() for value in each.values)
+        values = [*self.multiply.values(), *self.set.values(), *scheduled, self.half_life]
+        return [each for each in (*values, *(move.share for move in self.moves)) if each]
+
+    @property
     def phases(self) -> list[float]:
         """The times within a round at which a schedule changes."""
         return sorted({time for each in self.schedule.values() for time in each.times})

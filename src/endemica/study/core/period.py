@@ -1,6 +1,7 @@
 """A study's period: its length, the times of its tables, and its dates."""
 
 import math
+import re
 from dataclasses import dataclass
 from itertools import count
 
@@ -22,6 +23,10 @@ DEFAULT_LENGTH = "10 years"
 _YEARS_AROUND = 200
 _LIKELY_YEARS = range(1950, 2051)
 _MOST_ROWS = 400
+# A bare length up to this may have been meant in years.
+_FEW_YEARS = 25
+# A comma before three digits may mark thousands.
+_BARE = re.compile(r"[-+]?[0-9]{1,15}(\.[0-9]*|,[0-9]{1,2})?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,45 +48,56 @@ class Period:
 
     def is_date(self, typed: float | str) -> bool:
         """Whether this time is a calendar year, not a time since the start."""
-        if isinstance(typed, str) or self.year is None:
+        if (number := bare_number(typed)) is None or self.year is None:
             return False
-        return abs(typed - self.year) <= min(_YEARS_AROUND, self.year / 2)
+        return abs(number - self.year) <= min(_YEARS_AROUND, self.year / 2)
 
     def moment(self, typed: float | str) -> float:
         """A time since the start, or in a dated period a calendar year, as the model's time."""
-        if self.year is None and typed in _LIKELY_YEARS and float(typed) < self.length:
+        if (number := bare_number(typed)) is None:
+            return duration(typed, self.clock)
+        if self.year is None and number in _LIKELY_YEARS and number < self.length:
             warn(
                 _(
                     "The time {year} is counted from the start, not read as a calendar year."
                     " To write dates, give [period] a start.",
-                    year=ungrouped(float(typed)),
+                    year=ungrouped(number),
                 )
             )
-        if self.year is None or not self.is_date(typed):
-            return duration(typed, self.clock)
-        if float(typed) <= self.length:
+        if self.year is None or not self.is_date(number):
+            return duration(number, self.clock)
+        if number <= self.length:
             note(
                 _(
                     "The time {year} is read as a calendar year. For a time since the start,"
                     " write it with its unit.",
-                    year=ungrouped(float(typed)),
+                    year=ungrouped(number),
                 )
             )
-        return (float(typed) - self.year) * self.clock.length("year")
+        return (number - self.year) * self.clock.length("year")
+
+
+def bare_number(typed: object) -> float | None:
+    """A number with no unit, in quotes or not."""
+    if isinstance(typed, str) and (found := _BARE.fullmatch(typed.strip())):
+        return float(found[0].replace(",", "."))
+    return float(typed) if isinstance(typed, int | float) else None
 
 
 def read_period(entry: PeriodEntry | None, clock: Clock, document: Document) -> Period:
     entry = entry or PeriodEntry()
     length = DEFAULT_LENGTH if entry.length is None else entry.length
-    end = clock.length("year")
+    end, dated = clock.length("year"), entry.start is not None
     with isolated(document, "period", "length"):
         end = span(length, clock)
-    if entry.start is not None and not isinstance(length, str) and end < clock.length("year") / 4:
-        warn(
+    if bare_number(length) is not None and _may_mean_years(end, clock, dated=dated):
+        # A short run from the initial state may well be meant, unless a choice rests on it.
+        decides = entry.origin == "equilibrium" or {"compare", "areas"} & {*document.data}
+        (warn if dated or decides else note)(
             _(
                 "The period's length of {length} is read in the model's unit of time ({unit})."
                 ' For years, write it like "8 years".',
-                length=ungrouped(length),
+                length=ungrouped(end),
                 unit=time_name(clock.unit),
             ),
             source=document.place("period", "length"),
@@ -90,9 +106,16 @@ def read_period(entry: PeriodEntry | None, clock: Clock, document: Document) -> 
     with isolated(document, "period", "every"):
         if entry.every is not None:
             span(entry.every, clock)
-        every = entry.every or _usual_gap(end, clock, dated=entry.start is not None)
+        every = entry.every or _usual_gap(end, clock, dated=dated)
         times = times if faulty("period") else output_times(clock, length, every)
     return Period(clock, times, entry.origin == "equilibrium", entry.start)
+
+
+def _may_mean_years(length: float, clock: Clock, *, dated: bool) -> bool:
+    years = length / clock.length("year")
+    if dated:
+        return years < (1 if length <= _FEW_YEARS and clock.unit != "year" else 1 / 4)
+    return clock.unit == "day" and length <= _FEW_YEARS and length % 7 > 0
 
 
 def _usual_gap(length: float, clock: Clock, *, dated: bool) -> float:

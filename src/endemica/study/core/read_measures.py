@@ -14,10 +14,11 @@ from endemica.model.values import check_bounds, note_unit
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.inputs import read_amount
-from endemica.study.core.measure_slips import note_slips
+from endemica.study.core.measure_slips import note_equilibrium, note_slips
 from endemica.study.core.period import Period, span
 from endemica.study.core.schema.file import BaseStudyFile
 from endemica.study.core.schema.measures import MeasureEntry, ProgrammeEntry
+from endemica.study.core.time_slips import note_times
 
 
 def read_measures(
@@ -29,8 +30,14 @@ def read_measures(
         with isolated(document, "measures", name):
             timed = _timing(model, name, entry, period, document)
             measures[name] = _effects(model, timed, entry, period, document)
-            if not faulty("period", ("measures", name)):
-                note_slips(model, name, file, period)
+    if faulty("period"):
+        return measures
+    note_times(period, document)
+    note_equilibrium(measures, file, period)
+    for name, measure in measures.items():
+        with isolated(document, "measures", name):
+            if not faulty(("measures", name)):
+                note_slips(model, measure, measures, file, period)
     return measures
 
 
@@ -96,14 +103,6 @@ def _timing(
                 span(half_life.number, model.clock)
     with isolated(document, "measures", name, "start"):
         start = 0.0 if entry.start is None else period.moment(entry.start)
-    if start >= period.length and not faulty("period"):
-        warn(
-            _(
-                'The measure "{name}" starts after the period ends, so it has no effect on it.'
-                " To write dates, give [period] a start.",
-                name=name,
-            )
-        )
     return Measure(
         name,
         start=start,

@@ -43,6 +43,11 @@ def follow_programmes(study: Study, sample: Sample) -> Trajectories:
     return Trajectories(study.period, tuple(trajectories))
 
 
+def follow_programme(study: Study, sample: Sample, programme: Programme) -> Trajectory:
+    start = study.start_of(sample.values)
+    return _follow(study.model, study.period.times, sample.values, sample.count, start, programme)
+
+
 def _follow(
     model: Model,
     times: Floats,
