@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.language import _
-from endemica.common.message import EndemicaError, Setting, note, suggest, warn
+from endemica.common.message import EndemicaError, Setting, suggest, warn
 from endemica.field.age_prevalence import read as read_ages
-from endemica.field.cells import Groups
 from endemica.field.entomology import read as read_catches
 from endemica.field.pathway import read as read_pathway
 from endemica.field.result import Fit
@@ -18,9 +17,8 @@ from endemica.options.declaration import keywords
 from endemica.options.estimate import EstimateOptions
 from endemica.options.tables import TableOptions
 from endemica.runtime.job import progress
-from endemica.tables.names import as_list, name_key, near_twins, quoted
+from endemica.tables.names import near_twins, quoted
 from endemica.tables.read import read_table
-from endemica.tables.table import BLANK, Table
 
 # Each reader names its own `OPTIONS`, and its `fits` gives one fit for each group.
 KINDS = {
@@ -51,7 +49,15 @@ def fit_field(options: EstimateOptions) -> tuple[Fit, ...]:
                 suggest(str(Setting(name)), (str(Setting(each)) for each in allowed)),
             )
     table = read_table(options.file, **keywords(options, TableOptions))
-    groups = _groups(table, [table.column(name, "by") for name in as_list(options.by)])
+    groups = {
+        label or EVERYONE: np.searchsorted(table.lines, rows.lines)
+        for label, rows in table.groups(options.by).items()
+    }
+    if twins := near_twins(groups):
+        warn(
+            _("These groups were kept apart, but may be one: {names}.", names=quoted(twins[0])),
+            _("If so, spell them alike in the file."),
+        )
     found = []
     with progress(_("Fitting"), len(groups)) as advance:
         for label, fit in zip(groups, KINDS[kind].fits(table, groups, options), strict=True):
@@ -59,28 +65,6 @@ def fit_field(options: EstimateOptions) -> tuple[Fit, ...]:
             advance(1)
     _warn_once(found)
     return tuple(found)
-
-
-def _groups(table: Table, by: Sequence[str]) -> Groups:
-    """The rows of each group, under the first spelling of its name."""
-    spelt = []
-    for column in by:
-        positions, texts = table.distinct(column)
-        first: dict[str, str] = {}
-        names = [first.setdefault(name_key(text), text) for text in texts]
-        if joined := [(a, b) for a, b in zip(names, texts, strict=True) if a != b]:
-            note(_("Spellings of one name were joined, such as {names}.", names=quoted(joined[0])))
-        if twins := near_twins(names):
-            warn(
-                _("These groups were kept apart, but may be one: {names}.", names=quoted(twins[0])),
-                _("If so, spell them alike in the file."),
-            )
-        spelt.append(np.array([name or BLANK for name in names], dtype=object)[positions])
-    if not by:
-        return {EVERYONE: np.arange(len(table))}
-    labels = list(map(" / ".join, zip(*spelt, strict=True)))
-    rows = pd.Series(np.arange(len(table))).groupby(np.array(labels), sort=False)
-    return {str(label): each.to_numpy() for label, each in rows}
 
 
 def to_frame(fits: Sequence[Fit]) -> pd.DataFrame:

@@ -61,7 +61,7 @@ def read_series(
     index = frame.index.to_numpy(np.int64)
     as_written = not (options.per or dates_are_periods(entry, observable))
     if as_written and counts.dates.keys() >= {*index.tolist()}:
-        calendar, index = Calendar("day"), np.array([counts.dates[each] for each in index])
+        calendar, index = Calendar("day"), np.array([counts.dates[each] for each in index.tolist()])
     labels = calendar.labels(index)
     columns = make_columns(
         entry,
