@@ -24,7 +24,7 @@ from endemica.surveillance.watch.detection import (
 )
 from endemica.surveillance.watch.together import (
     lacks_an_area,
-    last_before_zeros,
+    last_before_shared_zeros,
     latest_period,
     total_of,
 )
@@ -159,7 +159,7 @@ def _prepare(
     index = np.arange(start, max(latest, *(int(each.index[-1]) for each in members.values())) + 1)
     # Whoever names the last period, or asks for zeros, has answered for those at the end.
     stated = options.as_of is not None or options.absent == "zero"
-    filled = None if stated else last_before_zeros(members.values())
+    filled = None if stated else last_before_shared_zeros(members.values())
     years, numbers, starts = calendar.years(index), calendar.numbers(index), calendar.starts(index)
     excluded = listed(as_list(options.exclude), calendar, index, "exclude")
     declared = index > latest - options.incomplete

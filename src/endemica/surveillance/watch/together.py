@@ -9,13 +9,12 @@ from endemica.common.arrays import Bools
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Setting
 from endemica.surveillance.marks import mean_before
+from endemica.tables.counts.absent import last_before_zeros
 from endemica.tables.counts.series import Counts, Series
 from endemica.tables.time.periods import Calendar
 
 # How far the reports of one calendar may lag behind those of another.
 LAG = np.timedelta64(62, "D")
-# Final zeros are doubted if the periods just before would have put this many cases in them.
-LEAST_LOST = 20
 
 
 def latest_period(every: Sequence[Series], calendar: Calendar, as_of: bool) -> int:
@@ -30,19 +29,14 @@ def latest_period(every: Sequence[Series], calendar: Calendar, as_of: bool) -> i
     return max(ends[calendar], int(calendar.index(day - LAG)) - 1)
 
 
-def last_before_zeros(every: Iterable[Series]) -> int | None:
+def last_before_shared_zeros(every: Iterable[Series]) -> int | None:
     """The last period with a case, if several areas then fall to zero at once and stay there."""
     parts = [each for each in every if not each.is_total and (each.observed > 0).any()]
-    if len(parts) < 2:
-        return None
     ends = np.array([each.index[each.observed > 0][-1] for each in parts])
-    last = int(ends.max())
+    if len(parts) < 2 or (ends >= ends.max() - 1).sum() < 2:
+        return None
     index = np.concatenate([each.index for each in parts])
-    values = np.concatenate([each.observed for each in parts])
-    totals = [np.nansum(values[index == last - back]) for back in range(4)]
-    level, zeros = np.median(totals), len(np.unique(index[(index > last) & (values == 0)]))
-    sudden = level >= 3 and max(totals[:2]) >= 0.75 * level and (ends >= last - 1).sum() > 1
-    return last if sudden and level * zeros >= LEAST_LOST else None
+    return last_before_zeros(index, np.concatenate([x.observed for x in parts]), parts[0].calendar)
 
 
 def total_of(counts: Counts, additive: bool) -> Series:

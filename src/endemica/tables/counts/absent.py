@@ -22,6 +22,8 @@ ABSENT: tuple[Absent, ...] = ("zero", "missing")
 
 # A period with no row at all, where those around have this many, is a report that never came.
 _BUSY = 4
+# Final zeros are doubted if the periods just before would have put this many cases in them.
+LEAST_LOST = 20
 _ZERO = Setting("absent", "zero")
 
 
@@ -97,20 +99,25 @@ def with_zeros(
     return reports
 
 
-def doubt_final_zeros(reports: Reports, kind: int, calendar: Calendar, name: str) -> None:
-    """Point out zeros in every area at the end of the file, if nothing led down to them."""
-    rows = (reports.kind == kind) & ~np.isnan(reports.value)
-    index, values = reports.index[rows], reports.value[rows]
-    if not values.any() or not (zeros := len(pd.unique(index[index > index[values != 0].max()]))):
-        return
+def last_before_zeros(index: Ints, values: Floats, calendar: Calendar) -> int | None:
+    """The last period with a case, if only zeros follow it and nothing led down to them."""
+    index, values = index[~np.isnan(values)], values[~np.isnan(values)]
+    if not values.any():
+        return None
     last = int(index[values != 0].max())
     # Days are taken a week at a time, since few report at weekends.
     step = 7 if calendar.frequency == "day" else 1
     back = (last - index) // step
     recent = (back >= 0) & (back < 4)
     totals = np.bincount(back[recent], values[recent])
-    level = float(np.median(totals))
-    if level >= 3 and level * (zeros // step) >= 20 and totals[:2].max() >= 0.75 * level:
+    level, zeros = float(np.median(totals)), len(pd.unique(index[index > last])) // step
+    sudden = level >= 3 and totals[:2].max() >= 0.75 * level
+    return last if sudden and level * zeros >= LEAST_LOST else None
+
+
+def doubt_final_zeros(reports: Reports, kind: int, calendar: Calendar, name: str) -> None:
+    rows = reports.kind == kind
+    if (last := last_before_zeros(reports.index[rows], reports.value[rows], calendar)) is not None:
         period = calendar.labels(last)[0]
         warn(
             _(

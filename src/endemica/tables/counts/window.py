@@ -40,7 +40,7 @@ def days_of(given: object, weeks: Weeks, option: str) -> tuple[int, int]:
     """The first and last day of a typed date or period. `weeks` says when a week starts."""
     stamp, calendar = parse_stamp(_typed(given)), Calendar("day")
     if stamp and stamp.form == "week":
-        calendar = Calendar("week", "mmwr" if stamp.sunday else weeks)
+        calendar = Calendar("week", stamp.weeks or weeks)
     first, last = calendar.span(_typed(given), option)
     start, after = calendar.starts([first, last + 1]).astype(np.int64).tolist()
     return start, after - 1
