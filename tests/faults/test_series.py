@@ -198,3 +198,9 @@ def test_a_doubt_heads_the_report_and_reaches_the_caller(write, tmp_path):
     page = found.report.read_text(encoding="utf-8")
     assert page.count("Every count after 2023-W30") == 1
     assert page.index("Every count after") < page.index('class="answer"')
+
+
+def test_a_simulation_hands_over_its_warnings(faults):
+    faults("studies")
+    assert "rate" in endemica.simulate("total-for-rate.toml", until=10).warnings[0]
+    assert endemica.simulate("sis", until=10).warnings == ()

@@ -1,8 +1,10 @@
 """Run a model."""
 
+from dataclasses import replace
+
 from endemica.api.public import public
 from endemica.common.language import _
-from endemica.common.message import EndemicaError, Setting
+from endemica.common.message import EndemicaError, Setting, collecting, doubts
 from endemica.engine.ensemble import Ensemble
 from endemica.engine.ode.solve import solve, solve_all
 from endemica.engine.times import output_times
@@ -21,7 +23,14 @@ def simulate(options: SimulateOptions) -> Ensemble:
     Returns:
         An ensemble. `result["I"]` is an array of runs by `result.times`, and `result.to_frame()`
         a table. A run that fails is NaN and marked in `result.failed`. If all do, it is an error.
+        `result.warnings` holds the doubts that could change a number.
     """
+    with collecting() as notes:
+        result = _simulate(options)
+    return replace(result, warnings=tuple(doubts(notes))) if notes else result
+
+
+def _simulate(options: SimulateOptions) -> Ensemble:
     model, outputs, tolerance = load_model(options.model), options.outputs, options.tolerance
     values = read_values(model, options.parameters)
     times = output_times(model.clock, options.until, options.every)

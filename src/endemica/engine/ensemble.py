@@ -29,6 +29,7 @@ class Ensemble:
     failed: Bools
     problem: EndemicaError | None = None
     stochastic: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def runs(self) -> int:

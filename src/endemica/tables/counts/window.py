@@ -14,6 +14,7 @@ from endemica.options.tables import CountOptions
 from endemica.tables.counts.sums import Reports
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
 from endemica.tables.time.stamps import parse_stamp
+from endemica.tables.time.unread import other_calendar
 
 # A date is far from the rest after a gap of this many days, and this many times any of theirs.
 _FAR_DAYS, _FAR_GAPS = 250, 12
@@ -154,7 +155,7 @@ def doubt_dates(within: Window, index: Ints, counted: Bools, lines: Ints, name: 
     if (ahead := future & counted & ~late).any():
         warn(
             _("Counts are dated in the future, such as {period} on line {line}.", **found(ahead)),
-            _("The file's calendar may not be the Gregorian one: convert its dates.")
+            other_calendar(int(calendar.years(periods[0])))
             if future.all()
             else S_("Check the year and the order of day and month, or add {as_of}."),
             source=place(ahead),

@@ -16,7 +16,7 @@ from endemica.tables.time.periods import FREQUENCIES, Calendar, Frequency, Weeks
 from endemica.tables.time.spacing import periods_of_dates
 from endemica.tables.time.spans import check_spans, periods_of_spans, read_spans
 from endemica.tables.time.time_columns import Role, UnitError, date_pair, doubt_year, guess_time
-from endemica.tables.time.unread import doubt_calendar, likely_cause, no_such_month
+from endemica.tables.time.unread import likely_cause, no_such_month
 from endemica.tables.time.weeks import Beside, read_weeks
 from endemica.tables.time.written import (
     DAY,
@@ -132,9 +132,6 @@ def read_times(
             text = f"{year[row]}-{number[row]:02}"
             raise table.error(no_such_month(text), S_("Correct it, or check {time}."), row)
         kind[wrong] = TOTAL
-    days = index[kind == DAY]
-    ends = Calendar("day").years([days.min(), days.max()] if len(days) else [])
-    doubt_calendar(table, np.concatenate([year[kind > DAY], ends]))
     source = _Source(table, roles, per, pieces, np.arange(len(table)))
     return _checked(Times(tuple(columns), kind, index, weeks or "iso", share, source), source)
 

@@ -4,9 +4,8 @@ import datetime
 import re
 from itertools import pairwise
 
-from endemica.common.arrays import Ints
 from endemica.common.language import N_, _
-from endemica.common.message import EndemicaError, warn
+from endemica.common.message import EndemicaError
 from endemica.tables.names import plain
 from endemica.tables.table import Table
 from endemica.tables.time.stamps import Stamp, parse_stamp
@@ -117,11 +116,11 @@ def no_such_month(text: str) -> str:
     return _('There is no period "{text}".', text=text)
 
 
-def doubt_calendar(table: Table, known: Ints) -> None:
-    """Nepali years run 57 ahead, so they can be read as ours."""
-    now = datetime.date.today().year
-    if len(known) and known.min() > now + 30 and known.max() <= now + 58:
-        warn(*_in_other_calendar(str(known.min()), _NEPALI), source=table.place())
+def other_calendar(year: int) -> str:
+    """The cure for a file dated from this future year. Nepali years, 57 ahead, read as ours."""
+    if 30 < year - datetime.date.today().year <= 58:
+        return " ".join(_in_other_calendar(str(year), _NEPALI))
+    return _("The file's calendar may not be the Gregorian one: convert its dates.")
 
 
 def check_lookalikes(table: Table, column: str, stamps: dict[str, Stamp]) -> None:
