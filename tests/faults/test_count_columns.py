@@ -193,3 +193,19 @@ def test_the_counts_are_found_among_any_columns_that_are_none(seed):
 )
 def test_outbreak_files(public_data, name, options, total):
     assert np.nansum(read(public_data / "outbreaks" / name, by="all", **options)[0]) == total
+
+
+def test_columns_may_be_named_true_and_false():
+    people = pd.DataFrame({"age": [2, 2, 10, 10, 20, 20], "result": [0, 0, 1, 0, 1, 1]})
+    crossed = pd.crosstab(people["age"], people["result"] == 1)
+    fits = [
+        endemica.estimate("age-prevalence", table, curve="muench", **options)["estimate"].iloc[0]
+        for table, options in ((people, {}), (crossed, {"positive": True, "negative": False}))
+    ]
+    assert fits[1] == pytest.approx(fits[0])
+
+
+def test_thousands_of_columns_are_read_as_areas():
+    counts = np.random.default_rng(1).poisson(6, (4, 5000))
+    columns = {f"Clinic {i}": each for i, each in enumerate(counts.T)} | {"remark": list("abcd")}
+    assert read(wide(columns), by="all") == (counts.sum(axis=1).tolist(), "")
