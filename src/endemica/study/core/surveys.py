@@ -231,7 +231,7 @@ def _mapping(model: Model, name: str, fit: Fit, estimate: str) -> ParameterMappi
             ),
             _("Give it to a new name, and convert that with an expression under [parameters]."),
         )
-    factor = given.size / wanted.size * (100 if "%" in parameter.unit else 1)
+    factor = given.size / wanted.size / wanted.scale
     check_bounds(parameter, float(fit[estimate].value * factor))
     return ParameterMapping(estimate, parameter, factor)
 

@@ -68,6 +68,7 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
     main = int(np.argmax([sum(row) for row in found]))
     kinds = set(roles.values())
     whole_time = bool(kinds & {"period", "date"}) or kinds == {"year", "part"}
+    split = None
     if sum(found[main]) < (3 if whole_time else 2 if roles else 1):
         split = None if roles else _split_names(table.columns)
         if split is None:
@@ -79,7 +80,10 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
     if whole_time and not any(stamp and stamp.year for stamp in map(parse_stamp, rows[main])):
         return None
     first = found[main].index(True)
-    if any(any(rows[i][first:]) and not any(found[i]) for i in range(main + 1, len(rows))):
+    # A period written once stands over the columns to its right, unless it was part of a name.
+    if not split and any(
+        any(rows[i][first:]) and not any(found[i]) for i in range(main + 1, len(rows))
+    ):
         rows[main][first:] = fill_right(rows[main][first:])
     shape = Counter(filter(None, map(_shape, rows[main]))).most_common(1)[0][0]
     across = [j for j in range(first, len(table.columns)) if _belongs(rows[main][j], shape)]

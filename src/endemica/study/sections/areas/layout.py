@@ -132,24 +132,10 @@ def open_layout(study: Study, entry: AreasEntry) -> Layout:
     if not all(map(table.named, entry.figures)):
         # Its warning of columns left out does not hold here: they are read from `table`.
         with muted():
-            long = periods_across(_dated(table), time_roles(table), entry.time)
+            long = periods_across(table, time_roles(table), entry.time)
     if long is None:
         return Layout(entry, keep_where(table, late), None)
     return Layout(entry, table, keep_where(long, late))
-
-
-def _dated(table: Table) -> Table:
-    """Without a column such as `people` among `cases_2021` and `cases_2022`: it has no year."""
-    roles = time_roles(table)
-    kept = [
-        j
-        for j, name in enumerate(table.columns)
-        if name in roles or any(map(str.isdigit, name)) or not table.is_numeric(name)
-    ]
-    if len(table.heading) != 1 or not any(map(str.isdigit, "".join(table.columns))):
-        return table
-    names, heading = ([row[j] for j in kept] for row in (table.columns, table.heading[0]))
-    return replace(table, columns=(*names,), heading=((*heading,),), cells=table.cells[:, kept])
 
 
 def _filled(table: Table, entry: AreasEntry) -> Table:

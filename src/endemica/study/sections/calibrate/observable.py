@@ -21,8 +21,6 @@ from endemica.study.sections.calibrate.columns import Kind, kind_of, unclear_key
 from endemica.study.sections.calibrate.schema import ObserveEntry
 from endemica.tables.time.periods import FREQUENCIES
 
-_PER = re.compile(r"(?:\bper|\bpour|/)\s*(10[0,.\s]*)(?![0-9])")
-
 
 @dataclass(frozen=True, eq=False)
 class Observable:
@@ -134,13 +132,13 @@ def _named(model: Model, text: str, kind: Kind) -> Observable:
 
 
 def _of_output(model: Model, output: Output, kind: Kind) -> Observable:
-    unit, per = read_unit(output.unit, model.clock), _PER.search(output.unit)
-    base = 100.0 if "%" in output.unit else float(re.sub(r"\D", "", per[1])) if per else 1.0
+    unit = read_unit(output.unit, model.clock)
+    base = round(1 / unit.scale, 9)
     found = Observable(output.value, output.caption, file_text(output.unit), base, unit.share)
     if kind != "count" or output.cumulative:
         return replace(found, rate=unit.power == -1)
     if unit.power == -1:
-        per_people = _("per {base}", base=per[1].strip(" ,.")) if per else ""
+        per_people = _("per {base}", base=number(base)) if base > 1 else ""
         return replace(found, value=output.value * unit.size, unit=per_people, flowing=True)
     if output.unit or "[" in output.name or not expression(model, output.name).uses & FLOWS:
         return found

@@ -9,6 +9,7 @@ from endemica.model.measures import Measure
 from endemica.planning.decision import chance_first
 from endemica.report.page import Block, Bullets, Chapter, Grid, Numbers, Part, Text
 from endemica.report.words import chance
+from endemica.study.core.answer_words import for_each
 from endemica.study.core.context import Context
 from endemica.study.core.cost_words import Money, mean_cell
 from endemica.study.core.definition import Study
@@ -70,7 +71,7 @@ def _best_timetable(study: Study, found: Spacing, money: Money) -> str:
         said = _(
             "At {price} {each}, the best timetable of “{measure}” for the money is {timetable}.",
             price=money.price(price),
-            each=money.each,
+            each=for_each(money),
             **fields,
         )
     if decision.cost.shape[1] == 1:
