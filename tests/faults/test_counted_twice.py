@@ -71,6 +71,12 @@ def test_divisions_are_not_added_to_their_districts(faults):
     assert set(areas) == {"TARSIM", "BELSA", "OUMARI"}
 
 
+def test_nor_are_they_where_the_total_has_the_countrys_name(faults):
+    path = faults("tables") / "levels-one-column.csv"
+    path.write_text(path.read_text().replace("TOTAL", "Veland"))
+    assert observed(path, by="all") == [3, 5, 4, 6]
+
+
 def test_a_code_for_all_ages_is_not_added_to_the_bands(faults):
     faults("tables")
     assert observed("all-ages-code.csv", count="Fallzahl", by="Region")[:4] == [33, 37, 39, 42]
@@ -223,6 +229,12 @@ def test_independent_series_are_neither_totals_nor_doubted():
         means = rng.lognormal(rng.choice([-3, 0, 3, 7]), 1, (shape[0], 1))
         counts = rng.poisson(means * rng.lognormal(0, 0.5, shape[1]))
         assert not np.any(sums_of_others(counts.astype(float)))
+
+
+def test_made_up_multiples_of_one_series_are_no_totals():
+    rows = [(name, LARGE[0] * (i + 1)) for i, name in enumerate(DISTRICTS)]
+    frame = endemica.tidy(table("area", rows), by="all")
+    assert (frame["observed"].tolist(), frame.attrs["warnings"]) == (list(15 * LARGE[0]), [])
 
 
 def test_random_hierarchies_are_counted_once_or_doubted():

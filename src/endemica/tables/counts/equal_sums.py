@@ -97,7 +97,7 @@ def evidence(total: Floats, added: Floats) -> float:
     return exact + float(np.where(miss == 0, log(0.5), missed).sum(axis=1).max())
 
 
-def _telling(total: Floats, parts: Floats) -> bool:
+def telling(total: Floats, parts: Floats) -> bool:
     """Made-up or modelled series are often multiples of one another, and then prove nothing."""
     added = parts.sum(axis=0)
     live = (total != 0) | (added != 0)
@@ -107,11 +107,11 @@ def _telling(total: Floats, parts: Floats) -> bool:
 
 def _weight(total: Floats, parts: Floats, tried: int) -> float:
     """The evidence that a row is the sum of these, which were picked among `tried` sets."""
-    return evidence(total, parts.sum(axis=0)) - log(tried) if _telling(total, parts) else 0
+    return evidence(total, parts.sum(axis=0)) - log(tried) if telling(total, parts) else 0
 
 
 def _proved(total: Floats, parts: Floats, tried: int) -> bool:
-    large = total.sum() >= _COUNT and _telling(total, parts)
+    large = total.sum() >= _COUNT and telling(total, parts)
     return large or _weight(total, parts, tried) >= _PROOF
 
 
@@ -123,23 +123,23 @@ def _subtotals(
     tried = n * searches
     sides = _equal_runs(counts, sizes)
     if expected:
-        return max(([i for i, _ in runs] for runs in sides), key=lambda i: sizes[i].sum()), []
+        return max(([i for i, _run in runs] for runs in sides), key=lambda i: sizes[i].sum()), []
     found: set[int] = set()
     likely: list[int] = []
     for runs in filter(None, sides):
         proved = [i for i, run in runs if _proved(counts[i], counts[run], tried)]
-        found.update(proved, (i for i, _ in runs if suspect[i]))
+        found.update(proved, (i for i, _run in runs if suspect[i]))
         depth = np.zeros(n, dtype=np.int64)
-        for _, run in runs:
+        for _i, run in runs:
             depth[run] += 1
         heads = [(i, run) for i, run in runs if not depth[i]]
-        weights = [evidence(counts[i], counts[i]) for i, _ in heads]
+        weights = [evidence(counts[i], counts[i]) for i, _run in heads]
         # One subtotal vouches for its like: a small region, or one that has a single district.
-        tops = [i for i, _ in heads]
+        tops = [i for i, _run in heads]
         rest = np.setdiff1d(np.flatnonzero(depth == 0), tops)
         # No row is left over, but perhaps the grand total.
         every_row = not len(rest) or agree(counts[rest].sum(axis=0), counts[tops].sum(axis=0))
-        together = sum(weights) * any(_telling(counts[i], counts[run]) for i, run in heads)
+        together = sum(weights) * any(telling(counts[i], counts[run]) for i, run in heads)
         if every_row and (proved or together - log(tried) >= _PROOF):
             found.update(tops, rest.tolist() if len(rest) == 1 else ())
         elif proved:

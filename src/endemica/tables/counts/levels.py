@@ -8,7 +8,14 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
 from endemica.common.message import Not, Quoted, Setting, Value, warn
-from endemica.tables.counts.equal_sums import LABELLED, agree, close, evidence, sums_of_others
+from endemica.tables.counts.equal_sums import (
+    LABELLED,
+    agree,
+    close,
+    evidence,
+    sums_of_others,
+    telling,
+)
 from endemica.tables.counts.twice import Twice
 from endemica.tables.names import quoted
 from endemica.tables.table import Table, combine
@@ -97,6 +104,10 @@ def upper_levels(
     period, NaN where it has none.
     """
     table, period, place, names = twice.table, twice.period, twice.keys[column], twice.texts(column)
+    if total is None and level is None and (country := _country(place, period, counts)) is not None:
+        total = np.bincount(period, counts * country).astype(float)
+        between = upper_levels(twice, column, None, counts * ~country, total)
+        return between | country if between.any() else between
     for group in _groupings(table, place, names, level):
         if (upper := _equal_groups(table, column, group, place, period, counts, level)) is not None:
             return upper
@@ -108,6 +119,18 @@ def upper_levels(
             if close(total[known], series[~upper].sum(axis=0)[known]):
                 return upper[place]
     return np.zeros(len(table), dtype=bool)
+
+
+def _country(place: Ints, period: Ints, counts: Floats) -> Bools | None:
+    """The rows of the largest place, if the others repeat it two or three times over."""
+    sizes = np.bincount(place, counts)
+    repeated = any(np.isclose(sizes.sum(), (times + 1) * sizes.max()) for times in (2, 3))
+    if not repeated or len(sizes) * (period.max() + 1) > 4 * SERIES_VALUES:
+        return None
+    series, largest = _cross(place, period, counts), np.argmax(sizes)
+    own, others = series[largest], series[(sizes != 0) & (np.arange(len(sizes)) != largest)]
+    steady = telling(own, others) and agree(own * (sizes.sum() / sizes.max() - 1), others.sum(0))
+    return place == largest if steady and evidence(own, own) >= LABELLED else None
 
 
 def _groupings(table: Table, place: Ints, names: list[str], level: str | None) -> list[Ints]:

@@ -97,7 +97,7 @@ def _places(
         stated = np.where(both, total, np.nan)
     upper = named & upper_levels(twice, column, level, counted, stated)
     twice.set_aside(column, upper)
-    if named.all():
+    if not totals.any() and not np.nan_to_num(twice.counts[blank]).any():
         return
     slot, parts = twice.slots(same), named & twice.counted()
     if blank.any():
@@ -108,6 +108,8 @@ def _places(
             twice.set_aside(column, blank & both[slot])
             twice.covering[column] = twice.covering[column] | blank
             blank = np.zeros_like(blank)
+    if not totals.any():
+        return
     if summed:
         _labelled_totals(twice, column, slot, same, totals, grand, blank)
     else:
