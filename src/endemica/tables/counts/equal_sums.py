@@ -101,8 +101,10 @@ def telling(total: Floats, parts: Floats) -> bool:
     """Made-up or modelled series are often multiples of one another, and then prove nothing."""
     added = parts.sum(axis=0)
     live = (total != 0) | (added != 0)
+    if len(parts) < 2 or live.sum() < _PERIODS:
+        return False
     shares = parts[0, live] / np.where(added[live] == 0, 1, added[live])
-    return bool(len(parts) > 1 and live.sum() >= _PERIODS and np.ptp(shares) > 1e-9)
+    return bool(np.ptp(shares) > 1e-9)
 
 
 def _weight(total: Floats, parts: Floats, tried: int) -> float:
