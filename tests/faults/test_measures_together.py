@@ -341,7 +341,7 @@ def test_a_share_reads_the_schedule_in_force(faults):
 
 
 def test_wear_to_come_does_not_move_the_matched_biting_rate(write):
-    write("areas.csv", "name,level,nets\nA,0.3,0.6")
+    write("areas.csv", "name,level,nets\nA,0.5,0.5")
     text = """format = 1
         model = "malaria"
         period.length = "3 years"
@@ -356,4 +356,5 @@ def test_wear_to_come_does_not_move_the_matched_biting_rate(write):
         linear = true
         always = true"""
     plain, worn = (outcomes(write("study.toml", x))[0]["areas"] for x in (text, text + wear))
+    assert plain["estimate"].item() == pytest.approx(2.53, abs=0.005)
     assert worn["estimate"].item() == pytest.approx(plain["estimate"].item(), rel=1e-9)

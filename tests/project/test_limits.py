@@ -26,6 +26,7 @@ ROWS = {
     "TIMES": "Times",
     "STEPS": "Steps",
     "JUMPS": "Rounds",
+    "MEETINGS": "Overlaps",
     "RESULT_VALUES": "Runs × times",
     "RUNS": "`--runs`",
     "EVENTS": "Events",

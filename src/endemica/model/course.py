@@ -4,6 +4,7 @@ Jumps say only when rounds start and end. Where measures meet, the rest is worke
 expressions in the unchanged parameters, so it serves every draw and needs no new compiled model.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ from endemica.common.message import EndemicaError
 from endemica.model.definition import Model
 from endemica.model.effects import Effects, Round, rank_switch, reading_switch
 from endemica.model.expr import ZERO, Expr, parameter
+from endemica.model.layers import Layer
 from endemica.model.measures import MeasuredModel
 from endemica.model.rounds import Jump, Measure
 from endemica.model.scope import base_name
@@ -47,6 +49,7 @@ class Course:
             for time, rounds in zip(self._times[::-1], self._rounds[::-1], strict=True)
             for each in rounds
         }
+        self._layers: dict[tuple[Measure, str, Round, Without], Layer] = {}
         self._set, self._work = cache(self._set_by), 0
 
     def value(self, name: str, time: float, without: Without = frozenset()) -> Expr:
@@ -81,6 +84,10 @@ class Course:
     def _at(self, time: float) -> dict[Measure, Round]:
         index = bisect_right(self._times, time)
         return self._rounds[index - 1] if index else {}
+
+    def _begun(self, measures: Without, time: float) -> Without:
+        """Those that had not begun make no difference, and would only defeat the caches."""
+        return frozenset(each for each in measures if self._firsts.get(each, math.inf) <= time)
 
     def _turn(self, measure: Measure, time: float) -> _Turn:
         return _Turn(self._at(time)[measure].since.number, self._order[measure])
@@ -117,8 +124,12 @@ class Course:
                 _("Space the rounds out, or make it one lasting measure."),
             )
         for position, each in enumerate(stack):
-            read = partial(self._reading, each, time, without.union(stack[position + 1 :]), name)
-            value = self._effects.layer(each, name, self._at(time)[each], read).over(value, time)
+            now = self._at(time)[each]
+            others = self._begun(without.union(stack[position + 1 :]), now.since.number)
+            if (key := (each, name, now, others)) not in self._layers:
+                read = partial(self._reading, each, time, others, name)
+                self._layers[key] = self._effects.layer(each, name, now, read)
+            value = self._layers[key].over(value, time)
         return value
 
     def _reading(
@@ -129,8 +140,7 @@ class Course:
         Multipliers apply to a value that is set, so its own name must not bring them in twice.
         """
         turn = self._turn(measure, time)
-        # Measures that had not begun make no difference, and would only defeat the cache.
-        without = frozenset(x for x in (*without, measure) if self._firsts[x] <= turn.since)
+        without = self._begun(without | {measure}, turn.since)
         if base_name(name) == base_name(target):
             return self._set(name, turn.since, without, turn)
         return self.value(name, turn.since, without)
