@@ -11,8 +11,8 @@ def _samples(faults):
     faults("tables")
 
 
-def figures(source, by="area", columns=("cases", "total_cases"), /, **options):
-    frame = endemica.bulletin(source, **options).set_index(by)
+def figures(source, index="area", columns=("cases", "total_cases"), /, **options):
+    frame = endemica.bulletin(source, **options).set_index(index)
     return {name: row.tolist() for name, row in frame[list(columns)].iterrows()}
 
 
@@ -145,3 +145,33 @@ def test_a_log_reads_the_periods_that_tidy_reads_and_takes_a_window(write):
 def test_a_span_that_holds_others_is_pointed_out(write):
     text = "district,from,to,cases\nA,2023-01-02,2023-01-08,4\nA,2023-01-01,2023-12-31,90\n"
     assert "overlap" in endemica.bulletin(write("s.csv", text)).attrs["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["casos,obitos", "Fälle,Todesfälle", "TOTALCAS,TOTALDECES", "cases,died", "cas,décès"],
+)
+def test_deaths_are_known_in_other_languages_and_beside_a_column_called_data(write, heading):
+    path = write("d.csv", f"district,data,{heading}\nA,2024-01-01,10,1\nA,2024-01-08,20,4\n")
+    found = figures(path, "area", ["total_cases", "total_deaths"], cases=heading.split(",")[0])
+    assert found == {"A": [30, 5]}
+
+
+def test_running_cases_go_with_their_own_deaths(write):
+    text = (
+        "district,week,new_cases,cumulative_cases,new_deaths\nA,2024-W01,5,5,2\nA,2024-W02,3,8,1\n"
+    )
+    columns = ["cases", "total_cases", "total_deaths"]
+    assert figures(write("r.csv", text), "area", columns, cumulative=True) == {"A": [3, 8, 3]}
+
+
+def test_preliminary_figures_do_not_keep_a_total_among_its_parts(write):
+    text = "geo,sex,2024-W01,2024-W02\nA,F,4,5 p\nA,M,3,2 p\nA,T,7,7 p\n"
+    assert figures(write("p.csv", text), "area", ["total_cases", "marks"]) == {"A": [14, "p"]}
+
+
+def test_zeros_that_may_be_no_reports_clear_no_area(write):
+    assert set(endemica.bulletin("future-zeros.csv")["status"]) == {"silent"}
+    rows = ["A,Hospital,2024-W01,30", *(f"A,Post,2024-W{week:02},0" for week in range(1, 9))]
+    path = write("f.csv", "\n".join(["district,facility,week,cases", *rows]))
+    assert figures(path, "area", ["status"], by="district") == {"A": ["silent"]}

@@ -100,6 +100,48 @@ def test_new_counts_are_seldom_taken_for_running_totals():
     assert not any("running" in doubts(frame) for frame in frames)
 
 
+@pytest.mark.parametrize(
+    ("values", "column"),
+    [
+        ([10, 40, 90, 88, 130, 170, 220, 217, 260, 300, 350, 390, 440, 470, 530, 560], "cases"),
+        ([3, 3, 3, 5, 5, 5, 10, 10, 10, 11, 11, 15, 15], "cases"),
+        ([4, 9, 20, 31], "total_cases"),
+        ([4, 9, 20], "Cases since the outbreak began"),
+    ],
+)
+def test_short_sparse_and_corrected_totals_are_pointed_out(values, column):
+    assert "--cumulative" in doubts(weekly(values, column=column))
+
+
+def test_a_rise_in_new_cases_or_over_the_years_is_no_running_total():
+    rising = [2, 3, 5, 8, 13, 21, 34, 55, 89, 144]
+    assert doubts(weekly(rising, column="new_cases")) == ""
+    assert doubts(pd.DataFrame({"year": range(2010, 2020), "cases": rising})) == ""
+
+
+def test_a_first_total_that_holds_earlier_cases_is_pointed_out():
+    frame = weekly([1500, 1540, 1570, 1610])
+    assert "earlier periods" in doubts(frame, cumulative=True)
+    assert doubts(frame, cumulative=True, since="2022-W02") == ""
+
+
+def test_active_cases_are_not_added_up_in_silence():
+    assert "several periods" in doubts(weekly([9, 4, 8], column="active_cases"), per="year")
+
+
+def test_dropping_a_place_does_not_hide_the_total_of_all():
+    parts = np.array([[41, 45, 27, 33], [12, 30, 18, 9], [7, 5, 22, 40]])
+    frame = weekly(*parts.tolist(), parts.sum(axis=0).tolist())
+    found = observed(frame, where="district!=Area A", by="all")
+    assert found == {"all": parts[1:].sum(axis=0).tolist()}
+
+
+def test_choosing_an_area_does_not_shorten_the_file():
+    frame = weekly([4, 2, 5, 3], [None, 1])
+    assert observed(frame, where="district=Area B", absent="zero") == {"Area B": [0, 1, 0, 0]}
+    assert "Area B" in doubts(frame, since="2022-W03")
+
+
 def test_a_lone_date_in_the_future_is_named_and_left_out():
     assert "Line 22" in doubts("stray-year-late.csv", per="week")
     assert "--as-of" in doubts("stray-year-late.csv", per="week")

@@ -120,8 +120,8 @@ def test_a_revision_in_one_district_leaves_the_rest_of_its_region(write):
 def test_ages_add_up_but_not_with_their_total(write):
     text = "district,week,age_group,cases\nA,2024-W02,<5,10\nA,2024-W02,5+,20p\n"
     assert endemica.bulletin(write("ages.csv", text))["cases"].tolist() == [30]
-    with pytest.raises(endemica.EndemicaError, match="age_group"):
-        endemica.bulletin(write("all.csv", text + "A,2024-W02,All ages,30\n"))
+    with_total = write("all.csv", text + "A,2024-W02,All ages,30\n")
+    assert endemica.bulletin(with_total)["cases"].tolist() == [30]
 
 
 def test_longer_headings_are_recognised_and_deaths_go_with_their_cases(write):

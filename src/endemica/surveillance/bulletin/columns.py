@@ -1,13 +1,15 @@
 """The columns of a bulletin's file, beside those that every reader of counts finds."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
 from endemica.common.language import _
-from endemica.common.message import EndemicaError, muted, note
-from endemica.tables.names import quoted, words_of
+from endemica.common.message import S_, EndemicaError, muted, note, warn
+from endemica.tables.counts.cumulative import names_running
+from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import Table
-from endemica.tables.vocabulary import count_words, label_words
+from endemica.tables.vocabulary import count_words, label_words, person_words
 from endemica.tables.vocabulary.matching import has, word_set
 
 _NAMES = {
@@ -20,26 +22,56 @@ _NAMES = {
     "start": "period periode week semaine epiweek from du start debut date month mois",
     "end": "to au end fin",
 }
-# Words that say the same within a longer name, as in "Choléra décès".
-WORDS = {
-    "disease": word_set("disease diseases maladie maladies pathologie enfermedad doenca"),
-    "cases": word_set("cases case cas casos"),
-    "deaths": word_set("deaths death deces morts obitos muertes defunciones"),
-}
-_FILLERS = word_set("number of nombre nb de new nouveaux reported count")
-_RUNNING = word_set("cumulative cumul cumules cum total ytd")
+_DISEASE = word_set("disease diseases maladie maladies pathologie enfermedad doenca")
+_CASES = count_words.CASE_WORDS - {"notifications"}
+_FILLERS = word_set("number of nombre nb de new nouveaux reported count anzahl fall")
+# For headings written as one word, such as TOTALDECES.
+_JOINED = re.compile(r"deaths?|deces|todesf[a-z]*|obitos?|cases|cas$|casos")
 
 
-def find_column(table: Table, what: str, given: str | None = None, cases: str = "") -> str | None:
-    """The column of `what`. Deaths under a longer name must be named as `cases` is."""
+def names_deaths(name: str) -> bool:
+    joined = _JOINED.search(fold(name))
+    return has(name, person_words.DEAD) or bool(joined and not joined[0].startswith("cas"))
+
+
+def names_cases(name: str) -> bool:
+    return has(name, _CASES) and not names_deaths(name)
+
+
+def without_measure(label: str) -> list[str]:
+    """The words of "Cholera cases" that do not say what is counted."""
+    counted = _CASES | person_words.DEAD | word_set("nombre number nb")
+    return [word for word in label.split() if fold(word) not in counted]
+
+
+def find_column(table: Table, what: str, given: str | None = None) -> str | None:
+    """The column of `what`, by its usual name or by a word in a longer one."""
     if found := table.find(what, given, _NAMES[what].split(), required=False):
         return found
-    likely = [name for name in table.columns if name != cases and _may_hold(name, what)]
-    if what == "deaths":
-        likely = [name for name in likely if _qualifiers(name) == _qualifiers(cases)]
-    elif what == "cases":
-        likely = [name for name in likely if not has(name, _RUNNING)]
+    likely = [name for name in table.columns if _may_hold(name, what)]
+    likely = [name for name in likely if not ("total" in words_of(name) or names_running(name))]
     return table.find(what, None, likely if len(likely) == 1 else [], required=bool(likely))
+
+
+def running_cases(table: Table) -> str | None:
+    """The one column named for running totals of cases."""
+    found = [x for x in table.columns if _may_hold(x, "cases") and names_running(x)]
+    return found[0] if len(found) == 1 else None
+
+
+def find_deaths(table: Table, cases: str) -> str | None:
+    """The column of the deaths that go with these cases: under a long name, it is named alike."""
+    every = [name for name in table.columns if name != cases and _may_hold(name, "deaths")]
+    alike = [name for name in every if _qualifiers(name) == _qualifiers(cases)]
+    usual = [] if alike and _qualifiers(cases) else _NAMES["deaths"].split()
+    found = table.find("deaths", None, usual, required=False)
+    found = found or table.find("deaths", None, alike * (len(alike) == 1), required=bool(alike))
+    if not found and (others := list(filter(table.is_numeric, every))):
+        warn(
+            _("No deaths were read, though these may hold them: {names}.", names=quoted(others)),
+            S_("Name their column with {deaths}."),
+        )
+    return None if found == cases else found
 
 
 def usual_column(table: Table, what: str) -> str | None:
@@ -50,13 +82,16 @@ def usual_column(table: Table, what: str) -> str | None:
 
 
 def _may_hold(name: str, what: str) -> bool:
-    figures = what == "disease" and has(name, count_words.COUNT_WORDS)
-    aside = figures or count_words.is_rate(name) or label_words.is_code(name)
-    return what in WORDS and has(name, WORDS[what]) and not aside and "date" not in words_of(name)
+    if count_words.is_rate(name) or label_words.is_code(name) or "date" in words_of(name):
+        return False
+    if what == "disease":
+        return has(name, _DISEASE) and not has(name, count_words.COUNT_WORDS)
+    return names_deaths(name) if what == "deaths" else what == "cases" and names_cases(name)
 
 
 def _qualifiers(name: str) -> set[str]:
-    return set(words_of(name)) - WORDS["cases"] - WORDS["deaths"] - _FILLERS
+    words = set(words_of(name)) - _CASES - person_words.DEAD - _FILLERS
+    return {_JOINED.sub("", word) for word in words} - {""}
 
 
 def find_places(table: Table) -> list[str]:

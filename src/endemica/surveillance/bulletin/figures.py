@@ -51,6 +51,8 @@ class Notification:
     line: int = 0
     part: tuple[str, ...] = ()
     others: dict[str, str] = field(default_factory=dict)
+    # A zero that may only stand for the reports that did not come.
+    doubtful: bool = False
     # The earlier figure for the same period, where the reader has already set it aside.
     replaces: "Notification | None" = None
 
@@ -120,13 +122,23 @@ def _mark_words(text: str) -> list[str]:
     return [w for word in words for w in (word if re.fullmatch("[iprs]+", word) else [word])]
 
 
+def known_marks(text: str) -> set[str]:
+    return {_MARKS[word] for word in _mark_words(text) if _MARKS.get(word)}
+
+
 def holds_marks(table: Table, column: str) -> bool:
     """Whether a column has marks, and little else."""
-    read = [_mark_words(text) for text in table.distinct(column)[1] if text]
-    known = sum(all(word in _MARKS for word in words) for words in read)
-    return 2 * known >= len(read) and any(_MARKS.get(word) for words in read for word in words)
+    texts = list(filter(None, table.distinct(column)[1]))
+    known = sum(all(word in _MARKS for word in _mark_words(text)) for text in texts)
+    return 2 * known >= len(texts) and any(map(known_marks, texts))
 
 
-def has_marked_figures(table: Table, column: str) -> bool:
-    texts = (text for text in table.distinct(column)[1] if not text.isdigit())
-    return any(_MARKED_FIGURE.fullmatch(text) or _AWAITED.fullmatch(plain(text)) for text in texts)
+def marks_beside(table: Table, column: str) -> set[str]:
+    """The marks that are written beside a column's figures, or in their place."""
+    marks: set[str] = set()
+    for text in table.distinct(column)[1]:
+        if marked := _MARKED_FIGURE.fullmatch(text):
+            marks |= set(marked[2].lower()) - set(" ,")
+        elif not text.isdigit() and _AWAITED.fullmatch(plain(text)):
+            marks.add(AWAITED)
+    return marks

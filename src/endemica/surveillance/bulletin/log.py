@@ -22,10 +22,11 @@ from endemica.surveillance.bulletin.columns import (
 from endemica.surveillance.bulletin.figures import (
     AWAITED,
     NEW,
+    PRELIMINARY,
     REMOVED,
     Notification,
-    has_marked_figures,
     holds_marks,
+    marks_beside,
     read_figures,
     read_marks,
 )
@@ -52,6 +53,8 @@ class LogColumns:
     mark: str | None
     received: str | None
     span: list[str]
+    # Whether it is a regular series, but for some figures that are marked as preliminary.
+    only_preliminary: bool
 
 
 def log_columns(
@@ -76,7 +79,8 @@ def log_columns(
     dated = [roles.get(name) in ("date", "period") or table.missing(name).all() for name in span]
     span = span if dated == [True, True] else []
     figures = [name for name in (measure.column, deaths) if name in table.columns]
-    marked = mark or any(has_marked_figures(table, str(name)) for name in figures)
+    marks = set().union(*(marks_beside(table, str(name)) for name in figures))
+    marked = bool(mark or marks)
     if options.cumulative or options.per or options.repeats:
         if marked or (received and len(roles) > 1):
             warn(
@@ -84,7 +88,12 @@ def log_columns(
             )
         return None
     undated = not (roles or options.time or usual_column(table, "start"))
-    return LogColumns(mark, received, span) if marked or received or span or undated else None
+    if not (marked or received or span or undated):
+        return None
+    regular = not (received or span or undated) and marks.union(*read_marks(table, mark)) <= {
+        PRELIMINARY
+    }
+    return LogColumns(mark, received, span, regular)
 
 
 def _is_only_marks(table: Table, column: str) -> bool:
@@ -222,7 +231,7 @@ def _believable(
     counted, lines = np.array([row.cases > 0 for row in rows]), np.array([x.line for x in rows])
     dropped = doubt_dates(within, days, counted, lines, name)
     rows = [row for row, out in zip(rows, dropped, strict=True) if not out]
-    doubt_running(list(_series(rows, name)), measure.name, name, added=True)
+    doubt_running(list(_series(rows, name)), measure.name, measure.table, added=True)
     return rows
 
 

@@ -10,14 +10,22 @@ from endemica.common.language import N_, _
 from endemica.common.message import EndemicaError, Setting, muted, note, suggest, tell
 from endemica.options.declaration import choice
 from endemica.options.surveillance import BulletinOptions
-from endemica.surveillance.bulletin.columns import find_column, usual_column
+from endemica.surveillance.bulletin.columns import (
+    find_column,
+    find_deaths,
+    names_deaths,
+    running_cases,
+    usual_column,
+    without_measure,
+)
 from endemica.surveillance.bulletin.counts import read_counted
 from endemica.surveillance.bulletin.log import log_columns, read_log
 from endemica.surveillance.bulletin.summary import Bulletin, make_bulletin
 from endemica.tables.counts.absent import ABSENT
 from endemica.tables.counts.count_column import CountColumn
 from endemica.tables.counts.line_list import outcome_column
-from endemica.tables.counts.read import find_counts
+from endemica.tables.counts.read import find_counts, with_their_totals
+from endemica.tables.counts.wide import VALUE
 from endemica.tables.counts.window import days_of, today
 from endemica.tables.names import as_list, name_key, plain
 from endemica.tables.read import open_table
@@ -33,20 +41,33 @@ _WAIT = re.compile(r"(\d{1,4}) ?(?:days?|jours?|d|j|(weeks?|semaines?|w))?")
 
 def read_bulletin(options: BulletinOptions) -> Bulletin:
     table, wanted = open_table(options, as_list(options.cases or options.count))
+    wanted = with_their_totals(
+        table, wanted, replace(options, count=options.cases or options.count)
+    )
     cases = _find_cases(table, wanted, options)
-    deaths = options.deaths or _deaths_column(cases)
-    weeks = choice("calendar", options.calendar, WEEKS)
-    if columns := log_columns(cases, deaths, options):
+    deaths = options.deaths or _deaths_column(table, cases)
+    weeks, read = choice("calendar", options.calendar, WEEKS), None
+    columns = log_columns(cases, deaths, options)
+    dead = None
+    if deaths and (not columns or columns.only_preliminary):
+        dead = _find_deaths(table, wanted, options, deaths)
+    if not columns:
+        read = read_counted(cases, dead, wanted, options)
+    elif columns.only_preliminary:
+        # Such marks matter only to tell which of two figures for one period holds.
+        with muted() as said, suppress(EndemicaError):
+            read = read_counted(cases, dead, wanted, options, columns.mark)
+        if read and not read.repeats:
+            columns = None
+            for message in said:
+                tell(message)
+    if columns:
         rows = read_log(cases, deaths, columns, options)
-    else:
-        dead = None if deaths is None else _find_deaths(table, wanted, options, deaths)
-        rows, numbered = read_counted(cases, dead, wanted, options)
-        weeks = weeks or numbered
+    elif read:
+        rows, weeks = read.rows, weeks or read.weeks
     waits = _waits(options, list(dict.fromkeys(row.disease for row in rows)))
     latest, zero_after = max(row.day for row in rows), math.inf
-    if choice("absent", options.absent, ABSENT) == "zero" or (
-        cases.line_list and not options.absent
-    ):
+    if (choice("absent", options.absent, ABSENT) or "zero" * cases.line_list) == "zero":
         # A series has its zeros already, as far as the file goes.
         zero_after = -math.inf if columns else latest
     days = _days(options, weeks or "iso", latest)
@@ -68,6 +89,9 @@ def _find_cases(table: Table, wanted: Wanted, options: BulletinOptions) -> Count
     """The counts that `tidy` would take, unless a column is named for the cases."""
     if given := options.cases or options.count:
         return find_counts(table, wanted, replace(options, count=given))
+    if options.cumulative and (named := running_cases(table)):
+        note(taken_for(named, "cases"))
+        return find_counts(table, wanted, replace(options, count=named))
     if named := usual_column(table, "cases"):
         with muted(), suppress(EndemicaError):
             guess = find_counts(table, wanted, options)
@@ -79,9 +103,17 @@ def _find_cases(table: Table, wanted: Wanted, options: BulletinOptions) -> Count
     return find_counts(table, wanted, options)
 
 
-def _deaths_column(cases: CountColumn) -> str | None:
+def _deaths_column(table: Table, cases: CountColumn) -> str | None:
+    """The column of deaths, or their label where the cases were chosen by theirs."""
+    if cases.column and cases.name not in (cases.column, VALUE) and not table.named(cases.name):
+        alike = name_key(" ".join(without_measure(cases.name)))
+        labels = [text for text in table.words[:10_000] if len(text) < 200 and names_deaths(text)]
+        labels = [x for x in labels if name_key(" ".join(without_measure(x))) == alike]
+        if len(labels) == 1 and not names_deaths(cases.name):
+            note(taken_for(labels[0], "deaths"))
+            return str(labels[0])
     if not cases.line_list:
-        return find_column(cases.table, "deaths", cases=cases.name)
+        return find_deaths(cases.table, cases.name)
     # With only some of the people counted, the deaths of the others are not theirs.
     if cases.column is None and (outcome := outcome_column(cases.table)):
         note(taken_for(outcome, "deaths"))

@@ -172,7 +172,8 @@ def _is_revision(later: Notification, earlier: Notification, file: str) -> bool:
 
 def _last_report(figures: Sequence[Figure], first: int, last: int, zeros: bool) -> tuple[str, bool]:
     """The latest period with a figure, and whether the next is overdue on the day `last`."""
-    given = [each.now for each in figures if not math.isnan(each.now.cases) or each.now.deaths > 0]
+    rows = (each.now for each in figures if not each.now.doubtful)
+    given = [row for row in rows if not math.isnan(row.cases) or row.deaths > 0]
     decided = any(each.now.marks & {NEW, REMOVED} and each.now.day >= first for each in figures)
     if not given:
         return "", not decided

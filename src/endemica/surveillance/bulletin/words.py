@@ -46,8 +46,8 @@ def _silence(areas: pd.DataFrame) -> list[str]:
         names.append(f"{area} ({f'{disease}, ' if several else ''}{since})")
     return [
         plural(
-            "{n} area sent no figure, so it is not known to be clear: {names}.",
-            "{n} areas sent no figure, so they are not known to be clear: {names}.",
+            "{n} area sent no figure, or too few, so it is not known to be clear: {names}.",
+            "{n} areas sent no figure, or too few, so they are not known to be clear: {names}.",
             silent["area"].nunique(),
             names=", ".join(names + ["…"] * (len(silent) > _MOST_NAMES)),
         )

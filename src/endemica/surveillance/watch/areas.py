@@ -24,10 +24,10 @@ from endemica.surveillance.watch.detection import (
 )
 from endemica.surveillance.watch.together import (
     lacks_an_area,
-    last_before_shared_zeros,
     latest_period,
     total_of,
 )
+from endemica.tables.counts.absent import last_before_shared_zeros
 from endemica.tables.counts.series import Counts, Series
 from endemica.tables.names import as_list
 from endemica.tables.time.periods import Calendar, listed

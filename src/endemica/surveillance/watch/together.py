@@ -9,7 +9,6 @@ from endemica.common.arrays import Bools
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Setting
 from endemica.surveillance.marks import mean_before
-from endemica.tables.counts.absent import last_before_zeros
 from endemica.tables.counts.series import Counts, Series
 from endemica.tables.time.periods import Calendar
 
@@ -27,16 +26,6 @@ def latest_period(every: Sequence[Series], calendar: Calendar, as_of: bool) -> i
         return max(int(each.index[-1]) for each in every if each.calendar == calendar)
     day = max(own.starts(end) for own, end in ends.items())
     return max(ends[calendar], int(calendar.index(day - LAG)) - 1)
-
-
-def last_before_shared_zeros(every: Iterable[Series]) -> int | None:
-    """The last period with a case, if several areas then fall to zero at once and stay there."""
-    parts = [each for each in every if not each.is_total and (each.observed > 0).any()]
-    ends = np.array([each.index[each.observed > 0][-1] for each in parts])
-    if len(parts) < 2 or (ends >= ends.max() - 1).sum() < 2:
-        return None
-    index = np.concatenate([each.index for each in parts])
-    return last_before_zeros(index, np.concatenate([x.observed for x in parts]), parts[0].calendar)
 
 
 def total_of(counts: Counts, additive: bool) -> Series:

@@ -1,6 +1,6 @@
 """Zero or missing: periods with no row, blank cells, and zeros that stand for no report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -24,6 +24,8 @@ ABSENT: tuple[Absent, ...] = ("zero", "missing")
 _BUSY = 4
 # Final zeros are doubted if the periods just before would have put this many cases in them.
 LEAST_LOST = 20
+# With more counts lacking than this for each zero written, a file probably leaves out its zeros.
+_LIKELY = 10
 _ZERO = Setting("absent", "zero")
 
 
@@ -70,8 +72,7 @@ def with_zeros(
     absent = np.ones(shape, dtype=bool)
     absent[part, into] = False
     listed = (~absent).sum(axis=0)
-    around = pd.Series(listed[listed > 0]).rolling(7, center=True, min_periods=1).median()
-    lost = (listed == 0) & (around.to_numpy()[(np.cumsum(listed > 0) - 1).clip(0)] >= _BUSY)
+    lost = (listed == 0) & (_around(listed[listed > 0], listed) >= _BUSY)
     like = rows[first_rows(part)]
     if lost.any():
         warn(
@@ -83,6 +84,17 @@ def with_zeros(
                 period=calendar.labels(span[0] + lost.argmax())[0],
             ),
             _("If there was no case, add a row with 0."),
+            source=Place(name),
+        )
+    totals = np.bincount(into, np.nan_to_num(reports.value[rows]), shape[1])[listed > 0]
+    if (abrupt := (listed == 0) & ~lost & (_around(totals, listed) >= LEAST_LOST)).any():
+        warn(
+            _(
+                "{period} has no row at all, and was read as 0, though the periods around it have "
+                "many cases.",
+                period=calendar.labels(span[0] + abrupt.argmax())[0],
+            ),
+            _("Check that its report is not simply lacking."),
             source=Place(name),
         )
     for value, marked in ((0, absent & ~lost), (np.nan, absent & lost)):
@@ -97,6 +109,12 @@ def with_zeros(
             )
         )
     return reports
+
+
+def _around(figures: Floats | Ints, listed: Ints) -> Floats:
+    """For every period, the median nearby of the `figures` of the periods that are `listed`."""
+    medians = pd.Series(figures).rolling(7, center=True, min_periods=1).median()
+    return medians.to_numpy(dtype=float)[(np.cumsum(listed > 0) - 1).clip(0)]
 
 
 def last_before_zeros(index: Ints, values: Floats, calendar: Calendar) -> int | None:
@@ -115,6 +133,16 @@ def last_before_zeros(index: Ints, values: Floats, calendar: Calendar) -> int | 
     return last if sudden and level * zeros >= LEAST_LOST else None
 
 
+def last_before_shared_zeros(every: Iterable[Series]) -> int | None:
+    """The last period with a case, if several areas then fall to zero at once and stay there."""
+    parts = [each for each in every if not each.is_total and (each.observed > 0).any()]
+    ends = np.array([each.index[each.observed > 0][-1] for each in parts])
+    if len(parts) < 2 or (ends >= ends.max() - 1).sum() < 2:
+        return None
+    index = np.concatenate([each.index for each in parts])
+    return last_before_zeros(index, np.concatenate([x.observed for x in parts]), parts[0].calendar)
+
+
 def doubt_final_zeros(reports: Reports, kind: int, calendar: Calendar, name: str) -> None:
     rows = reports.kind == kind
     if (last := last_before_zeros(reports.index[rows], reports.value[rows], calendar)) is not None:
@@ -130,8 +158,8 @@ def doubt_final_zeros(reports: Reports, kind: int, calendar: Calendar, name: str
         )
 
 
-def state_gaps(every: Sequence[Series], settled: bool, drops_zeros: bool) -> None:
-    """Say which counts are missing or partial. Unless that is `settled`, they may be zeros."""
+def state_gaps(every: Sequence[Series], dropped: float) -> None:
+    """Say which counts are missing or partial. `dropped` is from `dropped_zeros`."""
     missing = np.isnan(np.concatenate([each.observed for each in every]))
     ends = np.cumsum([len(each) for each in every])
     index = np.concatenate([each.index for each in every])
@@ -150,13 +178,7 @@ def state_gaps(every: Sequence[Series], settled: bool, drops_zeros: bool) -> Non
             int(missing.sum()),
             **at(missing.argmax()),
         )
-        if drops_zeros:
-            warn(gaps, dropping)
-        else:
-            offer = _("If a period with no row had no case, add {absent}.", absent=_ZERO)
-            note(gaps, "" if settled else offer)
-    elif drops_zeros:
-        warn(_("Some areas have no row in some periods, and hardly any count is 0."), dropping)
+        (warn if dropped > _LIKELY else note)(gaps, dropping if dropped > 1 else "")
     complete = np.concatenate([each.complete for each in every])
     if partial := int((complete < 1).sum()):
         worst = np.nanargmin(complete)
@@ -168,15 +190,19 @@ def state_gaps(every: Sequence[Series], settled: bool, drops_zeros: bool) -> Non
                 partial,
                 share=percent(complete[worst]),
                 **at(worst),
-            )
+            ),
+            dropping if dropped > _LIKELY and not missing.any() else "",
         )
+    elif dropped > _LIKELY and not missing.any():
+        warn(_("Some areas have no row in some periods, and hardly any count is 0."), dropping)
 
 
-def seems_to_drop_zeros(reports: Reports, dhis2: bool) -> bool:
-    """Whether rows or cells are lacking in a file with small counts, and hardly any zero."""
+def dropped_zeros(reports: Reports, dhis2: bool) -> float:
+    """The counts that a file lacks for each zero that it writes, if its counts go so low."""
     known = reports.value[~np.isnan(reports.value)]
-    if reports.kind.min() < reports.kind.max() or not (dhis2 or np.isin(known, (1, 2)).any()):
-        return False
+    if reports.kind.min() < reports.kind.max() or not (dhis2 or known.min(initial=30) < 30):
+        return 0
     periods = reports.index.max() - reports.index.min() + 1
     lacking = periods * len(pd.unique(reports.part)) - len(known)
-    return bool(lacking > 10 * (known == 0).sum())
+    ratio = float(lacking / max((known == 0).sum(), 0.01))
+    return ratio if dhis2 or np.isin(known, (1, 2)).any() else min(ratio, _LIKELY)

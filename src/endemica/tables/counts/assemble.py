@@ -1,19 +1,19 @@
 """Dated rows to the series asked for: their window, running totals, zeros and longer periods."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from endemica.common.arrays import Bools
-from endemica.common.message import Setting
+from endemica.common.message import S_, Setting, note, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
 from endemica.tables.counts.absent import (
     ABSENT,
     doubt_final_zeros,
-    seems_to_drop_zeros,
+    dropped_zeros,
     state_gaps,
     with_rows,
     with_zeros,
@@ -25,7 +25,7 @@ from endemica.tables.counts.series import Series, add_up
 from endemica.tables.counts.sums import Reports, to_series
 from endemica.tables.counts.total_areas import mark_totals
 from endemica.tables.counts.window import Window, believable_dates, outside, today, windows, without
-from endemica.tables.names import fold
+from endemica.tables.names import fold, quoted
 from endemica.tables.table import BLANK, combine, first_rows
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
 from endemica.tables.time.weeks import assume_iso
@@ -45,6 +45,8 @@ class Use:
     added: bool = False
     # The flag for a row that has no count, which tells it from a period that has no row.
     awaited: str = ""
+    # A column of flags, whatever its name.
+    flags: str | None = None
     # Whether a few repeated rows are revisions, and which of them to keep.
     revision: Literal["first", "last"] | None = None
     # The cases beside these deaths. Being larger they show totals better, and their gaps are told.
@@ -60,6 +62,8 @@ class Source:
     labels: list[str]
     weeks: Weeks
     use: Use
+    # For each kind of period, the first and last in the rows that `where` left out too.
+    spans: Mapping[int, tuple[int, int]]
 
 
 def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Series]:
@@ -70,12 +74,12 @@ def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Se
     reports, cut = _in_window(reports, spans, source, options)
     reports = believable_dates(reports, spans, name)
     spans = {kind: span for kind, span in spans.items() if (reports.kind == kind).any()}
-    drops_zeros = False
+    dropped = 0.0
     if not measure.line_list:
         for kind, span in () if source.use.beside else spans.items():
             doubt_final_zeros(reports, kind, span.calendar, name)
         dhis2 = not DHIS2_NAMES.isdisjoint(map(fold, measure.table.columns))
-        drops_zeros = not (absent or options.cumulative) and seems_to_drop_zeros(reports, dhis2)
+        dropped = 0 if absent or options.cumulative else dropped_zeros(reports, dhis2)
     written = len(reports.index)
     for kind, span in spans.items():
         reports = _filled(reports, kind, span, cut, source, absent == "zero")
@@ -88,7 +92,7 @@ def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Se
     if source.use.beside:
         return every
     every = mark_totals(every) if measure.adds_up else every
-    state_gaps(every, bool(absent or options.cumulative or measure.line_list), drops_zeros)
+    state_gaps(every, dropped)
     return every
 
 
@@ -101,9 +105,9 @@ def _in_window(
     after = outside(reports, spans)[1]
     reports = without(reports, after, as_of, name, summed and not options.cumulative)
     # The first count in the window needs the total before it.
-    if options.cumulative:
-        reports = new_counts(reports, source.weeks, source.title, name)
     before = outside(reports, spans)[0]
+    if options.cumulative:
+        reports = new_counts(reports, source.weeks, source.title, name, ~before)
     return without(reports, before, since, name, summed), reports.select(before)
 
 
@@ -113,12 +117,20 @@ def _filled(
     """The reports, with rows that carry every series to the ends of the window."""
     rows, calendar = np.flatnonzero(reports.kind == kind), span.calendar
     first, last = int(reports.index[rows].min()), int(reports.index[rows].max())
-    start, end = first, last
+    start, end = source.spans.get(kind, (first, last))
+    start, end = first if source.measure.line_list else min(start, first), max(end, last)
     if span.last is not None:
         end = max(last, min(span.last, int(calendar.index(today()))))
-    # Only earlier rows show that the file covers the periods before the first one kept.
-    if span.first is not None and (cut.index[cut.kind == kind] > first - calendar.per_year).any():
-        start = span.first
+    if span.first is not None:
+        # Only earlier rows show that the file covers the periods before the first one kept.
+        recent = (cut.kind == kind) & (cut.index > first - calendar.per_year)
+        start = span.first if recent.any() else max(start, span.first)
+        if len(gone := np.setdiff1d(cut.area[recent], reports.area)) and not source.use.beside:
+            names = quoted(source.labels[area] for area in gone)
+            said = S_(
+                "These areas have no row from {since} on, and are left out: {names}.", names=names
+            )
+            (note if zeros or source.measure.line_list else warn)(said)
     if source.measure.line_list:
         ends = np.setdiff1d([start, end], [first, last])
         return with_rows(reports, np.repeat(rows[0], len(ends)), ends, 0)
@@ -140,7 +152,7 @@ def _series(reports: Reports, source: Source, options: CountOptions) -> list[Ser
     stock = has(measure.name, OTHER_MEASURES - {"tested", "testes"})
     if not (measure.line_list or options.cumulative or stock) and measure.adds_up:
         added = source.use.added or any(per not in (None, each.frequency) for each in every)
-        doubt_running(every, source.title, name, added)
+        doubt_running(every, source.title, measure.table, added)
     if not per:
         return every
     if per == "week" and not options.calendar and any(each.frequency == "day" for each in every):

@@ -7,20 +7,30 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from endemica.common.arrays import Bools, Floats, Ints
+from endemica.common.arrays import Bools, Ints
 from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Place, note, warn
 from endemica.tables.counts.series import Series
 from endemica.tables.counts.sums import Reports
 from endemica.tables.names import words_of
+from endemica.tables.table import Table
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
+from endemica.tables.vocabulary.label_words import is_total
+from endemica.tables.vocabulary.matching import has, word_set
 
 _YEARLY = r"ytd|year to date|depuis (le )?(1er )?janvier|depuis (le )?debut de l annee"
 _RUNNING = re.compile(
-    rf"\b(a?c?cumul\w*|kumul\w*|cumm?|running (total|sum)|to date|so far|depuis|{_YEARLY})\b"
+    rf"\b(a?c?cumul\w*|kumul\w*|cumm?|running (total|sum)|to date|so far|depuis|since|{_YEARLY})\b"
 )
-_HINT = re.compile("[ck]um|ytd|date|running|far|depuis", re.IGNORECASE)
+_HINT = re.compile("[ck]um|ytd|date|running|far|depuis|since", re.IGNORECASE)
+_NEW = word_set("new nouveaux nouvelles nuevos novos nuovi neue daily weekly")
+_TOTAL = word_set("total totals totaux totale totali gesamt")
+# Figures that count a person again in each period.
+_OVERLAPPING = re.compile(
+    r"\b(last|past|previous|derniers|ultimos) \d+|\b\d+ (derniers|dernieres)\b|\brolling\b"
+    r"|\b(active|actifs|activos|ativos|attualmente|currently)\b(?! (case finding|screen|surv))"
+)
 # A total that drops below this share of itself, and stays there, has started again.
 _RESTART = 0.2
 
@@ -30,8 +40,15 @@ def names_running(text: str) -> bool:
     return bool(_HINT.search(text) and _RUNNING.search(" ".join(words_of(text))))
 
 
-def new_counts(reports: Reports, weeks: Weeks, title: str, name: str) -> Reports:
-    """Each part's rise since its last known total. `title` says what is counted."""
+def names_new(text: str) -> bool:
+    return has(text, _NEW)
+
+
+def new_counts(reports: Reports, weeks: Weeks, title: str, name: str, told: Bools) -> Reports:
+    """Each part's rise since its last known total. `title` says what is counted.
+
+    Only the rows `told` will be shown, and so be doubted.
+    """
     rows = np.lexsort((reports.index, reports.kind, reports.part))
     rows = rows[~np.isnan(reports.value[rows])]
     own = reports.select(rows)
@@ -66,7 +83,7 @@ def new_counts(reports: Reports, weeks: Weeks, title: str, name: str) -> Reports
             _("It was taken to start again from 0 there, as at any such drop."),
             source=Place(name, int(own.line[restarts].min())),
         )
-    if (falls := new < 0).any():
+    if (falls := (new < 0) & told[rows]).any():
         often = falls.sum() > max(2, (new > 0).sum() / 3)
         warn(
             plural(
@@ -81,6 +98,18 @@ def new_counts(reports: Reports, weeks: Weeks, title: str, name: str) -> Reports
             else _("That corrects earlier counts, and keeps the sum right."),
             source=Place(name, int(own.line[falls].min())),
         )
+    # The first total is in doubt where it dwarfs the rises that follow it.
+    opens = np.append(True, np.diff(own.part) != 0)
+    typical = pd.Series(np.where(follows, new, np.nan)).groupby(own.part).transform("max")
+    if (large := opens & told[rows] & (total > 20) & (total > 5 * typical.to_numpy())).any():
+        warn(
+            _(
+                "The first total, {new} on line {line}, holds the cases of earlier periods too.",
+                **first(large),
+            ),
+            S_("To leave it out, start one period later with {since}."),
+            source=Place(name, int(own.line[large].min())),
+        )
     if (follows & (new != 0) & (np.diff(own.index, prepend=0) > 1)).any():
         note(_("A count that follows periods with no total holds their cases too."))
     values = reports.value.copy()
@@ -88,19 +117,18 @@ def new_counts(reports: Reports, weeks: Weeks, title: str, name: str) -> Reports
     return replace(reports, value=values)
 
 
-def doubt_running(every: Sequence[Series], title: str, name: str, added: bool) -> None:
+def doubt_running(every: Sequence[Series], title: str, table: Table, added: bool) -> None:
     """Point out series that look like running totals, or whose `title` or own name says so.
 
     It is an error if both name and shape tell, and the periods are to be `added` up.
     """
-    lengths = [len(each) for each in every]
-    series = np.repeat(np.arange(len(every)), lengths)
-    values = np.concatenate([each.observed for each in every])
-    index = np.concatenate([each.index for each in every])
-    # A sum falls when one of its parts is missing.
-    known = np.concatenate([each.complete for each in every]) == 1
-    rises, falls = _steps(every, series[known], index[known], values[known])
-    labelled = np.array([names_running(each.area) for each in every])
+    if added and _OVERLAPPING.search(" ".join(words_of(title))):
+        warn(
+            _('"{name}" may count a person in several periods, which were added up.', name=title),
+            S_("Choose a column of new cases with {count}."),
+        )
+    rises, falls, climbs = _steps(every)
+    labelled = np.array([names_running(each.area) and not is_total(each.area) for each in every])
     named = labelled | names_running(title)
     cure = (
         S_("Add {cumulative} for the new counts.")
@@ -113,36 +141,45 @@ def doubt_running(every: Sequence[Series], title: str, name: str, added: bool) -
             problem = _(
                 '"{name}" is a running total, so its periods cannot be added up.', name=label
             )
-            raise EndemicaError(problem, cure, Place(name))
+            raise EndemicaError(problem, cure, table.place())
         warn(_('"{name}" may be a running total: it was read as it stands.', name=label), cure)
         return
     # New counts fall about as often as they rise, but for the few weeks in which an epidemic grows.
-    pooled = rises.sum() >= 8 + 6 * falls.sum() and (rises.max() >= 4 or rises.sum() >= 20)
-    alone = (rises >= 24 + 12 * falls) & np.array([each.frequency != "year" for each in every])
-    if pooled or alone.any():
+    hinted = has(title, _TOTAL) or names_running(f"{table.name} {table.title}")
+    yearly = np.array([each.frequency == "year" for each in every])
+    least = 24 if names_new(title) else 3 if hinted else 7
+    up, down = rises.sum(), falls.sum()
+    long = hinted or rises.max() >= 4 or (up >= 20 and rises.max() >= 3)
+    pooled = long and (up >= least + 6 * down or (climbs and up >= least + 3 * down))
+    if (pooled and (hinted or not yearly.all())) or (~yearly & (rises >= 24 + 12 * falls)).any():
         warn(
             _(
                 'The counts almost never fall, as in "{area}": they may be running totals.',
                 area=every[int(np.argmax(rises - 6 * falls))].area,
             ),
             S_("They were read as new counts. If they are running totals, add {cumulative}."),
-            source=Place(name),
+            source=table.place(),
         )
 
 
-def _steps(every: Sequence[Series], series: Ints, index: Ints, values: Floats) -> tuple[Ints, Ints]:
-    """How often each series rises and falls. A fall at the new year may be a new start."""
+def _steps(every: Sequence[Series]) -> tuple[Ints, Ints, bool]:
+    """How often each series rises and falls, and whether the falls are slight beside the rises."""
+    # A sum falls when one of its parts is missing.
+    known = np.concatenate([each.complete for each in every]) == 1
+    series = np.repeat(np.arange(len(every)), [len(each) for each in every])[known]
+    values = np.concatenate([each.observed for each in every])[known]
+    index = np.concatenate([each.index for each in every])[known]
     step, follows, owner = np.diff(values), np.diff(series) == 0, series[1:]
-    down = np.flatnonzero(follows & (step < 0))
+    deep = np.flatnonzero(follows & (values[1:] < values[:-1] / 2))
     calendars = [each.calendar for each in every]
+    # A deep fall at the new year may be a new start.
     for calendar in set(calendars) - {Calendar("year")}:
-        own = np.array([each == calendar for each in calendars])[owner[down]]
-        deep = down[own & (values[down + 1] < values[down] / 2)]
-        turns = deep[calendar.years(index[deep + 1]) > calendar.years(index[deep])]
-        follows[turns] = False
+        own = deep[np.array([each == calendar for each in calendars])[owner[deep]]]
+        follows[own[calendar.years(index[own + 1]) > calendar.years(index[own])]] = False
     rises, falls, stays = (
         np.bincount(owner[follows & moves], minlength=len(every))
-        for moves in (step > 0, step < 0, (step == 0) & (values[1:] >= 20))
+        for moves in (step > 0, step < 0, (step == 0) & (values[1:] >= 5))
     )
-    # A large count seldom repeats by chance, but a total does once the cases stop.
-    return rises + np.minimum(stays, rises), falls
+    climbs = -step[follows & (step < 0)].sum() <= 0.1 * step[follows & (step > 0)].sum()
+    # A count seldom repeats by chance, but a total does once the cases stop.
+    return rises + np.minimum(stays, rises), falls, bool(climbs)

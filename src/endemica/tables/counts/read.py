@@ -1,7 +1,7 @@
 """A file of counts, in any layout, to a regular series for each area."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -10,7 +10,7 @@ import numpy as np
 from endemica.common.arrays import Floats, Texts
 from endemica.common.formats import number, plural
 from endemica.common.language import N_, _
-from endemica.common.message import S_, Place, muted, note, warn
+from endemica.common.message import S_, EndemicaError, Not, Place, muted, note, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
 from endemica.tables.counts.absent import ABSENT, blanks_as_zeros
@@ -23,7 +23,8 @@ from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle
 from endemica.tables.counts.series import Counts
 from endemica.tables.counts.sums import Reports
 from endemica.tables.counts.wide import fill_down, periods_across
-from endemica.tables.names import as_list, fold, quoted
+from endemica.tables.counts.window import usual_span
+from endemica.tables.names import as_list, fold, name_key, quoted
 from endemica.tables.read import open_table
 from endemica.tables.rows import (
     ANYWHERE,
@@ -35,10 +36,10 @@ from endemica.tables.rows import (
 )
 from endemica.tables.table import Table, combine
 from endemica.tables.time.periods import FREQUENCIES, WEEKS
-from endemica.tables.time.time_columns import time_roles, unit_column
+from endemica.tables.time.time_columns import Role, time_roles, unit_column
 from endemica.tables.time.times import DAY, TOTAL, UNDATED, Times, read_times, spaced_dates
 from endemica.tables.vocabulary import count_words
-from endemica.tables.vocabulary.label_words import is_place_heading
+from endemica.tables.vocabulary.label_words import is_place_heading, is_total
 
 # What `where` may call the labels of a wide table, which often have no heading.
 _ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")
@@ -48,7 +49,25 @@ _NINES = (999, 9_999, 99_999, 999_999)
 def read_counts(options: CountOptions) -> Counts:
     """Read counts by area and period, stating each guess."""
     table, wanted = open_table(options, as_list(options.count))
+    wanted = with_their_totals(table, wanted, options)
     return counts_of(find_counts(table, wanted, options), wanted, options)
+
+
+def with_their_totals(table: Table, wanted: Wanted, options: CountOptions) -> Wanted:
+    """`wanted`, also dropping the unlabelled totals that could not be found without their parts."""
+    dropping = {x: v for x, v in wanted.items() if x not in picked(wanted) and is_place_heading(x)}
+    for name, values in dropping.items():
+        others = {key: each for key, each in wanted.items() if key != name}
+        found = []
+        with muted(), suppress(EndemicaError):
+            apart = replace(options, by=[name], per=None)
+            every = counts_of(find_counts(table, others, apart), others, apart).series
+            found = [each.area for each in every if each.is_total and not is_total(each.area)]
+            found = [x for x in found if table.holding(table.column(name), x).any()]
+        if found := [x for x in found if name_key(x) not in map(name_key, values)]:
+            note(_("These totals of other areas were dropped too: {names}.", names=quoted(found)))
+            wanted = {**wanted, name: [*values, *map(Not, found)]}
+    return wanted
 
 
 def find_counts(table: Table, wanted: Wanted, options: CountOptions) -> CountColumn:
@@ -111,12 +130,28 @@ def counts_of(
         values = blanks_as_zeros(table, str(measure.column), values, period, areas.part, free)
     reports = _reports(measure, times, values, areas, rule, use)
     _warn_of_undated(reports, table.name)
-    source = Source(measure, _title(measure, free), areas.labels, times.weeks, use)
+    spans: Mapping[int, tuple[int, int]] = {}
+    timed = any(name in roles for key in wanted for name in table.named(key))
+    if wanted and not timed and (line_list or options.absent):
+        spans = _span_before_where(table, roles, times, line_list)
+    source = Source(measure, _title(measure, free), areas.labels, times.weeks, use, spans)
     every = assemble(reports.select(reports.kind >= 0), source, options)
     keys = dict(zip(areas.labels, areas.keys, strict=True))
-    return Counts(
-        table.name, measure.name, tuple(every), keys, dates, len(reports.line) < len(table)
-    )
+    repeats = not line_list and len(reports.line) < (~areas.left_out).sum()
+    return Counts(table.name, measure.name, tuple(every), keys, dates, bool(repeats))
+
+
+def _span_before_where(
+    table: Table, roles: dict[str, Role], times: Times, line_list: bool
+) -> Mapping[int, tuple[int, int]]:
+    """For each kind of period, the first and last that the whole file covers."""
+    whole = table if table.whole is None else table.whole
+    with muted(), suppress(EndemicaError):
+        found = read_times(whole, roles, times.columns, np.ones(len(whole)), times.weeks, None)
+        found = found if line_list else spaced_dates(found, times.weeks)
+        kinds = np.unique(found.kind[found.kind >= 0]).tolist()
+        return {k: usual_span(found.calendar(k), found.index[found.kind == k]) for k in kinds}
+    return {}
 
 
 def _areas_columns(
@@ -136,10 +171,12 @@ def _areas_columns(
 
 
 def _title(measure: CountColumn, free: list[str]) -> str:
-    """The name of the counts, or a label on every row that says that they are running totals."""
+    """The name of the counts, or a tag or a label on every row that calls them running totals."""
     table = measure.table
     labels = [table.words[codes[0]] for codes in map(table.codes, free) if not np.ptp(codes)]
-    return next(filter(names_running, [measure.name, *labels]), measure.name)
+    column = table.columns.index(measure.column or table.columns[0])
+    above = [row[column] for row in table.heading if len(row) == len(table.columns)]
+    return next(filter(names_running, [measure.name, *labels, *above]), measure.name)
 
 
 def _to_long(
@@ -183,7 +220,7 @@ def _reports(
         times.index,
         values,
         _complete(measure) * times.share,
-        np.where(np.isnan(values) & bool(use.awaited), use.awaited, _flags(measure)),
+        np.where(np.isnan(values) & bool(use.awaited), use.awaited, _flags(measure, use.flags)),
         areas.unnamed,
         table.lines,
         areas.whole,
@@ -231,13 +268,13 @@ def _values(measure: CountColumn) -> Floats:
     return values
 
 
-def _flags(measure: CountColumn) -> Texts:
+def _flags(measure: CountColumn, named: str | None) -> Texts:
     table = measure.table
     if measure.column is None:
         return np.full(len(table), "", dtype=object)
     flags = table.flags(measure.column)
     for name in table.columns:
-        if fold(name) in count_words.FLAG_NAMES:
+        if name == named or fold(name) in count_words.FLAG_NAMES:
             flags = np.where(flags == "", table.texts(name), flags)
     return flags
 

@@ -49,8 +49,8 @@ class Counts:
     keys: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # Where dates stand for longer periods, the date of each period's index, as a day's index.
     dates: Mapping[int, int] = field(default_factory=dict)
-    # Whether any row was set aside, as a repeat or a total.
-    set_aside: bool = False
+    # Whether any row repeated another's area and period.
+    repeats: bool = False
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each area and period."""

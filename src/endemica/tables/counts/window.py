@@ -163,6 +163,13 @@ def doubt_dates(within: Window, index: Ints, counted: Bools, lines: Ints, name: 
     return dropped
 
 
+def usual_span(calendar: Calendar, index: Ints) -> tuple[int, int]:
+    """The first and last of these periods, but for any that is far from the rest or to come."""
+    periods = np.unique(index.clip(max=max(index.min(), calendar.index(today()))))
+    first, last = _bulk(calendar.starts(periods).astype(np.int64))
+    return int(periods[first]), int(periods[last])
+
+
 def _bulk(days: Ints) -> tuple[int, int]:
     """The positions of the first and last of these sorted days that are not far from the rest."""
     n = len(days)
