@@ -140,6 +140,7 @@ def test_choosing_an_area_does_not_shorten_the_file():
     frame = weekly([4, 2, 5, 3], [None, 1])
     assert observed(frame, where="district=Area B", absent="zero") == {"Area B": [0, 1, 0, 0]}
     assert "Area B" in doubts(frame, since="2022-W03")
+    assert observed(frame, since="2022-W03", absent="zero")["Area B"] == [0, 0]
 
 
 def test_a_lone_date_in_the_future_is_named_and_left_out():

@@ -29,10 +29,11 @@ _LIKELY = 10
 _ZERO = Setting("absent", "zero")
 
 
-def with_rows(reports: Reports, like: Ints, index: Ints, value: float) -> Reports:
-    """The reports, then copies of the rows `like` with these periods and this value."""
+def with_rows(reports: Reports, like: Reports, index: Ints | int, value: float) -> Reports:
+    """The reports, then rows for the parts of `like` with these periods and this value."""
     n = len(reports.index)
-    more = reports.select(np.concatenate([np.arange(n), like]))
+    both = zip(vars(reports).values(), vars(like).values(), strict=True)
+    more = Reports(*map(np.concatenate, both))
     more.index[n:], more.value[n:], more.complete[n:], more.flag[n:] = index, value, 1, ""
     return more
 
@@ -99,7 +100,7 @@ def with_zeros(
         )
     for value, marked in ((0, absent & ~lost), (np.nan, absent & lost)):
         parts, periods = np.nonzero(marked)
-        reports = with_rows(reports, like[parts], periods + span[0], value)
+        reports = with_rows(reports, reports.select(like[parts]), periods + span[0], value)
     if filled := int((absent & ~lost).sum()):
         note(
             plural(

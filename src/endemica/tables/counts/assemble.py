@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from endemica.common.arrays import Bools
-from endemica.common.message import S_, Setting, note, warn
+from endemica.common.message import S_, Setting, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
 from endemica.tables.counts.absent import (
@@ -125,22 +125,28 @@ def _filled(
         # Only earlier rows show that the file covers the periods before the first one kept.
         recent = (cut.kind == kind) & (cut.index > first - calendar.per_year)
         start = span.first if recent.any() else max(start, span.first)
-        if len(gone := np.setdiff1d(cut.area[recent], reports.area)) and not source.use.beside:
-            names = quoted(source.labels[area] for area in gone)
-            said = S_(
-                "These areas have no row from {since} on, and are left out: {names}.", names=names
+        gone = np.flatnonzero(recent & ~np.isin(cut.area, reports.area))
+        if len(gone) and (zeros or source.measure.line_list):
+            gone = gone[first_rows(combine([cut.part[gone]], len(gone)))]
+            reports = with_rows(reports, cut.select(gone), start, 0)
+        elif len(gone) and not source.use.beside:
+            names = quoted(source.labels[area] for area in np.unique(cut.area[gone]))
+            warn(
+                S_(
+                    "These areas have no row from {since} on, and are left out: {names}.",
+                    names=names,
+                )
             )
-            (note if zeros or source.measure.line_list else warn)(said)
     if source.measure.line_list:
         ends = np.setdiff1d([start, end], [first, last])
-        return with_rows(reports, np.repeat(rows[0], len(ends)), ends, 0)
+        return with_rows(reports, reports.select(np.repeat(rows[0], len(ends))), ends, 0)
     if zeros:
         return with_zeros(reports, kind, calendar, (start, end), source.measure.table.name)
     if span.last is None:
         return reports
     areas = rows[first_rows(combine([reports.area[rows]], len(rows)))]
     areas = areas[~np.isin(reports.area[areas], reports.area[rows][reports.index[rows] == end])]
-    return with_rows(reports, areas, np.full(len(areas), end), np.nan)
+    return with_rows(reports, reports.select(areas), end, np.nan)
 
 
 def _series(reports: Reports, source: Source, options: CountOptions) -> list[Series]:

@@ -101,7 +101,9 @@ def new_counts(reports: Reports, weeks: Weeks, title: str, name: str, told: Bool
     # The first total is in doubt where it dwarfs the rises that follow it.
     opens = np.append(True, np.diff(own.part) != 0)
     typical = pd.Series(np.where(follows, new, np.nan)).groupby(own.part).transform("max")
-    if (large := opens & told[rows] & (total > 20) & (total > 5 * typical.to_numpy())).any():
+    # One that opens late may be another area's total under a new name.
+    times = np.where(own.index > own.index.min(), 2, 5)
+    if (large := opens & told[rows] & (total > 20) & (total > times * typical.to_numpy())).any():
         warn(
             _(
                 "The first total, {new} on line {line}, holds the cases of earlier periods too.",
@@ -151,7 +153,9 @@ def doubt_running(every: Sequence[Series], title: str, table: Table, added: bool
     up, down = rises.sum(), falls.sum()
     long = hinted or rises.max() >= 4 or (up >= 20 and rises.max() >= 3)
     pooled = long and (up >= least + 6 * down or (climbs and up >= least + 3 * down))
-    if (pooled and (hinted or not yearly.all())) or (~yearly & (rises >= 24 + 12 * falls)).any():
+    if (pooled and (hinted or not yearly.all())) or (
+        ~yearly & (rises >= max(least, 11) + 12 * falls)
+    ).any():
         warn(
             _(
                 'The counts almost never fall, as in "{area}": they may be running totals.',

@@ -89,6 +89,7 @@ class Predictor:
             *model.changes[:people],
             *(each.initial for each in model.compartments),
             *(each.share for each in model.moves),
+            *model.changed.values(),
             *(x for name, x in zip(model.states, model.changes, strict=True) if name in counted),
         ]
         names = set(names_in(roots, "parameter"))
