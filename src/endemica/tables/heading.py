@@ -13,7 +13,7 @@ from endemica.common.language import _
 from endemica.common.message import EndemicaError
 from endemica.tables.files.grid import Grid
 from endemica.tables.files.markup import UNCALCULATED, not_calculated
-from endemica.tables.numbers import parse_number
+from endemica.tables.numbers import numeric_vote
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.stamps import parse_stamp
 from endemica.tables.vocabulary import count_words, scale_words, time_words
@@ -88,8 +88,9 @@ def find_heading(grid: Grid, rows: Ints) -> tuple[int, int, int, Ints]:
 
 def _past_details(top: _FirstRows, first: int) -> int:
     """The header's row, when export details or a title with commas are as wide as the table."""
-    for i in range(first + 1, min(first + 15, len(top.rows) - 1)):
-        names, above = top.texts(i), [top.texts(k) for k in range(first, i)]
+    rows = [top.texts(i) for i in range(first, min(first + 15, len(top.rows) - 1))]
+    for i, names in enumerate(rows[1:], first + 1):
+        above = rows[: i - first]
         if names in above or len(names) < len(above[0]) or kind_of(above[-1][0]) != TEXT:
             continue
         short = all(len(row) <= 2 for row in above)
@@ -157,8 +158,8 @@ def _header_score(top: _FirstRows, i: int, first: int) -> tuple[float, int]:
 
 @lru_cache(maxsize=20_000)
 def kind_of(text: str) -> int:
-    if figure := parse_number(text):
-        return NOTHING if figure.missing else NUMBER
+    if (vote := numeric_vote(text)) >= 0:
+        return NUMBER if vote else NOTHING
     return TIME if parse_stamp(text) else TEXT
 
 

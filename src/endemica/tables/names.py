@@ -10,8 +10,6 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import combinations
 
-from rapidfuzz.distance import OSA, Indel
-
 from endemica.common.language import _
 
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
@@ -30,6 +28,8 @@ _LETTERS = str.maketrans(
     | dict.fromkeys("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069", "")
 )
 _GAP = re.compile(r"""([-\s_'‘’ʼʻʿʾ`′"“”«».,;:/()\[\]·・፡،]+)""")
+# Most names: words whose spaces cannot stand between two numbers, Roman or not.
+_USUAL = re.compile(r"(?:(?![ivx]+ )[a-z]+ )+[a-z0-9]+")
 _ROMAN = re.compile(r"x{0,3}(ix|iv|v?i{0,3})")
 
 # Words that tell sibling places apart, however few letters they differ by.
@@ -74,6 +74,7 @@ def words_of(name: str) -> tuple[str, ...]:
     return tuple("".join(spaced).split())
 
 
+@lru_cache(maxsize=100_000)
 def fold(name: str) -> str:
     """The key under which two spellings of one heading are equal."""
     return "".join(words_of(name))
@@ -88,6 +89,8 @@ def name_key(text: str) -> str:
     letters = plain(text) if text.isascii() else plain(text).translate(_LETTERS)
     if letters.isalnum():
         return letters
+    if _USUAL.fullmatch(letters):
+        return letters.replace(" ", "")
     pieces = _GAP.split(letters.rstrip("*†‡ "))
     for i in range(1, len(pieces), 2):
         before, gap, after = pieces[i - 1 : i + 2]
@@ -133,6 +136,10 @@ def near_twins(names: Iterable[str], shortest: int = 8) -> list[tuple[str, str]]
         for alike in around.values():
             if 1 < len(alike) <= _FAMILY:
                 pairs.update(combinations(alike, 2))
+    if not pairs:
+        return []
+    from rapidfuzz.distance import OSA
+
     twins = []
     for i, j in sorted(pairs):
         first, second = outlines[i][1], outlines[j][1]
@@ -159,6 +166,8 @@ def _sides(name: str) -> set[str]:
 
 def are_alike(first: str, second: str) -> bool:
     """Whether two names could be transcriptions of one, as Ma'ireb and Mirib could."""
+    from rapidfuzz.distance import Indel
+
     (marks, letters), (other_marks, others) = _outline(first), _outline(second)
     siblings = marks != other_marks or _sides(first) != _sides(second)
     return not siblings and Indel.normalized_similarity(letters, others) >= 0.6

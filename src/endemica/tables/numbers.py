@@ -24,7 +24,7 @@ _NUMBER = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,' ]{{0,400}}[0-9])?[.]?)"
     rf"(?P<exponent>[eE][+-]?[0-9]{{1,3}})? ?(?P<percent>%)? ?(?P<mark>{_MARK})?"
 )
-_PLAIN = re.compile(r"-?[0-9]{1,20}\.(?:[0-9]{1,2}|[0-9]{4,20})")
+_BARE = re.compile(r"[0-9]{1,299}|-?[0-9]{1,20}\.(?:[0-9]{1,2}|[0-9]{4,20})")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "٫": "."})
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴-⁹]+$")
 
@@ -67,12 +67,15 @@ def is_missing(text: str) -> bool:
     return len(text) < 30 and _MISSING.fullmatch(plain(text)) is not None
 
 
+def is_bare(text: str) -> bool:
+    """Whether a cell is a number that `float` reads, with no mark and no second reading."""
+    return _BARE.fullmatch(text) is not None
+
+
 def parse_number(text: str) -> ParsedNumber | None:
     """What a cell's text says, or None if it is neither a number nor a missing one."""
-    if text.isascii() and text.isdigit() and len(text) < 300:
-        return ParsedNumber(float(text), float(text))
-    if _PLAIN.fullmatch(text):
-        return ParsedNumber(float(text), math.nan)
+    if _BARE.fullmatch(text):
+        return ParsedNumber(float(text), math.nan if "." in text else float(text))
     if is_missing(text):
         return ParsedNumber(math.nan, math.nan)
     if withheld := _WITHHELD.fullmatch(text):
@@ -92,6 +95,13 @@ def parse_number(text: str) -> ParsedNumber | None:
         point, comma, (match["mark"] or footnote).strip("()"), bool(match["percent"])
     )
     return None if figure.missing else figure
+
+
+def numeric_vote(text: str) -> int:
+    """1 for a number, 0 for a missing one, and -1 for any other text."""
+    if _BARE.fullmatch(text):
+        return 1
+    return -1 if (figure := parse_number(text)) is None else int(not figure.missing)
 
 
 def _value(match: re.Match[str], form: re.Pattern[str]) -> float:

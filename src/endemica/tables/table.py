@@ -14,7 +14,14 @@ from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Place, Quoted, Setting, note, suggest, warn
 from endemica.tables.names import as_list, fold, name_key, paired, quoted, words_of
-from endemica.tables.numbers import ParsedNumber, decimal_marks, is_missing, parse_number
+from endemica.tables.numbers import (
+    ParsedNumber,
+    decimal_marks,
+    is_bare,
+    is_missing,
+    numeric_vote,
+    parse_number,
+)
 from endemica.tables.time.dates import parse_dates
 
 Row = int | np.integer | Bools | None
@@ -123,8 +130,15 @@ class Table:
 
     def distinct(self, column: str) -> tuple[Ints, list[str]]:
         """A column's different texts in the order met, after each row's position among them."""
-        positions, codes = pd.factorize(self.codes(column))
-        return positions.astype(np.int64), self.words[codes].tolist()
+        if column not in self._distinct:
+            met, codes = pd.factorize(self.codes(column))
+            self._distinct[column] = met.astype(np.int32), self.words[codes]
+        positions, texts = self._distinct[column]
+        return positions.astype(np.int64), texts.tolist()
+
+    @cached_property
+    def _distinct(self) -> dict[str, tuple[Codes, Texts]]:
+        return {}
 
     def texts(self, column: str) -> Texts:
         """The cells as written. `NA` and `004` stay as they are."""
@@ -144,18 +158,17 @@ class Table:
         codes = self.codes(column)
         codes = codes[codes > 0]
         sample, counts = np.unique(codes[:: 1 + len(codes) // 1000], return_counts=True)
-        figures = [parse_number(text) for text in self.words[sample]]
-        votes = [-1 if figure is None else 0 if figure.missing else 1 for figure in figures]
-        return bool(np.dot(votes, counts) > 0)
+        return bool(np.dot(list(map(numeric_vote, self.words[sample])), counts) > 0)
 
     def has_percent(self, column: str) -> bool:
         """Whether any cell has a percent sign, which `numbers` has divided by 100."""
-        return any("%" in text for text in self.distinct(column)[1])
+        return "%" in "".join(self.distinct(column)[1])
 
     def flags(self, column: str) -> Texts:
         """The mark beside each number, such as the `p` of `153 p`."""
         positions, texts = self.distinct(column)
-        marks = [figure.flag if (figure := parse_number(text)) else "" for text in texts]
+        figures = (None if is_bare(text) else parse_number(text) for text in texts)
+        marks = [figure.flag if figure else "" for figure in figures]
         return np.array(marks, dtype=object)[positions]
 
     def numbers(self, column: str) -> Floats:
@@ -164,6 +177,9 @@ class Table:
         values, decimal = np.full(len(texts), np.nan), self.decimal
         marked = None
         for i, text in enumerate(texts):
+            if is_bare(text) and (self.decimal != "," or "." not in text):
+                values[i] = float(text)
+                continue
             figure = parse_number(text)
             if figure is None or not self._suits(figure):
                 raise_all(self._not_numbers(column))
@@ -333,11 +349,31 @@ def read_as_one(column: str, pairs: Sequence[tuple[str, str]]) -> str:
 
 def combine(keys: Iterable[ArrayLike], length: int) -> Ints:
     """Number the different combinations of whole-number keys, in the order met."""
-    combined = np.zeros(length, dtype=np.int64)
-    for key in keys:
-        codes, values = pd.factorize(np.asarray(key))
-        combined = pd.factorize(combined * len(values) + codes)[0].astype(np.int64)
-    return combined
+    combined, size = np.zeros(length, dtype=np.int64), 1
+    for key in map(np.asarray, keys if length else ()):
+        if key.dtype.kind not in "bi" or int(key.max()) - int(key.min()) >= 2**31:
+            key = pd.factorize(key, use_na_sentinel=False)[0]
+        low = int(key.min())
+        span = int(key.max()) - low + 1
+        if size * span > 4 * length and size > length:
+            combined = _in_order_met(combined, size)
+            size = int(combined.max()) + 1
+        combined *= span
+        combined += key
+        combined -= low
+        size *= span
+    return _in_order_met(combined, size)
+
+
+def _in_order_met(key: Ints, size: int) -> Ints:
+    """Renumber keys that are below `size`. If they are dense, an array is quicker than a hash."""
+    if size > 4 * len(key) + 1000:
+        return pd.factorize(key)[0].astype(np.int64, copy=False)
+    first, number = np.full(size, len(key)), np.empty(size, dtype=np.int64)
+    np.minimum.at(first, key, np.arange(len(key)))
+    met = key[np.sort(first[first < len(key)])]
+    number[met] = np.arange(len(met))
+    return number[key]
 
 
 def first_rows(key: Ints) -> Ints:

@@ -11,7 +11,7 @@ import pandas as pd
 from endemica.common.arrays import Floats
 from endemica.tables.counts import line_list
 from endemica.tables.names import fold, words_of
-from endemica.tables.numbers import parse_number
+from endemica.tables.numbers import numeric_vote, parse_number
 from endemica.tables.table import Table, combine
 from endemica.tables.time.time_columns import Role
 from endemica.tables.vocabulary import count_words, label_words, person_words
@@ -27,7 +27,9 @@ _STAMP = re.compile(
     rf"(19|20)\d\d((0[1-9]|1[0-2]){_DAY}(\d{{4}}|\d{{6}})?|[0-4]\d|5[0-3])|{_DAY}{{2}}(19|20)\d\d"
 )
 # These head figures that are no counts, and are also words of places, as in Long An and Tel Aviv.
-_ALSO_PLACES = word_set("long lat lon tel no")
+_ALSO_PLACES = word_set("long lat lon tel")
+_NUMBERING = word_set("no")
+_NO_PLACES = count_words.NOT_COUNTS - _ALSO_PLACES - _NUMBERING
 _SERIAL = re.compile(r"#|s n|sr? ?no|nr|row|rang|ligne|line|cod .+")
 _CAMEL_ID = re.compile(r"Id[A-Z]")
 _CASE_NUMBER = re.compile(r"case(no|num|number|nr)|(numero|num)(de|du)?cas")
@@ -48,8 +50,7 @@ def numeric(table: Table, columns: list[str]) -> list[str]:
     if len(columns) <= _MOST_MEASURES or len(table) >= 1000:
         return list(filter(table.is_numeric, columns))
     positions, codes = pd.factorize(table.cells.ravel())
-    figures = map(parse_number, table.words[codes])
-    votes = np.array([-1 if each is None else int(not each.missing) for each in figures], np.int8)
+    votes = np.fromiter(map(numeric_vote, table.words[codes]), np.int8)
     found = set(compress(table.columns, votes[positions].reshape(len(table), -1).sum(axis=0) > 0))
     return [name for name in columns if name in found]
 
@@ -120,21 +121,20 @@ def is_label(name: str) -> bool:
     """Whether a column of figures is named as one that labels its rows and counts nothing."""
     if has(name, label_words.CODE_WORDS) or name == "column 1":
         return True
-    if has(name, count_words.COUNT_WORDS | count_words.CASE_WORDS):
+    if has(name, count_words.COUNTED):
         return False
-    return (
-        not may_be_place(name) or has(name, frozenset({"no"})) or label_words.is_place_heading(name)
-    )
+    return not may_be_place(name) or has(name, _NUMBERING) or label_words.is_place_heading(name)
 
 
+@lru_cache(maxsize=50_000)
 def may_be_place(name: str) -> bool:
     """Whether a column among those of areas could be one, by its name."""
-    if has(name, count_words.NOT_COUNTS - _ALSO_PLACES) or person_words.is_age(name):
+    if has(name, _NO_PLACES) or person_words.is_age(name):
         return False
     words = words_of(name)
     if _SERIAL.fullmatch(" ".join(words)) or _CAMEL_ID.match(name):
         return False
-    return not has(name, _ALSO_PLACES - {"no"}) or (len(words) > 1 and name.istitle())
+    return not has(name, _ALSO_PLACES) or (len(words) > 1 and name.istitle())
 
 
 def holds_labels(table: Table, column: str, alone: bool) -> bool:
@@ -166,7 +166,8 @@ def _look_like_labels(texts: list[str], alone: bool) -> bool:
 
 def _runs(texts: Sequence[str], step: int, share: float) -> bool:
     """Whether at least this share of the numbers are `step` above the one before."""
-    steps = [int(later[:18]) - int(earlier[:18]) == step for earlier, later in pairwise(texts)]
+    numbers = [int(text[:18]) for text in texts]
+    steps = [later - earlier == step for earlier, later in pairwise(numbers)]
     return sum(steps) >= share * len(steps)
 
 

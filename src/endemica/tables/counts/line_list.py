@@ -40,12 +40,12 @@ def registers_people(columns: Sequence[str]) -> bool:
 
 def signs_of_people(table: Table, roles: Mapping[str, Role]) -> int:
     """How many kinds of thing the table records that are recorded of a person."""
-    columns = table.columns
+    columns, life = table.columns, person_words.BIRTHS | person_words.OUTCOMES
     signs = [
         identifier(table) is not None,
         any(has(name, person_words.SEXES) for name in columns),
         any(person_words.is_age(name) and table.is_numeric(name) for name in columns),
-        any(has(name, person_words.BIRTHS | person_words.OUTCOMES) for name in columns),
+        any(has(name, life) for name in columns),
         any(map(person_words.measures_body, columns)),
         list(roles.values()).count("date") > 2,
     ]

@@ -1,6 +1,7 @@
 """Rows to series: the parts of each area added up, with how complete each sum is."""
 
 from dataclasses import dataclass, field, fields, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ class Reports:
     # Whether the row is the total of all the parts of its area.
     whole: Bools
 
-    def select(self, rows: Bools | Ints) -> "Reports":
+    def select(self, rows: Bools | Ints | slice) -> "Reports":
         return Reports(*(getattr(self, each.name)[rows] for each in fields(self)))
 
 
@@ -52,14 +53,24 @@ def to_series(
     reports: Reports, labels: list[str], weeks: Weeks, name: str, line_list: bool
 ) -> list[Series]:
     """A series for each area, in the order met."""
-    order = np.argsort(reports.area, kind="stable")
+    if (np.diff(reports.area) < 0).any():
+        reports = reports.select(np.argsort(reports.area, kind="stable"))
+    starts = np.flatnonzero(np.diff(reports.area, prepend=-1))
     every, size = [], 0
     found = _Totals(searches=len(labels))
     span = (int(reports.index.min()), int(reports.index.max()))
-    for rows in np.split(order, np.flatnonzero(np.diff(reports.area[order])) + 1):
-        area = labels[reports.area[rows[0]]]
-        for label, own in _by_frequency(reports.select(rows), area, weeks):
-            calendar = Calendar(FREQUENCIES[own.kind[0]], weeks)
+    calendars = [Calendar(frequency, weeks) for frequency in FREQUENCIES]
+    ready = {} if line_list else _undivided(reports, starts)
+    for start, stop in pairwise([*starts.tolist(), len(reports.area)]):
+        area = labels[reports.area[start]]
+        if start in ready:
+            calendar = calendars[reports.kind[start]]
+            size += len(index := ready[start][0])
+            _check_size(size, SERIES_VALUES, calendar, index, name)
+            every.append(Series(str(area), calendar, *ready[start], isinstance(area, Repeating)))
+            continue
+        for label, own in _by_frequency(reports.select(slice(start, stop)), area, weeks):
+            calendar = calendars[own.kind[0]]
             first, last = span if line_list else (int(own.index.min()), int(own.index.max()))
             index = np.arange(first, last + 1)
             size += len(index)
@@ -92,6 +103,32 @@ def to_series(
             source=Place(name, min(left_out)),
         )
     return every
+
+
+def _undivided(reports: Reports, starts: Ints) -> dict[int, tuple[Ints, Floats, Floats, Texts]]:
+    """By its first row, the series of each area with one part and one frequency.
+
+    They may be thousands, so they are laid end to end and added up as one.
+    """
+    (first, last), parts, kinds = (
+        (np.minimum.reduceat(each, starts), np.maximum.reduceat(each, starts))
+        for each in (reports.index, reports.part, reports.kind)
+    )
+    simple = np.equal(*parts) & np.equal(*kinds)
+    lengths, heights = (last - first + 1) * simple, np.diff(starts, append=len(reports.index))
+    if not 0 < lengths.sum() <= SERIES_VALUES:
+        return {}
+    ends = np.cumsum(lengths)
+    shift = ends - lengths - first
+    laid = replace(reports, index=reports.index + np.repeat(shift, heights))
+    laid = laid if simple.all() else laid.select(np.repeat(simple, heights))
+    index = np.arange(ends[-1]) - np.repeat(shift, lengths)
+    observed, shares, flags = _add(laid, laid.index, len(index))
+    own = map(slice, (ends - lengths)[simple].tolist(), ends[simple].tolist())
+    return {
+        start: (index[at], observed[at], shares[at], flags[at])
+        for start, at in zip(starts[simple].tolist(), own, strict=True)
+    }
 
 
 def _by_frequency(own: Reports, label: str, weeks: Weeks) -> list[tuple[str, Reports]]:
@@ -140,11 +177,20 @@ def _count_people(own: Reports, index: Ints) -> tuple[Floats, Floats, Texts]:
     return cases.astype(float) * known, complete * known, np.full(n, "", dtype=object)
 
 
-def _add_parts(own: Reports, calendar: Calendar, index: Ints) -> tuple[Floats, Floats, Texts]:
-    n, into, known = len(index), own.index - index[0], ~np.isnan(own.value)
+def _add(own: Reports, into: Ints, n: int) -> tuple[Floats, Floats, Texts]:
+    """For each of `n` periods, the sum of the rows, how many reports they make, and their flags."""
+    known = ~np.isnan(own.value)
     reported = np.bincount(into[known], minlength=n) > 0
-    observed = np.bincount(into[known], own.value[known], minlength=n)
-    shares = np.bincount(into[known], own.complete[known], minlength=n)
+    observed, shares = (
+        np.where(reported, np.bincount(into[known], each[known], minlength=n), np.nan)
+        for each in (own.value, own.complete)
+    )
+    return observed, shares, gather_flags(own.flag, into, n)
+
+
+def _add_parts(own: Reports, calendar: Calendar, index: Ints) -> tuple[Floats, Floats, Texts]:
+    n, into = len(index), own.index - index[0]
+    observed, shares, flags = _add(own, into, n)
     expected = np.ones(n, dtype=np.int64)
     if own.part.any():
         # A total that stands in for the parts is not one part more.
@@ -153,11 +199,7 @@ def _add_parts(own: Reports, calendar: Calendar, index: Ints) -> tuple[Floats, F
             part = pd.factorize(own.part[rows])[0]
             expected = _parts_expected(part, into[rows], n, calendar)
             expected[np.bincount(into[rows], minlength=n) == 0] = 1
-    return (
-        np.where(reported, observed, np.nan),
-        np.where(reported, shares / expected, np.nan),
-        gather_flags(own.flag, into, n),
-    )
+    return observed, shares / expected, flags
 
 
 def _parts_expected(part: Ints, into: Ints, n: int, calendar: Calendar) -> Ints:

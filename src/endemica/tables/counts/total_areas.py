@@ -46,7 +46,10 @@ def mark_totals(every: list[Series]) -> list[Series]:
             names=names,
         )
         doubt_totals(problem, share)
-    every = [replace(each, is_total=bool(total)) for each, total in zip(every, totals, strict=True)]
+    every = [
+        each if each.is_total == total else replace(each, is_total=total)
+        for each, total in zip(every, totals.tolist(), strict=True)
+    ]
     every = [each for each in every if not _is_redundant_total(each, every)]
     if names := quoted(each.area for each in every if each.is_total):
         note(

@@ -140,14 +140,16 @@ def areas_across(table: Table, columns: Sequence[str], measure: str = "") -> tup
 
 def short_names(columns: Sequence[str], measure: str = "") -> tuple[list[str], str]:
     """Names without the words that they all start or end with, if those say what is counted."""
-    pieces = [re.split(r"([ _]+)", name) for name in columns]
-    named = [each for each in pieces if not label_words.is_total("".join(each))] or pieces
+    named = [name for name in columns if not label_words.is_total(name)] or list(columns)
     for step in (1, -1):
-        lists = [each[::step] for each in named]
-        alike = takewhile(lambda same: len(set(same)) == 1, zip(*lists, strict=False))
-        shared = [same[0] for same in alike][: min(map(len, lists), default=1) - 1]
-        shared = shared[: len(shared) // 2 * 2]
-        text = "".join(shared[::step])
+        turned = [name[::step] for name in named]
+        ends = zip(min(turned, default=""), max(turned, default=""), strict=False)
+        shared = "".join(two[0] for two in takewhile(lambda two: two[0] == two[1], ends))
+        # Whole words only, each with all of the gap that follows it.
+        gapped = shared.endswith((" ", "_"))
+        if gapped and any(name.startswith((" ", "_"), len(shared)) for name in turned):
+            shared = shared.rstrip(" _")
+        text = shared[: max(shared.rfind(" "), shared.rfind("_")) + 1][::step]
         # "District de" is part of a name; "Malaria cases" is not.
         telling = has(text, count_words.COUNT_WORDS) or len(words_of(text)) > 2
         if len(columns) > 1 and text and (telling or (measure and fold(measure) in fold(text))):

@@ -121,6 +121,8 @@ def check_size(rows: int, columns: int, limit: int, name: str) -> None:
 
 def clean(text: str) -> str:
     """A cell's text on one line, without padding, invisible characters or a spreadsheet's guard."""
+    if text.isalnum() and text.isascii():
+        return text
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     text = " ".join(text.split())

@@ -130,6 +130,7 @@ _LENGTHS: dict[int, Form] = {1: "month", 3: "quarter", 12: "year"}
 _TWO_NUMBERS = re.compile(r"[0-9].*[-/. ][0-9]{2}")
 _THEN_DAYS = re.compile(rf"(.*) \(\d\d?[^()]*{_TO}[^()]*\d[^()]*\)")
 _DIGIT = re.compile("[0-9]")
+_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
 @lru_cache(maxsize=50_000)
@@ -158,10 +159,16 @@ def parse_stamp(text: str) -> Stamp | None:
 
 def _single(text: str) -> Stamp | None:
     text = _WEEKDAY.sub("", text)
-    for form, pattern in _FORMS:
+    for form, pattern in _forms_like(text.translate(_ZEROS)):
         if (match := pattern.fullmatch(text)) and (stamp := _stamp(form, match.groupdict())):
             return stamp
     return None
+
+
+@lru_cache(maxsize=1000)
+def _forms_like(zeroed: str) -> list[tuple[Form, re.Pattern[str]]]:
+    """The forms to try on the many texts that differ only in their digits."""
+    return [(form, pattern) for form, pattern in _FORMS if pattern.fullmatch(zeroed)]
 
 
 def _day_of_iso_week(text: str) -> Stamp | None:

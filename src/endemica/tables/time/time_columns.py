@@ -2,11 +2,12 @@
 
 import re
 from functools import lru_cache
+from string import digits
 from typing import Literal
 
 import numpy as np
 
-from endemica.common.arrays import Dates
+from endemica.common.arrays import Bools, Dates
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, muted, warn
 from endemica.tables.names import fold, plain, quoted, words_of
@@ -34,6 +35,9 @@ _EDGES = word_set("start starting begin beginning debut du from end ending ended
 # Weeks, but also Sweden, Kuwait, and England and Wales.
 _CODES = word_set("se kw ew")
 _PARTS = word_set("week semaine semana settimana woche month mois mes mese monat")
+_MEASURES = count_words.COUNT_WORDS - {"n", "number"} | count_words.RATE_WORDS | {"age", "old"}
+_TIMELY = time_words.PERIOD_NAMES | time_words.ONSET
+_WIDE = 30
 
 
 class UnitError(EndemicaError):
@@ -44,7 +48,10 @@ def time_roles(table: Table) -> dict[str, Role]:
     """The columns that hold times, judged by their names and a sample of their cells."""
     roles: dict[str, Role] = {}
     unread, short_years = [], []
+    small = _small_figures(table)
     for j, column in enumerate(table.columns):
+        if j and small[j] and not _names_time(column) and fold(column) not in _PARTS:
+            continue
         codes = table.cells[:, j]
         codes = codes[codes > 0]
         sample = codes[:: 1 + len(codes) // 40]
@@ -69,6 +76,14 @@ def time_roles(table: Table) -> dict[str, Role]:
     if set(roles.values()) == {"part"}:
         roles |= dict.fromkeys(short_years, "year")
     return roles
+
+
+def _small_figures(table: Table) -> Bools:
+    """The columns of a wide table that only a name could make times. They are found all at once."""
+    if len(table.columns) < _WIDE:
+        return np.zeros(len(table.columns), dtype=bool)
+    small = [len(text) < 5 and not text.strip(digits) for text in table.words.tolist()]
+    return np.asarray(np.array(small)[table.cells].all(axis=0))
 
 
 def _is_place_code(table: Table, roles: dict[str, Role], column: str) -> bool:
@@ -135,13 +150,12 @@ def _names_edge(name: str) -> bool:
     return bool(said and not plain_word and time_words.edge_of(name))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=50_000)
 def _names_time(name: str) -> bool:
-    measures = count_words.COUNT_WORDS - {"n", "number"} | count_words.RATE_WORDS | {"age", "old"}
     if any(word.rstrip("0123456789") in time_words.DATE_NAMES for word in words_of(name)):
         return True
-    timely = time_words.time_unit(name) or has(name, time_words.PERIOD_NAMES | time_words.ONSET)
-    return bool(timely or fold(name) in _EDGES) and not has(name, measures)
+    timely = time_words.time_unit(name) or has(name, _TIMELY)
+    return bool(timely or fold(name) in _EDGES) and not has(name, _MEASURES)
 
 
 def guess_time(table: Table, roles: dict[str, Role]) -> list[list[str]]:

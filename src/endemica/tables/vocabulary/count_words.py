@@ -80,7 +80,7 @@ _MEASURE = re.compile(
     r"|infect|infiz|contag|contacts|sever[eo]s?\b|graves?\b|treated|traites|screened|cumul|acumul"
     r"|anzahl|fall\b|ill\b|sick\b|смерт|умер|выздоров|госпитал|заболе|тест)|وفيات|إصابات|اصابات|تعاف|فحوص|死亡|确诊|治愈|検査"
 )
-_COUNTED = COUNT_WORDS | CASE_WORDS
+COUNTED = COUNT_WORDS | CASE_WORDS
 _PER_HEAD = re.compile(r"\b(per|pour) ?(10|cent|mill|thousand|capita)")
 _NOTE = re.compile(
     r"[*†#`]|\(?\d\)|(sources?|notes?|nb|n\.b|footnotes?|remarques?|legende?|champ|lecture"
@@ -106,4 +106,4 @@ def is_rate(name: str) -> bool:
 
 def names_a_count(name: str) -> bool:
     """Whether a name says what is counted, in any of the languages known."""
-    return has(name, _COUNTED) or _MEASURE.search(" ".join(words_of(name))) is not None
+    return has(name, COUNTED) or _MEASURE.search(" ".join(words_of(name))) is not None

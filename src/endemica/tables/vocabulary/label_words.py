@@ -22,6 +22,7 @@ PLACE_LEVELS = (
     | word_set("organisationunit organisationunitname organisationunitid organisationunitcode")
     | word_set("orgunit orgunitname ou etablissement uniteorganisation unitedorganisation"),
 )
+_PLACES = frozenset[str]().union(*PLACE_LEVELS)
 # Only a column of text is one of places under such a name: one of figures counts them.
 _PLURAL_LEVELS = {
     word: level
@@ -55,6 +56,7 @@ STRATA |= {
     )
     for ending in ("", "name", "id", "uid", "code")
 }
+_PLACE_HEADINGS = _PLACES | _ABOUT_PLACES | CODE_WORDS
 # Groups of people that are added up only on request.
 OTHER_STRATA = word_set(
     "alter altersgruppe altersklasse geschlecht edad edades etario etaria sexo genero idade eta"
@@ -75,6 +77,7 @@ _BARE = (
     r"|toplam|ogołem|razem|tong (cong|so)|итого|всего|усього|(ال)?(مجموع|[اإ]جمالي)|[合总總][计計]"
     r"|합계|कुल|जम्मा|মোট|รวม|ድምር"
 )
+_BARE_TOTAL = re.compile(_BARE)
 _WHOLE = re.compile(
     rf"{_BARE}|_t|btsx|sex_btsx|all|overall|sum|somme|cumul|tous|toutes|ensemble|tod[oa]s"
     r"|national|nacional|nazionale|nationwide|全国|전국|both|les deux|world|monde"
@@ -113,7 +116,7 @@ _LEVEL_HEADING = re.compile(
 _ASIDE = re.compile(r"(dont|of which|of whom)\b.*|(moyenne|mean|average|mediane?)( nationale)?")
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=100_000)
 def is_total(text: str) -> bool:
     return is_grand_total(text) or _subtotal(text) is not None
 
@@ -147,7 +150,7 @@ def is_aside(text: str) -> bool:
 
 def is_bare_total(text: str) -> bool:
     """Whether a label says "total" and nothing of what it totals."""
-    return fold(text) == "totalgeneral" or re.fullmatch(_BARE, " ".join(words_of(text))) is not None
+    return fold(text) == "totalgeneral" or bool(_BARE_TOTAL.fullmatch(" ".join(words_of(text))))
 
 
 def is_nameless(text: str) -> bool:
@@ -179,23 +182,25 @@ def level_number(name: str) -> int | None:
     return int(found[2]) if (found := _NUMBERED.fullmatch(fold(name))) else None
 
 
+@lru_cache(maxsize=50_000)
 def place_level(name: str) -> int | None:
     """How small the places in a column of this name are, from 0 for countries."""
-    if re.fullmatch(r"orgunitlevel\d", fold(name)):
-        return 1
     if found := _NUMBERED.fullmatch(fold(name)):
+        if found[0] == f"orgunitlevel{found[2]}":
+            return 1
         return min(int(found[2]), len(PLACE_LEVELS) - 1) if found[1] else 3
+    if not has(name, _PLACES):
+        return _PLURAL_LEVELS.get(fold(name))
     levels = [level for level, words in enumerate(PLACE_LEVELS) if has(name, words)]
     if len(levels) > 1 and has(name, word_set("area location")):
         levels.remove(3)
-    return max(levels, default=_PLURAL_LEVELS.get(fold(name)))
+    return max(levels)
 
 
 def is_place_heading(name: str) -> bool:
     """Whether a name heads a column of places, as "District name" does and "Kati District" not."""
-    rest = [word for word in words_of(name) if not any(word in each for each in PLACE_LEVELS)]
-    whole = any(fold(name) in each for each in PLACE_LEVELS) or level_number(name) is not None
-    return place_level(name) is not None and (whole or set(rest) <= _ABOUT_PLACES | CODE_WORDS)
+    worded = fold(name) in _PLACES or _PLACE_HEADINGS.issuperset(words_of(name))
+    return (worded or level_number(name) is not None) and place_level(name) is not None
 
 
 def is_code(name: str) -> bool:

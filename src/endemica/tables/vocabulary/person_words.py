@@ -48,6 +48,9 @@ _NO = word_set(
     "0 no n false f non faux nao nein falsch falso tidak hapana нет لا 否"
     " negative negatif negativo neg"
 )
+_AGE_UNITS = word_set(
+    "in en years year yrs ans annees anos months mois meses days jours patient du"
+)
 _NEGATIONS = word_set("not non no pas nao")
 _UNSURE = word_set("know sait sabe nsp dk unk unsure uncertain incertain incertaine")
 
@@ -79,5 +82,4 @@ def measures_body(name: str) -> bool:
 
 def is_age(name: str) -> bool:
     """Whether a name heads ages, as "Age (months)" does and "Age group" not."""
-    units = word_set("in en years year yrs ans annees anos months mois meses days jours patient du")
-    return fold(name) in AGES or (has(name, AGES) and set(words_of(name)) <= AGES | units)
+    return fold(name) in AGES or (has(name, AGES) and set(words_of(name)) <= AGES | _AGE_UNITS)
