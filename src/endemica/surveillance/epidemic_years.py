@@ -44,15 +44,16 @@ def epidemic_years(
     excess = _mean(above, 1)
     reports = (~np.isnan(grid[low])).sum(axis=0)
     spread = np.sqrt(np.nansum(above[low] ** 2) / max(np.maximum(reports - 1, 0).sum(), 1))
+    level = _mean(usual, 0)
     least = max(
-        LEAST_SHARE * np.nanmean(usual),
+        LEAST_SHARE * float(level),
         DEVIATIONS * spread,
         STEPS * np.abs(np.diff(excess[low])).mean(),
         LEAST_CASES / grid.shape[1] if counts else 0,
     )
     peak = TIMES_PEAK * np.nanmax(np.abs(grid[low]))
     high = (excess > least) | (np.nanmax(grid, axis=1) > max(peak, LEAST_CASES * counts))
-    levels = np.log1p(np.maximum(np.nanmean(usual) + excess, 0))
+    levels = np.log1p(np.maximum(level + excess, 0))
     if not high.any() or not np.ptp(levels) or np.corrcoef(years, levels)[0, 1] ** 2 > TREND:
         return [], values
     if ended and high[-1]:
@@ -80,5 +81,6 @@ def naming(by_area: Sequence[Sequence[int]]) -> dict[str, object]:
 
 def _mean(grid: Floats, axis: int) -> Floats:
     """`np.nanmean`, without its warning where nothing is known."""
-    number = (~np.isnan(grid)).sum(axis=axis)
-    return np.asarray(np.nansum(grid, axis=axis) / np.where(number > 0, number, np.nan))
+    known = ~np.isnan(grid)
+    number = known.sum(axis=axis)
+    return np.asarray(np.where(known, grid, 0).sum(axis) / np.where(number > 0, number, np.nan))

@@ -39,10 +39,12 @@ def late_certificates(history: History, expected: Floats) -> Ints:
     """Each period's marks, as the bits of `Mark`."""
     observed = history.observed
     marks = np.zeros(len(history), dtype=np.int64)
+    if (settled := history.first_known + 8) >= len(history):
+        return marks
     # The mean absolute difference of two normal values is 1.128 standard deviations.
     changes = np.abs(np.diff(observed, prepend=np.nan))
     noise = mean_before(changes, history.per_year) / 1.128
-    noise[: min(history.first_known + 8, len(noise))] = np.nan
+    noise[:settled] = np.nan
     before = mean_before(observed, 3)
     if history.frequency == "week":
         after = np.append(observed[1:], np.nan)

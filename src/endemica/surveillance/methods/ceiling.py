@@ -5,10 +5,10 @@ threshold. The ceiling learns only from earlier periods outside outbreaks, and l
 them that quiet periods hardly ever pass it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.surveillance.methods.baseline import Baseline, History
@@ -18,6 +18,7 @@ DEVIATIONS, LEAST_CASES = 4.0, 5
 # The ceiling is at least so many times a level. A jump need not be great to be plain. A slow rise
 # must be, since seasons make those too: over a mean, or over the first periods of the two years.
 TIMES, TIMES_MEAN, TIMES_FIRST = 1.5, 2.0, 4.0
+_TIMES_OPENING = np.array([[TIMES], [TIMES_MEAN], [TIMES_MEAN], [TIMES_FIRST]])
 LONG_YEARS, FEW_PERIODS, LAST_PERIODS = 2, 7, 3
 SEASON_YEARS = 5
 # After this long, a higher level is the usual one.
@@ -66,7 +67,7 @@ def find_ceiling(history: History, counts: bool) -> Ceiling:
         span = slice(first, min(first + MOST_YEARS * history.per_year, size))
         # A return to the level of the last two years is an outbreak for half a year at most.
         early = np.arange(span.stop - first) < history.per_year // 2
-        held = np.where(early, lowest[:, first - at, None], long[:, first - at, None])
+        held = np.where(early, lowest[:, first - at, None], long(first - at)[:, None])
         # Halfway down, so that a dip in an outbreak does not pass for an ordinary period.
         halfway, around = (held[0] + held[2]) / 2, seasons[:, span]
         if not (observed[span] <= np.maximum(halfway, around[1]))[early].any():
@@ -116,8 +117,8 @@ def hold_down(baseline: Baseline, ceiling: Ceiling, held: Bools) -> Baseline:
 
 def _lines(
     ordinary: Floats, start: int, stop: int, history: History, counts: bool
-) -> tuple[Floats, Floats]:
-    """Level, spread and line (3 × periods): those that open an outbreak, and that prolong it."""
+) -> tuple[Floats, Callable[[int], Floats]]:
+    """Level, spread and line: those that open an outbreak (3 × periods), and that prolong one."""
     known = np.flatnonzero(~np.isnan(ordinary[:stop]))
     values = ordinary[known]
     before = np.searchsorted(known, np.arange(start, stop))
@@ -125,16 +126,16 @@ def _lines(
     oldest = np.maximum(ends - LONG_YEARS * history.per_year, 0)
     # The very last periods, the few before, the two years, and their first few.
     firsts = np.maximum([before - LAST_PERIODS, ends - FEW_PERIODS, oldest, oldest], 0)
-    ends = np.stack([before, ends, ends, np.minimum(oldest + FEW_PERIODS, ends)])
+    ends = np.array([before, ends, ends, np.minimum(oldest + FEW_PERIODS, ends)])
     number = np.where(ends >= 2, ends - firsts, np.nan)
     sums = np.concatenate([[0], np.cumsum(values)])
     level = (sums[ends] - sums[firsts]) / number
     # Changes from one period to the next, which a slow rise hardly widens. Their mean is 1.128
     # standard deviations.
-    changes = np.concatenate([[0, 0], np.cumsum(np.abs(np.diff(values)))])
+    changes = np.concatenate([[0, 0], np.cumsum(np.abs(values[1:] - values[:-1]))])
     spread = (changes[ends] - changes[firsts + 1]) / (number - 1) / 1.128
     # A spread from few periods may be far too small.
-    share = np.clip(level / np.maximum(level[2], 1e-100), 0, 1)
+    share = (level / np.maximum(level[2], 1e-100)).clip(0, 1)
     spread = np.maximum(spread, spread[2] * np.sqrt(share))
     if counts:
         spread = np.maximum(spread, np.sqrt(np.abs(level)))
@@ -142,13 +143,14 @@ def _lines(
     if counts:
         least = np.maximum(least, LEAST_CASES - 1)
 
-    def lowest(*times: float) -> Floats:
-        rows = slice(-len(times), None)
-        line = np.maximum(least[rows], level[rows] * np.array(times)[:, None])
-        figures = np.stack([level[rows], spread[rows], line])
-        return np.asarray(figures[:, line.argmin(axis=0), np.arange(stop - start)])
+    def prolonging(period: int) -> Floats:
+        lines = np.maximum(least[2:, period], level[2:, period] * (TIMES, TIMES_FIRST))
+        row = lines.argmin()
+        return np.array([level[2 + row, period], spread[2 + row, period], lines[row]])
 
-    return lowest(TIMES, TIMES_MEAN, TIMES_MEAN, TIMES_FIRST), lowest(TIMES, TIMES_FIRST)
+    line = np.maximum(least, level * _TIMES_OPENING)
+    lowest = line.argmin(axis=0), np.arange(stop - start)
+    return np.array([level[lowest], spread[lowest], line[lowest]]), prolonging
 
 
 def _seasons(usable: Floats, frequency: str) -> Floats:
@@ -159,13 +161,14 @@ def _seasons(usable: Floats, frequency: str) -> Floats:
     """
     shift = SHIFT[frequency]
     padded = np.concatenate([np.full(shift, np.nan), usable, np.full(shift, np.nan)])
-    highest = np.fmax.reduce(sliding_window_view(padded, len(usable)), axis=0)
+    highest = np.fmax.reduce([padded[i : i + len(usable)] for i in range(2 * shift + 1)])
+    values = np.array([np.where(np.isnan(usable), highest, usable), highest])
     year = 365.25 / 7 if frequency == "week" else 12
-    periods = np.arange(len(usable))
-    back = periods[:, None] - np.round(year * np.arange(1, SEASON_YEARS + 1)).astype(int)
-    medians = []
-    for values in (np.where(np.isnan(usable), highest, usable), highest):
-        years = np.sort(np.where(back >= 0, values[np.maximum(back, 0)], np.nan), axis=1)
-        number = (~np.isnan(years)).sum(axis=1)
-        medians.append(np.where(number >= 2, years[periods, (number - 1) // 2], -np.inf))
-    return np.stack(medians)
+    years = np.full((*values.shape, SEASON_YEARS), np.nan)
+    for i in range(SEASON_YEARS):
+        back = round(year * (i + 1))
+        years[:, back:, i] = values[:, :-back]
+    years.sort()
+    # A period that has either figure has both.
+    number = (~np.isnan(years[0])).sum(axis=1)
+    return np.where(number >= 2, years[:, np.arange(len(usable)), (number - 1) // 2], -np.inf)

@@ -142,7 +142,7 @@ def prepare_areas(counts: Counts, options: WatchOptions) -> tuple[Watch, dict[in
             check_options(method, settings, calendar.frequency)
             for i, (area, history, short) in prepared.items():
                 shown = slice(area.shown.start, area.now + 1)
-                excluded = area.verdict.marks & Mark.EXCLUDED > 0
+                excluded = area.verdict.marks & Mark.EXCLUDED.value > 0
                 hold = options.method is None
                 cases[i] = AreaSeries(history, short, method, own, shown, excluded, hold)
                 areas[i] = replace(area, method=method, years=years_needed(method, own))
@@ -180,9 +180,9 @@ def _prepare(
         if options.total and i == 0:
             short = short | lacks_an_area(series, members.values(), len(observed))
         verdict = not_judged(len(observed), Reason.WRONG_FREQUENCY)
-        verdict.marks[partial] |= Mark.PARTIAL
-        verdict.marks[excluded[part]] |= Mark.EXCLUDED
-        verdict.marks[declared[part] & ~np.isnan(observed)] |= Mark.INCOMPLETE
+        verdict.marks[partial] |= Mark.PARTIAL.value
+        verdict.marks[excluded[part]] |= Mark.EXCLUDED.value
+        verdict.marks[declared[part] & ~np.isnan(observed)] |= Mark.INCOMPLETE.value
         now = max(latest - first, 0)
         shown = slice(0, len(observed))
         if options.last:

@@ -150,7 +150,9 @@ def _marked(watch: Watch, mark: Mark, lately: bool) -> list[Area]:
         start = area.now + 1 - round(area.calendar.per_year / 2) if lately else 0
         return slice(max(start, area.shown.start), area.shown.stop)
 
-    return [area for area in watch.areas if (area.verdict.marks[part(area)] & mark).any()]
+    # NumPy is slow to take an enumeration's member for a number.
+    bit = mark.value
+    return [area for area in watch.areas if (area.verdict.marks[part(area)] & bit).any()]
 
 
 def _lifted_by_outbreak(areas: list[Area]) -> Iterator[str]:
