@@ -149,7 +149,8 @@ def _without_other_measures(measure: CountColumn, indicators: list[str]) -> Coun
     def is_other(label: str) -> bool:
         return count_words.is_rate(label) or has(label, count_words.OTHER_MEASURES)
 
-    table, names = measure.table, []
+    table = measure.table
+    names: list[str] = []
     for column in indicators:
         if (rows := table.matching(column, is_other)).any() and not rows.all():
             names += filter(is_other, table.distinct(column)[1])
