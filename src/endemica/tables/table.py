@@ -367,6 +367,8 @@ def combine(keys: Iterable[ArrayLike], length: int) -> Ints:
 
 def _in_order_met(key: Ints, size: int) -> Ints:
     """Renumber keys that are below `size`. If they are dense, an array is quicker than a hash."""
+    if (key[1:] > key[:-1]).all():
+        return np.arange(len(key))
     if size > 4 * len(key) + 1000:
         return pd.factorize(key)[0].astype(np.int64, copy=False)
     first, number = np.full(size, len(key)), np.empty(size, dtype=np.int64)
