@@ -13,7 +13,7 @@ STUDY = parse_document('format = 1\n[watch]\ntime_unit = "week"\n', "study.toml"
 @pytest.mark.parametrize(
     ("setting", "flag", "key"),
     [
-        (Setting("max_age"), "--max-age", "max_age"),
+        (Setting("max_age"), "--max-age", '"max_age"'),
         (Setting("from_", "2020-03"), "--from 2020-03", 'from = "2020-03"'),
         (Setting("per", "week"), "--per week", 'time_unit = "week"'),
         (Setting("limit", 0.4), "--limit 0.4", "limit = 0.4"),

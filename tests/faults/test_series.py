@@ -223,6 +223,7 @@ def test_a_week_lost_from_a_busy_file_is_not_zero():
 def test_zeros_in_every_area_at_the_end_are_pointed_out():
     assert "--as-of 2023-W30" in doubts("future-zeros.csv")
     assert doubts("future-zeros.csv", as_of="2023-W30") == ""
+    assert doubts("future-zeros.csv", as_of="2023-W52") == ""
     assert doubts(weekly([4, 30, 55, 30, 12, 5, 2, 0, 0, 0, 0, 0, 0])) == ""
 
 
@@ -237,7 +238,7 @@ def test_as_of_carries_a_line_list_on_with_zeros_and_a_table_with_gaps():
 def test_a_doubt_heads_the_report_and_reaches_the_caller(write, tmp_path):
     study = write("tables/study.toml", 'format = 1\n[watch]\nfile = "future-zeros.csv"\n')
     found = endemica.run(study, out=tmp_path / "out")
-    assert any("after 2023-W30" in warning for warning in found.warnings)
+    assert any('as_of = "2023-W30"' in warning for warning in found.warnings)
     page = found.report.read_text(encoding="utf-8")
     assert page.count("Every count after 2023-W30") == 1
     assert page.index("Every count after") < page.index('class="answer"')

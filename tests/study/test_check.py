@@ -164,7 +164,7 @@ def test_a_study_with_no_model_is_checked_with_its_file(tmp_path):
     path, (section, option, _column) = edited(tmp_path, "weekly-deaths", *edits)
     found = errors(path)
     assert found["line"].tolist() == [section, section, option, option + 1, option + 2]
-    assert 'deaths.csv: There is no column "daeths" for count.' in found["message"].iloc[1]
+    assert 'deaths.csv: There is no column "daeths" for "count".' in found["message"].iloc[1]
 
 
 @pytest.mark.parametrize(

@@ -168,7 +168,7 @@ def test_each_guess_is_stated(read):
         ("day,n|1,-5", COUNT, "", r'line 2: "n" is below 0'),
         ("day,n|1,5%", COUNT, "", "holds percentages"),
         ("day,n|1,|2,", COUNT, "", "No row holds"),
-        ("day,m|1,1", COUNT, "", 'no column "n" for count'),
+        ("day,m|1,1", COUNT, "", 'no column "n" for "count"'),
         ("day,n|1,1", 'output = "cases"', "", r"study.toml, line 7: The keys do not say"),
         ("day,n|1,1", COUNT.replace("cases", "case"), "", 'Did you mean "cases"'),
         ("day,n|1,1", f'{COUNT}, likelihood = "binomial"', "", "does not suit"),

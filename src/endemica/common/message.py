@@ -192,7 +192,7 @@ class Setting:
         key, values = keys[1].get(self.name, self.name), ", ".join(map(_toml, self.values))
         if len(self.values) > 1:
             return f"{key} = [{values}]"
-        return f"{key} = {values}" if values else key
+        return f"{key} = {values}" if values else f'"{key}"'
 
     @property
     def place(self) -> Place:

@@ -7,7 +7,6 @@ import pandas as pd
 from pydantic import BaseModel, create_model
 
 from endemica.common.language import file_text
-from endemica.common.message import EndemicaError, muted
 from endemica.model.document import Document
 from endemica.model.validation import Entry, validate
 from endemica.options.declaration import checked
@@ -57,21 +56,17 @@ def check_surveillance(document: Document, beside: Path) -> None:
 def run_surveillance(
     document: Document, beside: Path, notes: list[str]
 ) -> tuple[Page, dict[str, pd.DataFrame]]:
-    """The command's own report and tables, whose notes name its flags."""
-    try:
+    """The command's own report and tables, whose messages name the study's keys."""
+    section = _section(document)
+    with document.at(section), document.options(section):
         options = _options(document, beside)
         if isinstance(options, BulletinOptions):
             made = read_bulletin(options)
             return bulletin_page(made, notes, options.title), made.tables
         judged = watch_areas(read_periods(options), options)
-    except EndemicaError:
-        # The check raises the same fault at its line, with keys in place of flags.
-        with muted():
-            check_surveillance(document, beside)
-        raise
-    state_remarks(judged)
-    tables = {name: make(judged) for name, make in TABLES.items()}
-    return watch_page(judged, tables["episodes"], notes, options.title), tables
+        state_remarks(judged)
+        tables = {name: make(judged) for name, make in TABLES.items()}
+        return watch_page(judged, tables["episodes"], notes, options.title), tables
 
 
 def _section(document: Document) -> str:

@@ -200,10 +200,9 @@ def state_gaps(every: Sequence[Series], dropped: float) -> None:
 
 def dropped_zeros(reports: Reports, dhis2: bool) -> float:
     """The counts that a file lacks for each zero that it writes, if its counts go so low."""
-    known = reports.value[~np.isnan(reports.value)]
-    if reports.kind.min() < reports.kind.max() or not (dhis2 or known.min(initial=30) < 30):
+    if reports.kind.min() < reports.kind.max():
         return 0
-    periods = reports.index.max() - reports.index.min() + 1
-    lacking = periods * len(pd.unique(reports.part)) - len(known)
-    ratio = float(lacking / max((known == 0).sum(), 0.01))
-    return ratio if dhis2 or np.isin(known, (1, 2)).any() else min(ratio, _LIKELY)
+    known = reports.value[~np.isnan(reports.value)]
+    lacking = (np.ptp(reports.index) + 1) * len(pd.unique(reports.part)) - len(known)
+    ratio, lowest = float(lacking / max((known == 0).sum(), 0.01)), known[known > 0].min(initial=99)
+    return ratio if dhis2 or lowest <= 2 else min(ratio, _LIKELY) if lowest <= 9 else 0

@@ -76,8 +76,10 @@ def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Se
     spans = {kind: span for kind, span in spans.items() if (reports.kind == kind).any()}
     dropped = 0.0
     if not measure.line_list:
-        for kind, span in () if source.use.beside else spans.items():
-            doubt_final_zeros(reports, kind, span.calendar, name)
+        for kind, span in spans.items():
+            # Whoever names the last period has answered for the zeros at the end.
+            if not source.use.beside and (span.last is None or span.last != reports.index.max()):
+                doubt_final_zeros(reports, kind, span.calendar, name)
         dhis2 = not DHIS2_NAMES.isdisjoint(map(fold, measure.table.columns))
         dropped = 0 if absent or options.cumulative else dropped_zeros(reports, dhis2)
     written = len(reports.index)
