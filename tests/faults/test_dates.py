@@ -2,6 +2,7 @@
 
 import datetime
 import shlex
+from pathlib import Path
 
 import epiweeks
 import numpy as np
@@ -393,6 +394,13 @@ def test_two_columns_of_years(table):
 )
 def test_what_is_not_read_is_named(table, cells, cause):
     assert cause in refusal(table(down("Period", cells)))
+
+
+def test_the_manual_says_that_ethiopian_ids_pass_for_gregorian_ones(faults):
+    faults("assumptions")
+    assert Read("ethiopian_months.csv").periods[0] == "2017-01"
+    manual = Path(__file__).parents[2] / "docs" / "dates.md"
+    assert "`201701` starts on 11 September 2024" in manual.read_text(encoding="utf-8")
 
 
 def test_financial_years_and_nepali_months_of_dhis2(faults, table):

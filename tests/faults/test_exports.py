@@ -154,8 +154,9 @@ def test_an_indicator_that_divides_by_nothing_is_a_count(faults, denominator):
     assert read(table, per="quarter")[0] == [27]
 
 
-def test_csv_has_its_mark_at_the_start_of_a_file_only(tmp_path, monkeypatch):
-    frame, path = pd.DataFrame({"area": ["Ségou"]}), tmp_path / "out.csv"
+def test_csv_has_its_mark_at_the_start_of_a_file_only(faults, monkeypatch):
+    path = faults("assumptions") / "out.csv"
+    frame = endemica.tidy("accents.csv")[["area"]].head(1)
     plain = "area\nSégou\n".encode()
     source, pipe = os.pipe()
     for stream in (path.open("w"), path.open("a"), os.fdopen(pipe, "w")):

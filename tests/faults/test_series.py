@@ -248,3 +248,9 @@ def test_a_simulation_hands_over_its_warnings(faults):
     faults("studies")
     assert "rate" in endemica.simulate("total-for-rate.toml", until=10).warnings[0]
     assert endemica.simulate("sis", until=10).warnings == ()
+
+
+def test_the_printed_answer_carries_its_warnings(faults, cli):
+    faults("studies")
+    assert "converted twice" in cli("run", "unit-twice.toml").out
+    assert "could change" not in cli("run", "unit-wks-study.toml").out

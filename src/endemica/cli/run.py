@@ -19,4 +19,6 @@ EXAMPLES = (
 
 def present(found: "Findings", options: RunOptions) -> None:
     say("\n".join([*found.answer, ""]))
+    if doubts := [f"- {warning}" for warning in found.warnings if warning not in found.answer]:
+        say("\n".join([_("These could change the answer:"), *doubts, ""]))
     say(_("The report is {path}.", path=found.report))

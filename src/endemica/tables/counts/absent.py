@@ -115,7 +115,7 @@ def with_zeros(
 def _around(figures: Floats | Ints, listed: Ints) -> Floats:
     """For every period, the median nearby of the `figures` of the periods that are `listed`."""
     medians = pd.Series(figures).rolling(7, center=True, min_periods=1).median()
-    return np.asarray(medians)[np.maximum(np.cumsum(listed > 0) - 1, 0)].astype(np.float64)
+    return np.asarray(medians.iloc[np.maximum(np.cumsum(listed > 0) - 1, 0)], dtype=np.float64)
 
 
 def last_before_zeros(index: Ints, values: Floats, calendar: Calendar) -> int | None:
