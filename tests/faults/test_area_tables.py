@@ -1,5 +1,6 @@
 """A table of areas is read in any layout, with its units, or its doubt is named."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,6 +61,19 @@ def read(write):
     return read
 
 
+def cured(read, found, which, **given):
+    """The same table, with the first or the second line that each warning proposes."""
+    lines = [re.findall(r"units = \{ (.*?) \}", each)[which] for each in found.warnings]
+    return read(None, f"units = {{ {', '.join(lines)} }}", **given)
+
+
+def settled(read, found, **given):
+    """Whether the lines that confirm the reading end the warnings, and change no figure."""
+    converted = any("If that is right" in each for each in found.warnings)
+    again = cured(read, found, 0 if converted else 1, **given)
+    return not again.warnings and again.areas == found.areas
+
+
 @pytest.fixture
 def sample(faults):
     faults("studies")
@@ -89,13 +103,14 @@ def test_a_population_that_is_not_read_is_pointed_out(sample):
 
 def test_a_population_in_thousands_is_multiplied(sample):
     tables, warned = sample("areas-thousands")
-    assert list(tables["allocation"]["cost"]) == [750_000, 0] and not warned
+    assert list(tables["allocation"]["cost"]) == [750_000, 0]
+    assert 'as they stand, add units = { "population (thousands)" = "" }' in warned
 
 
 def test_a_yearly_rate_is_converted(sample):
     tables, warned = sample("areas-rate-header")
     assert tables["areas"]["estimate"].item() == pytest.approx(2 / 365.25 / 0.6, rel=1e-4)
-    assert not warned
+    assert 'If that is right, add units = { "recovery per year" = "per year" }' in warned
 
 
 def test_an_area_spelt_two_ways_is_a_repeat(sample):
@@ -120,6 +135,7 @@ def test_a_missing_price_pays_for_nothing(sample):
         ("pfpr_pct", "35 12", [0.35, 0.12], False),
         ("prevalence per 1,000", "0.4 12", [0.0004, 0.012], False),
         ("prévalence pour 100 000", "400 12", [0.004, 0.00012], False),
+        ("e_prev_100k", "400 12", [0.004, 0.00012], False),
         ("PfPR 2-10 years", "0.4 0.8", [0.4, 0.8], False),
         ("annual prevalence (95% CI)", "0.4 0.8", [0.4, 0.8], False),
     ],
@@ -135,9 +151,14 @@ def test_a_shares_heading_is_applied_or_questioned(read, heading, cells, expecte
 @pytest.mark.parametrize(
     ("heading", "cell", "people", "doubted"),
     [
-        ("Population (en milliers)", 250, 250_000, False),
-        ("Pop. ('000)", 250, 250_000, False),
-        ("population (millions)", 0.25, 250_000, False),
+        ("Population (en milliers)", 250, 250_000, True),
+        ("Pop. ('000)", 250, 250_000, True),
+        ("population (millions)", 0.25, 250_000, True),
+        ("población (miles)", 250, 250_000, True),
+        ("miles de habitantes", 250, 250_000, True),
+        ("population within 5 miles", 250, 250, False),
+        ("people", "250.000", 250, True),
+        ("people", "250.5", 250.5, False),
         ("population under 5 years", 250, 250, False),
         ("population (millions)", 250_000, 250_000, True),
         ("population (%)", 25, 25, True),
@@ -146,17 +167,21 @@ def test_a_shares_heading_is_applied_or_questioned(read, heading, cells, expecte
 def test_a_populations_heading_is_applied_or_questioned(read, heading, cell, people, doubted):
     found = read(f"district,prevalence,{heading}\nA,0.3,{cell}\n", people=heading)
     assert (found.figures["A"][0], len(found.warnings)) == (people, doubted)
+    assert settled(read, found, people=heading)
 
 
 @pytest.mark.parametrize(
     ("heading", "unit", "daily", "doubted"),
     [
-        ("guérison par semaine", None, 2 / 7, False),
-        ("recovery (1/month)", None, 24 / 365.25, False),
-        ("recovery_per_year", None, 2 / 365.25, False),
-        ("recovery per 1,000 per year", None, 0.002 / 365.25, False),
-        ("recovery (% per year)", None, 0.02 / 365.25, False),
-        ("recovery under 5 years per year", None, 2 / 365.25, False),
+        ("guérison par semaine", None, 2 / 7, True),
+        ("recovery (1/month)", None, 24 / 365.25, True),
+        ("recovery_per_year", None, 2 / 365.25, True),
+        ("recoveryPerYear", None, 2 / 365.25, True),
+        ("recovery p.a.", None, 2 / 365.25, True),
+        ("recovery_pa", None, 2, True),
+        ("recovery per 1,000 per year", None, 0.002 / 365.25, True),
+        ("recovery (% per year)", None, 0.02 / 365.25, True),
+        ("recovery under 5 years per year", None, 2 / 365.25, True),
         ("recovery per day", None, 2, False),
         ("recovery_h", None, 2, False),
         ("recovery (weeks)", None, 2, True),
@@ -171,6 +196,7 @@ def test_a_rates_heading_is_applied_or_questioned(read, heading, unit, daily, do
     found = read(table, keys, more=f', recovery = "{heading}"')
     assert found.areas["A"].values["recovery"] == pytest.approx(daily)
     assert len(found.warnings) == doubted
+    assert unit is not None or settled(read, found, more=f', recovery = "{heading}"')
 
 
 def test_durations_and_scaled_outputs_follow_their_own_units(read, write):
@@ -182,7 +208,75 @@ def test_durations_and_scaled_outputs_follow_their_own_units(read, write):
         more = ', stay = "stay (weeks)"'
         found = read(table, model="own.toml", level=f"prevalence {heading}", more=more)
         assert (found.areas["A"].observed, found.areas["A"].values["stay"]) == (level, 21)
-        assert not found.warnings
+        assert len(found.warnings) == 1 + (level != 30)
+        assert settled(read, found, model="own.toml", level=f"prevalence {heading}", more=more)
+
+
+@pytest.fixture
+def covered(write):
+    def covered(declared, factor):
+        model = (Path(__file__).parents[2] / "src/endemica/bundled/models/sis.toml").read_text(
+            "utf-8"
+        )
+        model = model.replace("[formulas]", f"cover = {declared}\n[formulas]")
+        assert 'rate = "recovery"' in model
+        write("own.toml", model.replace('rate = "recovery"', f'rate = "recovery * {factor}"'))
+        return "own.toml"
+
+    return covered
+
+
+@pytest.mark.parametrize(
+    ("declared", "factor", "heading", "half"),
+    [
+        ('{ value = 20, unit = "%" }', "cover", "cover", 50),
+        ('{ value = 20, unit = "percent" }', "cover", "cover (%)", 50),
+        ('{ value = 20, unit = "per 1000" }', "cover", "cover", 500),
+        ("20", "cover / 100", "cover", 50),
+    ],
+)
+def test_shares_given_for_a_scaled_parameter_are_questioned(
+    read, covered, declared, factor, heading, half
+):
+    given = {"model": covered(declared, factor), "more": f', cover = "{heading}"'}
+    found = read(f"district,prevalence,people,{heading}\nA,0.3,10,0.5\n", **given)
+    assert len(found.warnings) == 1 and "not as 50%" in found.warnings[0]
+    assert settled(read, found, **given)
+    shares = cured(read, found, 0, **given)
+    assert (shares.areas["A"].values["cover"], shares.warnings) == (half, [])
+
+
+@pytest.mark.parametrize("keys", ["", 'units = { "cover (%)" = "%" }'])
+@pytest.mark.parametrize("factor", ["cover / 100", "(1 - 0.01 * cover)", "(100 - cover) / 100"])
+def test_a_percentage_that_the_model_divides_itself_stands(read, covered, factor, keys):
+    table = "district,prevalence,people,cover (%)\nA,0.3,10,50\n"
+    found = read(table, keys, model=covered(0, factor), more=', cover = "cover (%)"')
+    assert (found.areas["A"].values["cover"], found.warnings) == (50, [])
+
+
+@pytest.mark.parametrize(
+    ("cost", "heading", "price", "doubted"),
+    [
+        ('per_year = "price"', "cost per month", 1200, True),
+        ('per_person_year = "price"', "coût par trimestre", 400, True),
+        ('per_year = "price"', "monthly cost", 100, True),
+        ('per_year = "12 * price"', "cost per month", 100, True),
+        ('per_year = "2 * price"', "cost per year", 100, False),
+        ('once = "price"', "cost", 100, False),
+    ],
+)
+def test_a_price_in_a_yearly_cost_is_for_a_year(read, cost, heading, price, doubted):
+    keys = f'[compare]\nminimise = ["cases"]\n[measures.a]\nmultiply.recovery = 2\ncost.{cost}'
+    table = f"district,prevalence,people,{heading}\nA,0.3,10,100\n"
+    found = read(table, keys, more=f', price = "{heading}"')
+    assert (found.areas["A"].values["price"], len(found.warnings)) == (price, doubted)
+
+
+def test_a_study_that_counts_its_money_in_thousands_may_count_its_people_so(read):
+    keys = '[compare]\nminimise = ["cases"]\ncurrency = "thousand USD"'
+    keys += "\n[measures.a]\nmultiply.recovery = 2"
+    found = read("district,prevalence,pop (thousands)\nA,0.3,250\n", keys, people="pop (thousands)")
+    assert found.figures["A"][0] == 250 and "it would be 250,000" in found.warnings[0]
 
 
 def test_a_scale_in_the_title_is_questioned(read):
@@ -210,11 +304,17 @@ def test_a_key_that_cannot_apply_is_refused(read, keys, message):
 @pytest.mark.parametrize("code", ["-99", "-999", "-9999", "9999", "99999", "-99.9", "9998", "-88"])
 @pytest.mark.parametrize("column", range(3))
 def test_a_code_for_missing_leaves_its_area_out(read, code, column):
-    cells = ["0.2", "900", "3"]
+    cells = ["0.2", "90", "3"]
     cells[column] = code
-    table = f"district,prevalence,people,price\nA,0.3,1100,2\nB,{','.join(cells)}\nC,0.4,700,2\n"
+    table = f"district,prevalence,people,price\nA,0.3,110,2\nB,{','.join(cells)}\nC,0.4,70,2\n"
     found = read(table, more=', price = "price"')
     assert list(found.figures) == ["A", "C"] and "code for missing" in found.areas["B"].problem
+
+
+@pytest.mark.parametrize("people", [(120, 150, 999), (1000, 1500, 9999), (90_000, 250_000, 9998)])
+def test_nines_that_are_a_likely_population_are_kept(read, people):
+    found = read("district,prevalence,people\nA,0.2,{}\nB,0.2,{}\nC,0.3,{}\n".format(*people))
+    assert found.figures["C"][0] == people[2] and "may be a code" in found.warnings[0]
 
 
 def test_a_code_for_a_missing_region_is_no_region(read):
@@ -296,6 +396,8 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_areas(read, layout):
     found = read(LAYOUTS[layout])
+    if "(thousands)" in LAYOUTS[layout]:
+        found = cured(read, found, 0)
     assert (found.figures, len(found.areas), found.warnings) == (TRUE, 3, [])
 
 

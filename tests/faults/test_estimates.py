@@ -72,6 +72,17 @@ def test_a_recovery_that_may_be_0_leaves_r0_with_no_upper_limit(faults):
     assert (table.loc["recovery", "low"], table.loc["R0", "high"]) == (0, math.inf)
 
 
+def test_a_threshold_is_open_where_its_parameter_is(faults):
+    study = faults("studies") / "fit-open-interval.toml"
+    study.write_text(study.read_text("utf-8") + "\n[threshold]\n", "utf-8")
+    found = endemica.run(study)
+    # R0 is 1 where transmissibility equals recovery.
+    critical = found["thresholds"].set_index("parameter").loc["transmissibility"]
+    recovery = found["parameters"].set_index("name").loc["recovery"]
+    assert critical["low"] == pytest.approx(recovery["low"], rel=0.05)
+    assert math.isnan(critical["high"])
+
+
 def test_a_limited_rate_draws_no_warning(faults):
     faults("studies")
     found = endemica.run("cluster-estimate.toml")

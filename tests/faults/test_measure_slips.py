@@ -1,5 +1,7 @@
 """Times far from the period's scale, and measures that do harm or nothing."""
 
+from pathlib import Path
+
 import pytest
 
 from endemica import EndemicaError
@@ -62,6 +64,59 @@ def test_a_year_in_quotes_is_that_year(faults):
     assert before - after == pytest.approx(3006.9, abs=0.06)
 
 
+@pytest.mark.parametrize(
+    ("typed", "years"),
+    [
+        ("2026-07-01", 1 + 181 / 365),
+        ("2026-07", 1 + 181 / 365),
+        ("1 juillet 2026", 1 + 181 / 365),
+        ("2026-Q2", 1 + 90 / 365),
+        ("730/2", 365 / 365.25),
+    ],
+)
+def test_a_date_in_a_dated_period_is_its_first_day(doubts, typed, years):
+    plan = f'start = "{typed}"\nschedule.recovery = [["2028-01-01", 0.01]]'
+    assert not doubts(DATED + NETS + plan, check_sections)
+    nets = load_study("study.toml").measures["nets"]
+    assert nets.start == pytest.approx(365.25 * years)
+    assert nets.start + nets.schedule["recovery"].times[0] == pytest.approx(3 * 365.25)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (DATED + NETS + 'start = "2026/27"', "spans two years"),
+        (DATED + NETS + 'start = "2026-2027"', "spans two years"),
+        (DATED + NETS + 'start = "01/07/2026"', "a date as 2020-03-02"),
+        (DATED + NETS + 'start = "2026-02-30"', "2026-02-30"),
+        (DATED + NETS + 'duration = "2026/27"', "a length of time is needed"),
+        (UNDATED + NETS + 'start = "2026-07-01"', "the period has none"),
+    ],
+)
+def test_a_date_that_cannot_be_placed_is_refused(doubts, text, words):
+    with pytest.raises(EndemicaError, match=words):
+        doubts(text, check_sections)
+
+
+@pytest.mark.parametrize(("hl", "typed"), [('"2 days"', "hl"), (2, "365 * hl"), (700, "hl")])
+def test_a_half_life_with_a_unit_or_of_the_periods_scale_is_not_doubted(doubts, hl, typed):
+    text = f'{UNDATED}parameters.hl = {hl}\n{NETS}half_life = "{typed}"'
+    assert not doubts(text, check_sections)
+
+
+@pytest.mark.parametrize(
+    ("interval", "gap", "doubted"), [(1, 365, True), ('"1 day"', 365, False), (1, 1, False)]
+)
+def test_a_bare_interval_far_under_the_gap_between_rows_is_doubted(doubts, interval, gap, doubted):
+    Path("seen.csv").write_text(f"day,cases\n{gap},5\n{2 * gap},6\n{3 * gap},4\n", "utf-8")
+    text = f"""{UNDATED}parameters.transmissibility = {{ low = 0.01, high = 0.1 }}
+[calibrate]
+fit = ["transmissibility"]
+observe = [{{ file = "seen.csv", output = "cases", count = "cases", interval = {interval} }}]
+"""
+    assert any("interval = 1" in each for each in doubts(text, check_sections)) == doubted
+
+
 def test_elimination_with_areas_says_how_to_go_on(faults):
     faults("studies")
     with pytest.raises(EndemicaError, match="copy the study without"):
@@ -72,6 +127,12 @@ def test_elimination_with_areas_says_how_to_go_on(faults):
     ("text", "words"),
     [
         (UNDATED + NETS + "start = 2", "nets.start = 2"),
+        (UNDATED + "parameters.hl = 2\n" + NETS + 'half_life = "hl"', "nets.half_life = 2"),
+        (
+            UNDATED + "parameters.hl = { low = 1, high = 2 }\n" + NETS + 'half_life = "2 * hl"',
+            "nets.half_life = 3",
+        ),
+        ("period.length = 5", "length of 5"),
         (UNDATED + NETS + 'duration = "6"', "nets.duration = 6"),
         (UNDATED + NETS + "half_life = 18\nevery = 3", "every = 3 and measures.nets.half_life"),
         (UNDATED + "measures.a.schedule.recovery = [[1, 0.01], [2, 0.02]]", "recovery = 1 / 2"),

@@ -51,7 +51,7 @@ def build_study(file: BaseStudyFile, document: Document, path: Path) -> Study:
     surveys = tie_surveys(fitted, plain, file, document)
     inputs = read_inputs(plain, file, document, [x for x in surveys if x.feeds])
     period = read_period(file.period, plain.clock, document)
-    measures = read_measures(plain, file, period, document)
+    measures = read_measures(inputs, file, period, document)
     model = plain
     with isolated(document, "measures"):
         model = with_measures(plain, list(measures.values())) if measures else plain

@@ -27,6 +27,8 @@ LONGEST = 200
 _MOST_STATES, _MOST_NODES, _MOST_TERMS = 16, 400, 3000
 _MOST_UNKNOWNS = 5
 _TRIALS = 6
+# Factoring takes x^(a/b) for a polynomial of degree a, so larger numbers are kept from it.
+_HIGHEST_POWER = 12
 
 
 class _TooLongError(Exception):
@@ -154,16 +156,34 @@ class _Algebra:
             elif node.op == "constant" and math.isfinite(node.number):
                 new[node] = sympy.Rational(f"{node.number:.15g}")
             elif node.op in functions and sizes[node] < _MOST_NODES:
-                new[node] = functions[node.op](*(new[arg] for arg in node.args))
+                args = [new[arg] for arg in node.args]
+                if node.op in ("pow", "exp"):
+                    args[-1] = self.exponent(args[-1])
+                new[node] = functions[node.op](*args)
             elif node.uses & (STATES | TIME) and node.args:
                 raise _TooLongError
             else:
                 new[node] = sympy.Symbol(f"?{node.name or len(new)}")
         return [new[each] for each in expressions]
 
+    def exponent(self, value: Any) -> Any:
+        """With each number of many digits as a symbol that is written like it."""
+        sympy, hidden = self.sympy, {}
+        for each in value.atoms(sympy.Rational):
+            if max(abs(each.p), each.q) > _HIGHEST_POWER:
+                size = abs(float(each))
+                power = -1 if len(f"{1 / size:.12g}") < len(f"{size:.12g}") else 1
+                symbol = sympy.Symbol(f"{size**power:.12g}", positive=True)
+                self.numbers[symbol] = sympy.Float(size**power)
+                hidden[each] = sympy.sign(each) * symbol**power
+        return value.xreplace(hidden)
+
     def tidied(self, value: Any) -> Any:
         if self.sympy.count_ops(value) > _MOST_NODES or sum(_terms(value)) > _MOST_TERMS:
             raise _TooLongError
+        powers = (x.as_base_exp()[1] for x in value.atoms(self.sympy.Pow, self.sympy.exp))
+        if any(abs(x.p) > _HIGHEST_POWER for y in powers for x in y.atoms(self.sympy.Rational)):
+            return value
         return min(self.sympy.factor(value), self.sympy.factor_terms(value), key=self.length)
 
     def length(self, value: Any) -> tuple[int, int]:

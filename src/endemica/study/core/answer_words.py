@@ -22,7 +22,7 @@ def for_each(money: Money) -> str:
     name = money.effect.criterion.label
     if money.effect.is_count:
         return _("for each of the {name} averted", name=name)
-    if money.effect.scale != 1:
+    if money.effect.in_points:
         return _("for each point less of “{name}”", name=name)
     return _("for each unit less of “{name}”", name=name)
 

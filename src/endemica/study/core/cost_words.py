@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from endemica.common.arrays import Floats
 from endemica.common.language import _, file_text
 from endemica.model.definition import Model
+from endemica.model.unit_text import read_words
 from endemica.model.units import read_unit
 from endemica.planning.cost_model import CostModel, Criterion
 from endemica.report.words import capital, rounded, with_unit
@@ -28,12 +29,19 @@ class Effect:
 
     @classmethod
     def of(cls, model: Model, criterion: Criterion) -> "Effect":
-        if read_unit(criterion.unit, model.clock).share:
-            return cls(criterion, 100.0, _("percentage points"))
+        unit = read_unit(criterion.unit, model.clock)
+        if unit.share or (
+            unit.scale == 0.01 and read_words(criterion.unit).percent and not unit.power
+        ):
+            return cls(criterion, 100 * unit.scale, _("percentage points"))
         counts_people = criterion.unit in ("", "people") or (
             file_text(criterion.unit) in criterion.label.split()
         )
         return cls(criterion, 1.0, "" if counts_people else unit_words(criterion.unit))
+
+    @property
+    def in_points(self) -> bool:
+        return self.unit == _("percentage points")
 
     @property
     def is_count(self) -> bool:
@@ -50,7 +58,7 @@ class Effect:
     @property
     def level(self) -> str:
         """A heading for the criterion itself."""
-        return with_unit(capital(self.criterion.label), "%" if self.scale != 1 else self.unit)
+        return with_unit(capital(self.criterion.label), "%" if self.in_points else self.unit)
 
     def number(self, value: float) -> str:
         return rounded(value * self.scale)
@@ -100,6 +108,6 @@ class Money:
         """What a price buys."""
         if self.effect.is_count:
             return _("for each one averted")
-        if self.effect.scale != 1:
+        if self.effect.in_points:
             return _("for each point less")
         return _("for each unit less")

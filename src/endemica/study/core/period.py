@@ -17,6 +17,8 @@ from endemica.model.document import Document
 from endemica.model.units import Clock, duration
 from endemica.study.core.faults import faulty, isolated
 from endemica.study.core.schema.file import PeriodEntry
+from endemica.tables.time.periods import Calendar
+from endemica.tables.time.stamps import parse_stamp
 
 DEFAULT_LENGTH = "10 years"
 # In a dated period, a bare number this close to its first year is read as a year.
@@ -27,6 +29,7 @@ _MOST_ROWS = 400
 _FEW_YEARS = 25
 # A comma before three digits may mark thousands.
 _BARE = re.compile(r"[-+]?[0-9]{1,15}(\.[0-9]*|,[0-9]{1,2})?")
+_TWO_YEARS = re.compile(r"(?P<first>(19|20)[0-9]{2}) ?[-–/] ?(?P<second>([0-9]{2}){1,2})")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +50,22 @@ class Period:
         return times if self.year is None else self.year + times / self.clock.length("year")
 
     def is_date(self, typed: float | str) -> bool:
-        """Whether this time is a calendar year, not a time since the start."""
+        """Whether this time is a calendar year or a date, not a time since the start."""
+        if _is_written_date(typed):
+            return True
         if (number := bare_number(typed)) is None or self.year is None:
             return False
         return abs(number - self.year) <= min(_YEARS_AROUND, self.year / 2)
 
     def moment(self, typed: float | str) -> float:
-        """A time since the start, or in a dated period a calendar year, as the model's time."""
+        """A time since the start, or in a dated period a year or a date, as the model's time."""
+        if _is_two_years(typed):
+            raise EndemicaError(
+                _('"{text}" spans two years, and does not say from which day.', text=typed),
+                _('Write a date, such as "{year}-07-01".', year=str(typed).strip()[:4]),
+            )
+        if _is_written_date(typed):
+            return self._since_start(str(typed))
         if (number := bare_number(typed)) is None:
             return duration(typed, self.clock)
         if self.year is None and number in _LIKELY_YEARS and number < self.length:
@@ -76,6 +88,40 @@ class Period:
             )
         return (number - self.year) * self.clock.length("year")
 
+    def _since_start(self, text: str) -> float:
+        """A month, a quarter or a week stands for its first day, as a year does."""
+        day = Calendar("day").span(text)[0]
+        if self.year is None:
+            raise EndemicaError(
+                _('"{text}" is a date, but the period has none.', text=text),
+                _('Give [period] a start, or write a time since the start, such as "18 months".'),
+            )
+        return (year_of(day) - self.year) * self.clock.length("year")
+
+
+def _is_written_date(typed: float | str) -> bool:
+    """Not a fraction such as "1/12" or "1825/5"."""
+    stamp = parse_stamp(str(typed)) if bare_number(typed) is None else None
+    return bool(stamp and (stamp.day or stamp.year >= _LIKELY_YEARS[0]))
+
+
+def _is_two_years(typed: float | str) -> bool:
+    found = _TWO_YEARS.fullmatch(str(typed).strip())
+    return bool(found and str(int(found["first"]) + 1).endswith(found["second"]))
+
+
+def day_of(year: float) -> float:
+    """A year with decimals, as days since 1970."""
+    first, last = np.array([0, 1], "timedelta64[Y]") + np.datetime64(math.floor(year) - 1970, "Y")
+    start, end = (int(each.astype("datetime64[D]").astype(np.int64)) for each in (first, last))
+    return round(start + year % 1 * (end - start), 6)
+
+
+def year_of(day: float) -> float:
+    """Days since 1970, as a year with decimals."""
+    year = 1970 + int(np.datetime64(math.floor(day), "D").astype("datetime64[Y]").astype(np.int64))
+    return year + (day - day_of(year)) / (day_of(year + 1) - day_of(year))
+
 
 def bare_number(typed: object) -> float | None:
     """A number with no unit, in quotes or not."""
@@ -91,9 +137,7 @@ def read_period(entry: PeriodEntry | None, clock: Clock, document: Document) -> 
     with isolated(document, "period", "length"):
         end = span(length, clock)
     if bare_number(length) is not None and _may_mean_years(end, clock, dated=dated):
-        # A short run from the initial state may well be meant, unless a choice rests on it.
-        decides = entry.origin == "equilibrium" or {"compare", "areas"} & {*document.data}
-        (warn if dated or decides else note)(
+        warn(
             _(
                 "The period's length of {length} is read in the model's unit of time ({unit})."
                 ' For years, write it like "8 years".',
@@ -131,6 +175,11 @@ def _usual_gap(length: float, clock: Clock, *, dated: bool) -> float:
 
 def span(typed: float | str, clock: Clock) -> float:
     """A length of time above 0, in the model's unit."""
+    if _is_two_years(typed) or _is_written_date(typed):
+        raise EndemicaError(
+            _('"{text}" is a date, but a length of time is needed.', text=typed),
+            _('Write how long it lasts, with its unit, such as "2 years".'),
+        )
     length = duration(typed, clock)
     if length <= 0:
         raise EndemicaError(

@@ -13,7 +13,7 @@ from endemica.model.measures import Measure, Schedule, make_moves
 from endemica.model.values import check_bounds, note_unit
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.faults import faulty, isolated
-from endemica.study.core.inputs import read_amount
+from endemica.study.core.inputs import Inputs, read_amount
 from endemica.study.core.measure_slips import note_equilibrium, note_slips
 from endemica.study.core.period import Period, span
 from endemica.study.core.schema.file import BaseStudyFile
@@ -22,9 +22,9 @@ from endemica.study.core.time_slips import note_times
 
 
 def read_measures(
-    model: Model, file: BaseStudyFile, period: Period, document: Document
+    inputs: Inputs, file: BaseStudyFile, period: Period, document: Document
 ) -> dict[str, Measure]:
-    measures = {}
+    model, measures = inputs.model, {}
     for name, entry in file.measures.items():
         measures[name] = Measure(name)
         with isolated(document, "measures", name):
@@ -32,7 +32,7 @@ def read_measures(
             measures[name] = _effects(model, timed, entry, period, document)
     if faulty("period"):
         return measures
-    note_times(period, document)
+    note_times(period, document, {} if faulty("parameters") else measures, inputs)
     note_equilibrium(measures, file, period)
     for name, measure in measures.items():
         with isolated(document, "measures", name):

@@ -200,11 +200,11 @@ def _warn_if_cut_short(survey: Survey) -> None:
         (warn if survey.feeds else note)(
             _(
                 "“{data}” sets no upper limit on {names}, but the model cannot be run without one."
-                " So the intervals of what follows from it are cut short, and may be too narrow.",
+                " So the intervals of outcomes and costs are cut short, and may be too narrow.",
                 data=survey.caption,
                 names=listing(endless),
             ),
-            _("Only those of the parameters and of R0 before any measure are left open."),
+            _("Those of the parameters, of R0 before any measure and of thresholds are left open."),
             Place(survey.entry.file),
         )
 

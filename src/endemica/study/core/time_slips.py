@@ -5,13 +5,21 @@ from typing import Any
 
 from endemica.common.formats import listing, ungrouped
 from endemica.common.language import _
-from endemica.common.message import Key, warn
+from endemica.common.message import Key, Place, warn
+from endemica.engine.evaluate import evaluate
 from endemica.model.declarations import time_name
 from endemica.model.document import Document
+from endemica.model.expr import names_in
+from endemica.model.measures import Measure
+from endemica.model.units import read_unit
+from endemica.study.core.inputs import Inputs
 from endemica.study.core.period import Period, bare_number
 
 # Keys that take a moment, which can be a calendar year, and keys that take a length of time.
-_MOMENTS = ("measures.*.start", "measures.*.schedule.*.*.0", "goal.by", "calibrate.start")
+_MOMENTS = (
+    *("measures.*.start", "measures.*.schedule.*.*.0", "goal.by"),
+    *("calibrate.start", "calibrate.until"),
+)
 _LENGTHS = ("measures.*.duration", "measures.*.every", "measures.*.half_life", "spacing.every")
 _SPACINGS = ("goal.low", "goal.high")
 # Up to this, a number may be a count of months or years, if it is a small part of the period.
@@ -21,11 +29,14 @@ _CENTURY = 100
 _RECENT_YEARS = (2000, 2060)
 
 
-def note_times(period: Period, document: Document) -> None:
+def note_times(
+    period: Period, document: Document, measures: Mapping[str, Measure], inputs: Inputs
+) -> None:
     """One warning for each kind of doubt, which names all its keys."""
     varies_spacing = any(x in ("every", "frequency") for _key, x in _typed(document, "goal.vary"))
     moments = _numbers(document, *_MOMENTS)
     lengths = _numbers(document, *_LENGTHS, *_SPACINGS * varies_spacing)
+    lengths |= _half_lives(measures, inputs)
     ends = lengths | _numbers(document, "period.length")
     years = {key: x for key, x in ends.items() if _like_a_year(x, period)}
     dates = {key: x for key, x in moments.items() if period.is_date(x)}
@@ -56,17 +67,42 @@ def note_times(period: Period, document: Document) -> None:
         for key, x in (moments | lengths).items()
         if key not in years | dates and (_is_short(x, period) or _is_long(key, x, period))
     }
-    _warn(
-        document,
-        far,
+    if far:
+        _warn_of_scale(far, period, document.place(*next(iter(far))))
+
+
+def note_interval(typed: float | str | None, gap: float, period: Period) -> None:
+    """For the interval that each row of observations counts, beside the least `gap` between two."""
+    length = bare_number(typed) or 0
+    if (_is_short(length, period) and not gap < 2 * length) or _is_long(
+        ("interval",), length, period
+    ):
+        _warn_of_scale({("interval",): length}, period, None)
+
+
+def _half_lives(measures: Mapping[str, Measure], inputs: Inputs) -> dict[Key, float]:
+    """The best guesses of those that come from parameters with no unit of time."""
+    model, found = inputs.model, dict[Key, float]()
+    timed = {x.name for x in model.parameters if read_unit(x.unit, model.clock).power}
+    for name, measure in measures.items():
+        half_life = [] if measure.half_life is None else [measure.half_life]
+        if (used := names_in(half_life, "parameter")) and timed.isdisjoint(used):
+            best = evaluate(model, half_life, inputs.values())[0, 0]
+            found["measures", name, "half_life"] = float(f"{best:.4g}")
+    return found
+
+
+def _warn_of_scale(times: Mapping[Key, float], period: Period, place: Place | None) -> None:
+    warn(
         _(
             "With no unit, these times are read in {unit}, which is far from the scale of the"
             " period ({length} {unit}): {keys}.",
-            unit=unit,
+            unit=time_name(period.clock.unit),
             length=ungrouped(float(f"{period.length:.4g}")),
-            keys=_listed(far),
+            keys=_listed(times),
         ),
         _('Write each with its unit, such as "2 years" or "2 days".'),
+        place,
     )
 
 

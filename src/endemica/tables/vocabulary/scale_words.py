@@ -30,12 +30,22 @@ _PER = re.compile(
     rf"(?:\b(?:per|pour|por|pro|par|sur|je|p\.?|cada)|(?<!\d)(?<!\bpop)(?<!population)/)"
     rf" ?(?P<size>{_SIZE}|100){_END}"
 )
+# A rate's name often leaves the "per" out, as WHO's "e_inc_100k" does.
+_BARE_BASE = re.compile(
+    r"\b(?:(?:new)?inc|(?:incid|mort|preval|notif)[a-z]*|prev|rates?|taux|tasa|cas|cases|deaths)"
+    r"(?: (?!in |en |over |under |above |of |x |pop)[a-z]+){0,3}"
+    rf" ?(?P<size>100 ?k|100000){_END}"
+)
 _TIMES = re.compile(rf"(?:\bx|[×*]) ?(?P<size>(?=\d){_SIZE}|100){_END}")
 _MULTIPLES = [
     re.compile(pattern)
     for pattern in (
         rf"(?<!\d )\b(?:in|en|em) (?P<size>(?!100 |cent|cien|cem|k\b){_SIZE}){_END}",
         rf"[(\[](?:(?:{_MONEY}) ?)?(?P<size>(?!miles|cent){_SIZE})(?: ?(?:{_MONEY}))?[)\]]",
+        # In English, "(miles)" is a distance.
+        r"\b(?:pop|population|(?:pob|poblacion|habitantes|personas|casos|dosis)\b.*)"
+        r" ?[(\[](?P<size>miles)[)\]]",
+        r"\b(?P<size>miles) de\b",
         rf"\b(?P<size>{_PLAINLY}|1[ ,]?000'?s){_END}",
         rf"(?<!\d )\b(?P<size>thousand|million|mio|mln)(?:$|[)\]]| (?:of )?(?:{_THINGS}|{_MONEY}))",
         rf"(?:^|[(\[])(?P<size>1[ ,]?000) (?:{_THINGS}|{_MONEY})",
@@ -51,7 +61,7 @@ _JOINED = re.compile(r"_|(?<=[a-z])(?=[A-Z][a-z])")
 def share_in(text: str) -> float:
     """0.01 for a text that says "%", 0.001 for "per 1,000", and 1 if it names no such base."""
     text = _LEVEL.sub(" ", _spaced(text))
-    if found := _PER.search(text):
+    if found := _PER.search(text) or _BARE_BASE.search(text):
         return 1 / _size(found["size"])
     return 0.001 if "‰" in text or "permille" in text else 0.01 if _PERCENT.search(text) else 1.0
 

@@ -13,8 +13,8 @@ from endemica.study.sections.areas.layout import Source
 # Not 99 itself, which is as likely to be a percentage.
 _CODE = re.compile(r"-?(99+[6-9](\.9+)?|8{3,}|7{3,})|-(9[6-9]|99\.9+|88|77)")
 _NINES = re.compile(r"-?9{3,}(\.9+)?|-99")
-# A code is this many times larger or smaller than every other figure.
-_APART = 5
+# A code is this many times larger or smaller than every other figure, and may be one nearer.
+_APART, _NEARER = 50, 5
 # In a column this long, some true figure may well be 999.
 _LONG = 100
 
@@ -27,15 +27,22 @@ def missing_codes(source: Source, values: Floats, low: float, high: float) -> li
     distinct = np.unique(values[~np.isnan(values)]).tolist()
     others = [x for x in distinct if not _CODE.fullmatch(f"{x:.12g}")]
     least, most = (others[0], others[-1]) if others else (0.0, np.inf)
-    floor = least / _APART if least >= 0 else least * _APART
-    codes = [x for x in set(distinct) - set(others) if not floor <= x <= _APART * abs(most)]
+
+    def apart(value: float, times: float) -> bool:
+        floor = least / times if least >= 0 else least * times
+        return value in suspect and not floor <= value <= times * abs(most)
+
+    suspect = set(distinct) - set(others)
+    codes = [x for x in suspect if apart(x, _APART)]
     rest = [x for x in distinct if x not in codes]
 
     def doubtful(value: float) -> bool:
+        if apart(value, _NEARER):
+            return True
         if _NINES.fullmatch(f"{value:.12g}"):
             return len(values) < _LONG or value > most
         if value == 99:
-            return len(rest) > 1 and rest[-1] == 99 > _APART * rest[-2]
+            return len(rest) > 1 and rest[-1] == 99 > _NEARER * rest[-2]
         # A lone negative figure, such as -1 or -9, among positive ones.
         return value < 0 and value.is_integer() and len(rest) > 1 and rest[1] >= 0
 

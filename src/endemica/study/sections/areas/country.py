@@ -25,7 +25,8 @@ from endemica.study.core.trajectories import Trajectories, shown, trajectory_of
 from endemica.study.sections.areas.runs import RUNS_AT_ONCE, AreaRunner, ExclusionReason
 from endemica.study.sections.areas.schema import AreasEntry
 from endemica.study.sections.areas.sums import are_counts, size_parameter
-from endemica.study.sections.areas.table import Area, AreaTable, is_share, none_ran
+from endemica.study.sections.areas.table import Area, AreaTable, none_ran
+from endemica.study.sections.areas.targets import is_share
 
 # The country's course is kept by draw, so it has few rows unless [period] asks for more.
 _TIMES = 25

@@ -2,18 +2,20 @@
 
 import math
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.formats import number, percent, ungrouped
-from endemica.common.language import _, file_text
+from endemica.common.language import _
 from endemica.common.message import EndemicaError, Setting, note, warn
-from endemica.model.units import Clock, Unit, check_unit, kind, read_unit
+from endemica.model.unit_text import read_words
+from endemica.model.units import Clock, check_unit, kind, read_unit
+from endemica.study.core.words import unit_words
 from endemica.study.sections.areas.codes import missing_codes
 from endemica.study.sections.areas.layout import Source
 from endemica.study.sections.areas.schema import AreasEntry
+from endemica.study.sections.areas.targets import Target
 from endemica.tables.heading import header_scale
 
 # No area has more people, so a heading that would give it more is not to be trusted.
@@ -24,22 +26,9 @@ _NO_UNIT = re.compile(
     r"|(?<![/(\w'’])(?<!per )[a-z](?![\w)])"
 )
 _PER = re.compile(r"/|\b(per|par|por|pour)\b|-1|⁻¹")
-
-
-@dataclass(frozen=True)
-class Target:
-    """The parameter or output that a column is read for, with the bounds of its values.
-
-    It `counts_people` if it is the areas' size, and is `timed` if it may hide a unit of time.
-    """
-
-    name: str
-    unit: str
-    low: float
-    high: float
-    label: str = ""
-    counts_people: bool = False
-    timed: bool = False
+_JOINED = re.compile(r"_|(?<=[a-z])(?=[A-Z])")
+_PER_ANNUM = re.compile(r"\bp[./] ?a\b\.?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 def read_figures(
@@ -53,27 +42,16 @@ def read_figures(
     if codes is None:
         codes = missing_codes(source, written, target.low, target.high)
     values = np.where(np.isin(written, codes), np.nan, written)
-    wanted = read_unit(target.unit, clock)
-    own = wanted.scale
-    if own == 1 and target.high > 1 and not wanted.share:
-        own = header_scale(target.label or target.name)
-    if (declared := entry.units.get(source.typed)) is not None:
-        scale, time = _declared(declared, target, own, clock)
-    else:
-        scale = _scale(source, values[~signed], target, own, wanted)
-        time = _time(source, target, wanted, clock)
     bare = values[~signed & ~np.isnan(values)]
+    if (declared := entry.units.get(source.typed)) is not None:
+        scale, time = _declared(declared, target, clock)
+    else:
+        scale, time = _scale(source, bare, target, clock), _time(source, target, clock)
     if len(bare) and not math.isclose(scale * time, 1):
-        unit = file_text(target.unit) if wanted.power else ""
-        note(
-            _(
-                'In "{column}", {value} was read as {read}; {units} changes that.',
-                column=source.heading,
-                value=number(bare[0], 6),
-                units=Setting("units"),
-                read=f"{number(bare[0] * scale * time, 6)} {unit}".strip(),
-            )
-        )
+        # Figures that are out of bounds as they stand can only have been meant converted.
+        sure = declared is not None or bare.max() > target.high >= bare.max() * scale * time
+        _tell(source, target, bare[0], scale * time, sure=sure)
+    own = target.scale
     values = values * np.where(signed, 1 / own, scale) * time
     # 35 × 0.01 is not 0.35, and 100% must not come out above 1.
     values = values if scale == time == own == 1 else np.array([float(f"{x:.15g}") for x in values])
@@ -117,12 +95,32 @@ def why_unusable(source: Source, target: Target, value: float, written: float) -
     )
 
 
-def _declared(text: str, target: Target, own: float, clock: Clock) -> tuple[float, float]:
+def _tell(source: Source, target: Target, value: float, factor: float, *, sure: bool) -> None:
+    unit = f"{target.unit} {unit_words('1/year')}" if target.yearly else unit_words(target.unit)
+    read = f"{number(value * factor, 6)} {unit.strip()}".strip()
+    told = _(
+        'In "{column}", {value} was read as {read}.',
+        column=source.heading,
+        value=number(value, 6),
+        read=read,
+    )
+    if sure:
+        note(told)
+    else:
+        cure = _(
+            "If that is right, add {converted}. To take the figures as they stand, add {kept}.",
+            converted=_units(source, _unit_of(source, target)),
+            kept=_units(source, ""),
+        )
+        warn(told, cure, source.rows.place())
+
+
+def _declared(text: str, target: Target, clock: Clock) -> tuple[float, float]:
     """The factors of scale and of time, for a column whose unit the study gives."""
     if not text:
         return 1.0, 1.0
     check_unit(text, clock)
-    given, wanted = read_unit(text, clock), read_unit(target.unit, clock)
+    given, wanted = read_unit(text, clock), target.in_time(clock)
     if given.power and given.power != wanted.power:
         raise EndemicaError(
             _(
@@ -141,36 +139,59 @@ def _declared(text: str, target: Target, own: float, clock: Clock) -> tuple[floa
             _('Write it like "%", "thousands", "per 1000 per year" or "weeks".'),
             Setting("units").place,
         )
-    return scale / own, given.size / wanted.size if given.power else 1.0
+    return scale / target.scale, given.size / wanted.size if given.power else 1.0
 
 
-def _scale(source: Source, values: Floats, target: Target, own: float, wanted: Unit) -> float:
+def _scale(source: Source, known: Floats, target: Target, clock: Clock) -> float:
     """The factor for the scale that the heading names, where only one reading is possible."""
-    scale, known = header_scale(source.heading), values[~np.isnan(values)]
+    scale, own = header_scale(source.heading), target.scale
     if not len(known):
         return 1.0
+    # A spreadsheet stores 40% as 0.4, whatever its heading says.
+    shares = 0 < known.max() <= 1 and scale in (1, 0.01)
+    if shares and own < 1:
+        read = known.max() * (own if scale == 1 else scale)
+        warn(
+            _(
+                '"{column}" may hold shares, but {value} was read as {read}, not as {share}.',
+                column=source.heading,
+                value=number(known.max(), 6),
+                read=percent(read, 3),
+                share=percent(known.max(), 3),
+            ),
+            _(
+                "If they are shares, add {converted}. If not, add {kept}.",
+                converted=_units(source, "proportion"),
+                kept=_units(source, "%" if scale != 1 else ""),
+            ),
+            source.rows.place(),
+        )
     if scale == 1:
-        titled = header_scale(source.rows.title)
-        if target.counts_people and own == 1 and titled > 1:
-            _question(source, source.rows.title, _scale_text(titled))
+        if target.counts_people and own == 1:
+            _doubt_people(source, known)
         return 1.0
     if own != 1:
         return scale / own
     if target.counts_people:
-        clear = scale > 1 and known.max() * scale < _MOST_PEOPLE
+        clear = scale > 1 and known.max() * scale < _MOST_PEOPLE and scale != target.money
     elif scale > 1:
         # With no unit, the model itself may count in thousands.
         clear = bool(target.unit)
     else:
-        # A spreadsheet stores 40% as 0.4, whatever its heading says.
-        clear = (target.high == 1 or wanted.power < 0) and (scale != 0.01 or known.max() > 1)
-    if not clear and scale == 0.01 and target.high == 1:
+        clear = (target.high == 1 or read_unit(target.unit, clock).power < 0) and not shares
+    if not clear and shares and target.high == 1:
         shown = {"value": number(known[0]), "read": percent(known[0], 3)}
         example = _("So {value} was taken for {read}.", **shown)
         _question(source, source.heading, "%", example)
     elif not clear:
-        _question(source, source.heading, _scale_text(scale))
-    elif scale == 0.01 and np.sum(known > 1) == 1 and len(known) > 3:
+        example = _(
+            "So {name} is {value}, and converted it would be {other}.",
+            name=target.name,
+            value=number(known[0], 6),
+            other=number(known[0] * scale, 6),
+        )
+        _question(source, source.heading, _unit_of(source, target), example)
+    elif scale == 0.01 and np.sum(known > 1) == 1 and len(known) > 3 and target.high == 1:
         warn(
             _('"{column}" was read as percentages, but only one is over 1.', column=source.heading),
             _("If they are shares, add {units}.", units=_units(source, "")),
@@ -179,9 +200,38 @@ def _scale(source: Source, values: Floats, target: Target, own: float, wanted: U
     return scale if clear else 1.0
 
 
-def _time(source: Source, target: Target, wanted: Unit, clock: Clock) -> float:
+def _doubt_people(source: Source, known: Floats) -> None:
+    rows = source.rows
+    if (titled := header_scale(rows.title)) > 1:
+        _question(source, rows.title, _scale_text(titled))
+    # In any other file, the table's reader doubts the point.
+    elif rows.separator == "," and not rows.decimal and known.max() < 1000:
+        grouped = rows.matching(source.column, lambda text: bool(_GROUPED.fullmatch(text)))
+        if grouped.sum() >= len(known):
+            warn(
+                _(
+                    'In "{column}", "{text}" was read as {value} people.',
+                    column=source.heading,
+                    text=rows.texts(source.column)[grouped][0],
+                    value=number(rows.numbers(source.column)[grouped][0], 6),
+                ),
+                _(
+                    "If the point sets off thousands, add {converted}. If not, add {kept}.",
+                    converted=_units(source, "x 1000"),
+                    kept=_units(source, ""),
+                ),
+                rows.place(grouped),
+            )
+
+
+def _heading(source: Source) -> str:
+    text = _PER_ANNUM.sub(" per year ", _JOINED.sub(" ", source.heading).lower())
+    return _NO_UNIT.sub(" ", re.sub(r" pa$", " annual", text))
+
+
+def _time(source: Source, target: Target, clock: Clock) -> float:
     """The factor for the unit of time that the heading names, where it fits the target's."""
-    text = _NO_UNIT.sub(" ", source.heading.lower().replace("_", " "))
+    text, wanted = _heading(source), target.in_time(clock)
     given = read_unit(text, Clock(clock.unit, clock.step or 1.0))
     if not given.power or (
         math.isclose(given.size, wanted.size) and wanted.power in (0, given.power)
@@ -189,11 +239,25 @@ def _time(source: Source, target: Target, wanted: Unit, clock: Clock) -> float:
         return 1.0
     # "Annual" may say how a daily rate was averaged, and "year" when it was measured.
     plain = _PER.search(text) if given.power < 0 else wanted.power > 0 or "(" in text
-    if given.power == wanted.power and plain:
-        return given.size / wanted.size
-    if wanted.power or (target.timed and plain):
+    if given.power == wanted.power:
+        if plain and not target.timed:
+            return given.size / wanted.size
+        _question(source, source.heading, _unit_of(source, target))
+    elif not target.yearly and (wanted.power or (target.timed and plain)):
         _question(source, source.heading, _("UNIT"))
     return 1.0
+
+
+def _unit_of(source: Source, target: Target) -> str:
+    """What the heading names, as `units` takes it."""
+    scale = header_scale(source.heading)
+    words = [_scale_text(scale)] if scale != 1 else []
+    times = (
+        read_words(_heading(source)).times if target.yearly or read_words(target.unit).times else ()
+    )
+    for (unit, count), power in times:
+        words += ["per"] * (power < 0) + [f"{count:g}"] * (count != 1) + [unit]
+    return " ".join(words)
 
 
 def _question(source: Source, text: str, unit: str, example: str = "") -> None:

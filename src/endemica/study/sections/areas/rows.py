@@ -12,9 +12,10 @@ from endemica.common.language import _
 from endemica.common.message import EndemicaError, Place, note, warn
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import isolated
-from endemica.study.sections.areas.figures import Target, read_figures, why_unusable
+from endemica.study.sections.areas.figures import read_figures, why_unusable
 from endemica.study.sections.areas.latest import Places, latest_rows, repeated
 from endemica.study.sections.areas.layout import Layout, Source
+from endemica.study.sections.areas.targets import Target
 from endemica.study.sections.areas.totals import sums_of_areas, upper_tiers
 from endemica.study.sections.areas.twins import twin_areas, twin_regions
 from endemica.tables.counts.levels import dropping, level_column

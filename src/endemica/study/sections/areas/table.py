@@ -7,20 +7,18 @@ import numpy as np
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Message, Setting, note, suggest, warn
-from endemica.model.definition import Model
 from endemica.model.expr import names_in
-from endemica.model.units import read_unit
 from endemica.planning.cost_model import CostModel
 from endemica.study.core.context import ByArea, Context
 from endemica.study.core.costs import read_cost_model
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import foresee, isolated
-from endemica.study.sections.areas.figures import Target
 from endemica.study.sections.areas.layout import Layout, open_layout
 from endemica.study.sections.areas.rows import OBSERVED, Wanted, read_rows
 from endemica.study.sections.areas.rows import Area as Area
 from endemica.study.sections.areas.schema import AreasEntry, MatchEntry
 from endemica.study.sections.areas.sums import size_parameter
+from endemica.study.sections.areas.targets import output_target, parameter_target
 from endemica.tables.vocabulary.matching import has, word_set
 
 _PEOPLE = word_set(
@@ -88,18 +86,15 @@ def _rows(study: Study, entry: AreasEntry) -> tuple[Area, ...]:
             model.parameters_named(name)
             sources[name] = layout.source(typed)
     size = size_parameter(study, sources)
-    in_flows = names_in([flow.size for flow in model.flows], "parameter")
     wanted = {}
     for name, source in sources.items():
-        each = model.parameters_named(name)[0]
-        # A daily probability has a unit of time too, though no factor converts it.
-        timed = each.name in in_flows and (not each.unit or "probabilit" in each.unit)
-        target = Target(name, each.unit, each.min, each.max, each.label, name == size, timed)
+        target = parameter_target(study, name, size)
         wanted[name.replace(", ", ",")] = Wanted(source, target, ("parameters", name))
     if entry.match is not None:
         _check_match(study, entry, entry.match)
         with isolated(document, "areas", "match", "column"):
-            source, target = layout.source(entry.match.column), _level(model, entry.match.output)
+            source = layout.source(entry.match.column)
+            target = output_target(model, entry.match.output)
             wanted[OBSERVED] = Wanted(source, target, ("match", "column"))
     for column in entry.units:
         with isolated(document, "areas", "units", column):
@@ -111,11 +106,6 @@ def _rows(study: Study, entry: AreasEntry) -> tuple[Area, ...]:
         _doubt_size(study, layout, len(areas))
     _note_replaced(study, entry)
     return areas
-
-
-def _level(model: Model, name: str) -> Target:
-    unit, label = next(((x.unit, x.label) for x in model.outputs if x.name == name), ("", ""))
-    return Target(name, unit, 0, 1 if is_share(model, name) else np.inf, label, timed=not unit)
 
 
 def _doubt_size(study: Study, layout: Layout, count: int) -> None:
@@ -138,12 +128,6 @@ def _doubt_size(study: Study, layout: Layout, count: int) -> None:
             _("Add {key}.", key=Setting("parameters", (size, [*columns, _("COLUMN")][0]))),
             source=study.document.place("areas"),
         )
-
-
-def is_share(model: Model, name: str) -> bool:
-    """Whether this output's unit says that it lies between 0 and 1."""
-    units = [each.unit for each in model.outputs if each.name == name]
-    return any("%" not in unit and read_unit(unit, model.clock).share for unit in units)
 
 
 def _check_match(study: Study, entry: AreasEntry, match: MatchEntry) -> None:

@@ -10,10 +10,9 @@ from endemica.model.declarations import time_name
 from endemica.report import charts
 from endemica.report.page import Chart
 from endemica.report.words import capital
-from endemica.study.core.period import Period
+from endemica.study.core.period import Period, day_of
 from endemica.study.core.words import quantity, unit_words
 from endemica.study.sections.calibrate.fit import Fitted
-from endemica.study.sections.calibrate.observation_times import day_of
 from endemica.study.sections.calibrate.observations import Observed
 
 _CROWD = 120

@@ -6,6 +6,7 @@ from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.common.message import note, warn
 from endemica.study.core.period import Period, span
+from endemica.study.core.time_slips import note_interval
 from endemica.study.sections.calibrate.observation_times import ObservationTimes
 from endemica.study.sections.calibrate.schema import ObserveEntry
 
@@ -39,6 +40,8 @@ def counted_over(
     """The start and end of each row's interval, in the model's time. NaN where it has none."""
     at = when.timed(when.starts, period)
     length = None if entry.interval is None else span(entry.interval, period.clock)
+    gaps = np.diff(np.unique(at[np.isfinite(at)]))
+    note_interval(entry.interval, gaps.min(initial=np.inf), period)
     if when.ends is not None and length is None and entry.time_marks != "end":
         return at, when.timed(when.ends, period)
     length = length or _gap_between_missing_rows(at, entry)

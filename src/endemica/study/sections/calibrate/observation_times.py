@@ -1,6 +1,5 @@
 """When each row of a file was observed: a year, a date, a period, or a time since the start."""
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
@@ -12,7 +11,7 @@ from endemica.common.language import _
 from endemica.common.message import EndemicaError, note
 from endemica.model.declarations import time_name
 from endemica.model.units import DAYS, duration, time_word
-from endemica.study.core.period import Period
+from endemica.study.core.period import Period, day_of, year_of
 from endemica.study.sections.calibrate.observable import Observable
 from endemica.study.sections.calibrate.schema import ObserveEntry
 from endemica.tables.table import Table
@@ -54,19 +53,6 @@ class ObservationTimes:
         if self.scale == "year":
             return (moments - period.year) * period.clock.length("year")
         return (moments - day_of(period.year)) * period.clock.length("day")
-
-
-def day_of(year: float) -> float:
-    """A year with decimals, as days since 1970."""
-    first, last = np.array([0, 1], "timedelta64[Y]") + np.datetime64(math.floor(year) - 1970, "Y")
-    start, end = (int(each.astype("datetime64[D]").astype(np.int64)) for each in (first, last))
-    return round(start + year % 1 * (end - start), 6)
-
-
-def year_of(day: float) -> float:
-    """Days since 1970, as a year with decimals."""
-    year = 1970 + int(np.datetime64(math.floor(day), "D").astype("datetime64[Y]").astype(np.int64))
-    return year + (day - day_of(year)) / (day_of(year + 1) - day_of(year))
 
 
 def read_observation_times(

@@ -16,10 +16,9 @@ from endemica.planning.programmes import BASELINE
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import faulty, isolated
-from endemica.study.core.period import Period
+from endemica.study.core.period import Period, year_of
 from endemica.study.core.priors import Empirical
 from endemica.study.sections.calibrate.history import History, history_of, predictor_of
-from endemica.study.sections.calibrate.observation_times import year_of
 from endemica.study.sections.calibrate.observations import Observed, place_in_time
 from endemica.study.sections.calibrate.rows import Rows, read_rows
 from endemica.study.sections.calibrate.schema import CalibrateEntry

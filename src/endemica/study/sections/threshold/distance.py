@@ -81,7 +81,7 @@ def _alternatives(study: Study, sample: Sample, goal: Goal | None) -> tuple[Alte
             if goal is not None:
                 names = [each.name for each in goal.ranked[:LEVERS_SHOWN]]
                 with study.document.at("estimate", survey.name):
-                    moved = goal_of(study.plain, other, goal.target, names, names)
+                    moved = goal_of(study, other, goal.target, names, names)
             estimates = estimate_all(study, other)
             found.append(Alternative(survey, estimates.parameters, estimates.transmission, moved))
     return tuple(found)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ from endemica.model.scope import base_name
 from endemica.runtime.job import progress
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import isolated
-from endemica.study.core.sample import Interval, Sample, spread
+from endemica.study.core.sample import Interval, Sample, opened, spread, uncut
 from endemica.study.sections.threshold.schema import ThresholdEntry
 
 # Each point of a search for a level at equilibrium is itself a search, so fewer draws are used.
@@ -168,13 +168,37 @@ def find_thresholds(
     with progress(_("Finding the thresholds"), len(targets)) as advance:
         for target in targets:
             with study.document.at("threshold", "target"):
-                goals.append(goal_of(model, sample, target, names, chosen))
+                goals.append(goal_of(study, sample, target, names, chosen))
             advance(1)
     with study.document.at("threshold", "trade_off"):
         return Thresholds(tuple(goals), _trade_off_curve(model, sample, goals[0], entry.trade_off))
 
 
 def goal_of(
+    study: Study, sample: Sample, target: Target, names: Sequence[str], chosen: Sequence[str]
+) -> Goal:
+    """An interval is open where field data set no limit on what it depends on."""
+    cut, (far_sample, surveys) = (
+        _goal(study.plain, sample, target, names, chosen),
+        uncut(study, sample),
+    )
+    if not surveys:
+        return cut
+    far = _goal(study.plain, far_sample, target, names, chosen)
+    levers = (
+        replace(x, critical=_opened(x.critical, y.critical), change=_opened(x.change, y.change))
+        for x, y in zip(cut.parameters, far.parameters, strict=True)
+    )
+    return replace(cut, now=opened(cut.now, far.now), parameters=tuple(levers))
+
+
+def _opened(cut: Interval, far: Interval) -> Interval:
+    """A threshold's open end is NaN."""
+    low, high = np.where(np.isnan(far[1:]), [-np.inf, np.inf], far[1:]).tolist()
+    return _finite(opened(cut, far._replace(low=low, high=high)))
+
+
+def _goal(
     model: Model, sample: Sample, target: Target, names: Sequence[str], chosen: Sequence[str]
 ) -> Goal:
     if target.name != R0:
