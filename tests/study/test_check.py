@@ -141,7 +141,7 @@ def test_a_study_that_cannot_be_opened_is_one_row(write, text, word):
 
 
 def test_a_doubt_is_a_warning_at_its_key(study_file):
-    text = "period.length = 9\n[measures.late]\nstart = 20\nmultiply.recovery = 2"
+    text = "period.length = 7\n[measures.late]\nstart = 20\nmultiply.recovery = 2"
     (row,) = endemica.check(study_file(text)).query("level == 'warning'").itertuples()
     assert (row.line, row.key) == (4, "measures.late")
     assert "starts after the period ends" in row.message

@@ -122,6 +122,8 @@ def _method(plans: Plans) -> Iterator[str]:
                 amount=number(each.plan.budget.amount),
                 count=number(each.holds.impossible),
             )
+    if len(plans.levels) > 1:
+        yield _("A plan averts the most in all. To serve an area anyway, list it under required.")
     entry = plans.rules.entry
     captions = {name: quoted(each.caption) for name, each in job.study.programmes.items()}
     for where, names in entry.required.items():

@@ -198,8 +198,6 @@ def _passed_over(plans: Plans, main: Spending, money: Money) -> Iterator[str]:
                 names=names,
             )
         named = True
-    if named:
-        yield _("A plan averts the most in all. To serve an area anyway, list it under required.")
 
 
 def _how_firm(plans: Plans, main: Spending) -> Iterator[str]:
