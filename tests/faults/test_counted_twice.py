@@ -166,7 +166,7 @@ def test_a_total_that_differs_from_its_parts_is_a_warning():
 def test_a_place_near_the_sum_of_the_others_is_doubted(counts, extra):
     frame = table("area", [("Mali", counts.sum(0) + extra), *zip(DISTRICTS, counts, strict=True)])
     assert 'nearly so: "Mali"' in warnings(frame)
-    assert "--where COLUMN!=VALUE" in warnings(frame, by="all")
+    assert '--where "area!=Mali"' in warnings(frame, by="all")
     assert warnings(frame, by="all", where="area!=Mali") == ""
 
 

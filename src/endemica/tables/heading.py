@@ -16,6 +16,7 @@ from endemica.tables.files.markup import UNCALCULATED, not_calculated
 from endemica.tables.numbers import numeric_vote
 from endemica.tables.time.dates import is_serial
 from endemica.tables.time.stamps import parse_stamp
+from endemica.tables.time.unread import other_years
 from endemica.tables.vocabulary import count_words, scale_words, time_words
 
 NOTHING, TEXT, NUMBER, TIME = range(4)
@@ -68,11 +69,11 @@ def find_heading(grid: Grid, rows: Ints) -> tuple[int, int, int, Ints]:
         if UNCALCULATED in top.texts(first) and not first:
             raise not_calculated(grid.place(rows[first]))
         if not first or filled[first - 1] < 2 <= filled[first] - 1:
-            raise EndemicaError(
+            problem, cure = other_years(top.texts(first)) or (
                 _("The table has no row of column names."),
                 _("Add one above this line."),
-                grid.place(rows[first]),
             )
+            raise EndemicaError(problem, cure, grid.place(rows[first]))
         first -= 1
     start, end = first, first + 1
     while end < min(first + 5, len(rows) - 1) and _continues_heading(top, end):

@@ -6,7 +6,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations
 
@@ -45,6 +45,13 @@ _KINDS_OF_PLACE = re.compile(
 # Letters that stand for one sound in French, English and transcribed spellings.
 _SOUNDS = {"ou": "u", "oo": "u", "w": "u", "ee": "i", "y": "i", "q": "k", "dj": "j", "sh": "ch"}
 _SOUND = re.compile("|".join(_SOUNDS))
+# Arabic letters and vowel signs that one typist writes and another does not, and Russian ё.
+_VARIANTS = str.maketrans(
+    dict.fromkeys("أإآٱ", "ا")
+    | dict.fromkeys("ئىی", "ي")
+    | {"ؤ": "و", "ة": "ه", "ک": "ك", "ё": "е"}
+    | dict.fromkeys("ء\u064b\u064c\u064d\u064e\u064f\u0650\u0651\u0652", "")
+)
 _NUMBER = re.compile(r"\d+")
 _DOUBLED = re.compile(r"(\D)(?=\1)")
 # More names than this around one spelling are a family, such as codes, and not slips.
@@ -112,8 +119,9 @@ def near_twins(names: Iterable[str], shortest: int = 8) -> list[tuple[str, str]]
     """Pairs of different names of which one may be a slip for the other, in the order given.
 
     Names that differ by a number or a side are no twins. Nor are those under `shortest` letters,
-    unless they sound the same: real neighbours are often that close, as Kaura and Kauru are. A
-    caller with other evidence, such as that the two never report together, may lower it.
+    unless they sound the same or have two letters swapped: real neighbours are often that close, as
+    Kaura and Kauru are. A caller with other evidence, such as that the two never report together,
+    may lower it.
     """
     spelt: dict[str, str] = {}
     for name in names:
@@ -136,7 +144,8 @@ def near_twins(names: Iterable[str], shortest: int = 8) -> list[tuple[str, str]]
         for alike in around.values():
             if 1 < len(alike) <= _FAMILY:
                 pairs.update(combinations(alike, 2))
-    if not pairs:
+    swapped = {(i, j) for i, j in _swapped(list(spelt)) if outlines[i][0] == outlines[j][0]}
+    if not (pairs := pairs | swapped):
         return []
     from rapidfuzz.distance import OSA
 
@@ -149,9 +158,22 @@ def near_twins(names: Iterable[str], shortest: int = 8) -> list[tuple[str, str]]
         # A letter lost is a likelier slip than one changed: Iceland is not Ireland.
         length += len(first) != len(second)
         slips = (length >= shortest) + (length >= 13)
-        if OSA.distance(first, second) <= slips and not _opposite(every[i], every[j]):
+        near = (i, j) in swapped or OSA.distance(first, second) <= slips
+        if near and not _opposite(every[i], every[j]):
             twins.append((every[i], every[j]))
     return twins
+
+
+def _swapped(keys: list[str]) -> Iterator[tuple[int, int]]:
+    """The pairs of keys that differ only by the order of two letters next to each other."""
+    anagrams: defaultdict[str, dict[str, int]] = defaultdict(dict)
+    for j, key in enumerate(keys):
+        if 3 < len(key) <= 100 and key.isalpha():
+            earlier = anagrams["".join(sorted(key))]
+            for k in range(1, len(key) - 1) if earlier else ():
+                if (other := key[:k] + key[k + 1] + key[k] + key[k + 2 :]) in earlier:
+                    yield earlier[other], j
+            earlier[key] = j
 
 
 def _opposite(first: str, second: str) -> bool:
@@ -185,7 +207,7 @@ def _outline(name: str) -> tuple[list[str], str]:
             marks.append(word)
         else:
             rest.append(word)
-    sounds = _SOUND.sub(lambda found: _SOUNDS[found[0]], "".join(rest))
+    sounds = _SOUND.sub(lambda found: _SOUNDS[found[0]], "".join(rest).translate(_VARIANTS))
     return marks, _DOUBLED.sub("", sounds)
 
 

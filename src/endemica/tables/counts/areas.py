@@ -8,9 +8,9 @@ import numpy as np
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
-from endemica.tables.counts.levels import level_column, name_wholes
+from endemica.tables.counts.levels import dropping, level_column, name_wholes
 from endemica.tables.counts.spellings import respell
-from endemica.tables.counts.totals import Repeating, counted_twice
+from endemica.tables.counts.totals import counted_twice
 from endemica.tables.counts.twins import doubt_spellings
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, first_rows
@@ -39,6 +39,25 @@ class Areas:
     # The rows that no sum may include, and those that stand for all the parts of their area.
     left_out: Bools
     whole: Bools
+    # The areas that repeat others, though their names do not say so, and those that do not,
+    # though they are named as totals.
+    repeating: frozenset[int]
+    namesakes: frozenset[int]
+    # Whether `where` dropped some places, which the file's totals still include.
+    thinned: bool
+    table: Table
+
+    def dropping(self, rows: Bools, columns: Collection[str]) -> str:
+        """The cure for these rows, by their labels in one of `columns` if that drops no others."""
+        places = list(filter(_is_place, columns))
+        for name in columns:
+            codes = self.table.codes(name)
+            own = list(dict.fromkeys(codes[rows].tolist()))
+            alike = np.isin(codes, own)
+            # What is a total for one disease is so for all.
+            if (places == [name] and alike.mean() < 0.5) or np.array_equal(alike, rows):
+                return dropping(name, *self.table.words[own])
+        return dropping()
 
 
 def find_areas(
@@ -49,11 +68,12 @@ def find_areas(
     chosen: Collection[str],
     line_list: bool,
     counts: Floats | None = None,
+    cut: Collection[str] = (),
 ) -> Areas:
     """Sort the `free` columns into those that name areas, those that name parts, and the rest.
 
     `chosen` columns had their values picked by `where`, which allows them to be added up. Totals
-    are looked for only among `counts`, which rates are not.
+    are looked for only among `counts`, which rates are not. `cut` columns lost values to `where`.
     """
     everything = len(by) == 1 and fold(by[0]) in (ALL, "tout") and not table.named(by[0])
     named = [] if everything else [table.column(name, "by") for name in by]
@@ -120,18 +140,34 @@ def find_areas(
         )
     spelt.explain(named, summed)
     doubt_spellings(table, named, outer, None if line_list else period, reported)
-    left_out, whole = np.zeros((2, len(table)), dtype=bool)
+    left_out, whole, repeating, namesakes = np.zeros((4, len(table)), dtype=bool)
+    thinned = any(_is_place(name) or name in (*named, *summed) for name in cut)
     if counts is not None:
         columns = {name: keys[name] for name in (*outer, *named, *summed)}
-        twice = counted_twice(table, period, counts, area, columns, summed, level, wholes)
+        twice = counted_twice(table, period, counts, area, columns, summed, level, wholes, thinned)
         left_out, whole = twice.left_out, twice.whole
-        for i in np.unique(area[twice.repeating]):
-            names[i] = Repeating(names[i])
+        repeating, namesakes = twice.repeating, twice.namesakes
         if spelt.joined:
             # A sheet leaves the row of one spelling blank in the weeks of the other.
             slot = combine([part, period], len(table))
             left_out |= ~reported & (np.bincount(slot, reported)[slot] > 0)
-    return Areas(names, area, part, summed, unnamed, texts, left_out, whole)
+    repeats, own_names = (
+        frozenset(np.unique(area[rows]).tolist()) for rows in (repeating, namesakes)
+    )
+    return Areas(
+        names,
+        area,
+        part,
+        summed,
+        unnamed,
+        texts,
+        left_out,
+        whole,
+        repeats,
+        own_names,
+        thinned,
+        table,
+    )
 
 
 def _level(name: str) -> int | None:

@@ -18,6 +18,7 @@ from endemica.tables.counts.absent import (
     with_rows,
     with_zeros,
 )
+from endemica.tables.counts.areas import Areas
 from endemica.tables.counts.count_column import CountColumn
 from endemica.tables.counts.cumulative import doubt_running, new_counts
 from endemica.tables.counts.lengths import settle_lengths
@@ -59,7 +60,7 @@ class Source:
 
     measure: CountColumn
     title: str
-    labels: list[str]
+    areas: Areas
     weeks: Weeks
     use: Use
     # For each kind of period, the first and last in the rows that `where` left out too.
@@ -93,7 +94,7 @@ def assemble(reports: Reports, source: Source, options: CountOptions) -> list[Se
     every = [each for each in every if each.area != BLANK or not np.isnan(each.observed).all()]
     if source.use.beside:
         return every
-    every = mark_totals(every) if measure.adds_up else every
+    every = mark_totals(every, source.areas) if measure.adds_up else every
     state_gaps(every, dropped)
     return every
 
@@ -132,7 +133,7 @@ def _filled(
             gone = gone[first_rows(combine([cut.part[gone]], len(gone)))]
             reports = with_rows(reports, cut.select(gone), start, 0)
         elif len(gone) and not source.use.beside:
-            names = quoted(source.labels[area] for area in np.unique(cut.area[gone]))
+            names = quoted(source.areas.labels[area] for area in np.unique(cut.area[gone]))
             warn(
                 S_(
                     "These areas have no row from {since} on, and are left out: {names}.",
@@ -156,7 +157,7 @@ def _series(reports: Reports, source: Source, options: CountOptions) -> list[Ser
     name = measure.table.name
     if measure.adds_up and not measure.line_list:
         reports = settle_lengths(reports, source.weeks, per, name)
-    every = to_series(reports, source.labels, source.weeks, name, measure.line_list)
+    every = to_series(reports, source.areas, source.weeks, name, measure.line_list)
     stock = has(measure.name, OTHER_MEASURES - {"tested", "testes"})
     if not (measure.line_list or options.cumulative or stock) and measure.adds_up:
         added = source.use.added or any(per not in (None, each.frequency) for each in every)

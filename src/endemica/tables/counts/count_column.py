@@ -18,7 +18,7 @@ from endemica.tables.names import fold, quoted
 from endemica.tables.rows import labelled
 from endemica.tables.table import Table, combine, taken_for
 from endemica.tables.time.time_columns import Role
-from endemica.tables.vocabulary import count_words, label_words
+from endemica.tables.vocabulary import count_words, label_words, person_words
 from endemica.tables.vocabulary.matching import has
 from endemica.tables.vocabulary.scale_words import share_in
 
@@ -140,6 +140,7 @@ def _guess(
     figures = [name for name in figures if name not in coded]
     likely = [name for name in figures if not candidates.is_no_count(name)]
     counts = [name for name in likely if has(name, count_words.COUNT_WORDS)]
+    counts = [name for name in counts if not person_words.is_age(name)]
     people, dated = line_list.mentions_people(free), "date" in roles.values()
     if dated and people and counts and candidates.numbers_rows(table, counts[0]):
         figures.remove(counts[0])
@@ -163,16 +164,18 @@ def _guess(
     if binary or (dated and line_list.registers_people(free)):
         raise _unclear_column(table, counts, figures)
     if counts or not line_list.lists_people(table, free):
+        best: tuple[str, list[str]] | None = None
         if len(figures) == 1:
-            if dated and not counts and line_list.signs_of_people(table, roles) > 1:
+            best = figures[0], []
+        elif counts or all(map(candidates.is_plainly_no_count, set(figures) - set(likely))):
+            best = candidates.likeliest(table, roles, likely, counts)
+        if best:
+            unsure = best[0] not in counts or (best[1] and not candidates.names_cases(best[0]))
+            if dated and unsure and line_list.signs_of_people(table, roles) > 1:
                 warn(
                     _("The rows describe people, yet were read as counts."),
                     _("If each row is one case, add {rows}.", rows=Setting("count", ROWS)),
                 )
-            return _take(table, figures[0])
-        unlikely = set(figures) - set(likely)
-        plain = counts or all(map(candidates.is_plainly_no_count, unlikely))
-        if plain and (best := candidates.likeliest(table, roles, likely, counts)):
             return _take(table, *best)
     rest = sorted(set(free) - set(figures))
     if len(numeric) > 1 and not _has_places(table, rest) and not people:

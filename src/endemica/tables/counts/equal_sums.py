@@ -15,6 +15,8 @@ _DOUBT, _PROOF = 6, 14
 LABELLED = 4
 # How far a published total may be from its parts and still be suspected.
 _NEAR = 0.05
+# The share of a total that may be cases of no known place, if it follows its parts closely.
+_UNPLACED = 0.2
 # Sums of rows in any order are looked for among this many of the smallest.
 _ANY_ORDER = 400
 
@@ -241,13 +243,34 @@ def _steady(total: Floats, parts: Floats, searches: int) -> bool:
     return bool(not excess.any() or (near and periods >= 4 + log(searches)))
 
 
+def _tracks(total: Floats, parts: Floats, searches: int) -> bool:
+    """Whether one row stays a little above the sum of the others, and shares its chance ups and
+    downs. A large place of its own would stray from them as they stray from one another."""
+    live = (total > 0) & (parts.sum(axis=0) > 0)
+    total, parts = total[live], parts[:, live]
+    added, free = parts.sum(axis=0), len(total) - 1
+    if free < _PERIODS or total.sum() < _COUNT or (parts < 0).any() or not telling(total, parts):
+        return False
+    ratio = total.sum() / added.sum()
+    if (total >= added).mean() < 0.9 or not 0 < 1 - 1 / ratio <= _UNPLACED:
+        return False
+    # Pearson's chi-squared for each degree of freedom, of the parts and then of the total.
+    expected = np.outer(parts.sum(axis=1), added) / added.sum()
+    scatter = ((parts - expected) ** 2 / np.maximum(expected, 1e-9)).sum() / (len(parts) - 1) / free
+    own = (((total - ratio * added) ** 2 + 1 / 12) / (total + ratio**2 * added)).sum() / free
+    # Chernoff's bound on the chance of so small a share of the scatter.
+    share = min(own / max(scatter, 1), 1)
+    return bool(free / 2 * (share - 1 - log(share)) >= LABELLED + log(searches))
+
+
 def _nearly(counts: Floats, largest: list[Split], searches: int) -> list[int]:
     """Rows that come closer to the sum of all others, or of their neighbours, than chance would."""
     for top, rest, levels in largest:
         total, parts = counts[top].sum(axis=0), counts[rest] / levels
         added = parts.sum(axis=0)
         likely = close(total, added) and _weight(total, parts, 3 * len(top) * searches) >= _DOUBT
-        if likely or (len(top) == levels == 1 and _steady(total, parts, searches)):
+        alone = len(top) == levels == 1
+        if likely or (alone and any(test(total, parts, searches) for test in (_steady, _tracks))):
             return top.tolist()  # type: ignore[no-any-return]
     if (n := len(counts)) < 4:
         return []

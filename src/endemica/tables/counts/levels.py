@@ -26,9 +26,12 @@ _MOST_LEVELS = 8
 
 def dropping(column: str = "", *values: str) -> str:
     """The cure for rows that may be totals."""
+    return _("If so, drop those rows with {where}.", where=without(column, values))
+
+
+def without(column: str, values: Sequence[str]) -> Setting:
     pairs: list[Value] = [(Quoted(column), Not(value)) for value in values[:4]]
-    where = Setting("where", *pairs or [(_("COLUMN"), Not(_("VALUE")))])
-    return _("If so, drop those rows with {where}.", where=where)
+    return Setting("where", *pairs or [(_("COLUMN"), Not(_("VALUE")))])
 
 
 def level_column(table: Table, free: Sequence[str]) -> str | None:
@@ -81,8 +84,10 @@ def blank_totals(table: Table, column: str, blank: Bools, totals: Floats, parts:
     ):
         return True
     live = written | (parts != 0)
-    # Cases of no known place seldom outnumber all the others, time after time.
-    if live.sum() > 1 and (totals >= 0.95 * parts)[live].mean() >= 0.8:
+    # Cases of no known place seldom outnumber all the others, time after time. What dwarfs them
+    # is a mainland beside its territories.
+    as_large = (totals >= 0.95 * parts)[live]
+    if live.sum() > 1 and as_large.mean() >= 0.8 and totals.sum() <= 3 * parts.sum():
         warn(
             _(
                 'The rows with no name in "{column}" may be totals, since they count as much as '

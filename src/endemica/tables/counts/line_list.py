@@ -19,7 +19,7 @@ from endemica.tables.vocabulary.matching import has
 # A column with more different texts than this holds no answers or outcomes.
 _MOST_ANSWERS = 40
 _OF_A_PERSON = count_words.IDENTIFIERS - {"id", "uuid"} | {"dob", "outcome", "issue"}
-_PERSONAL = _OF_A_PERSON | {"id", "age", "sex", "sexe", "gender"}
+_PERSONAL = _OF_A_PERSON | person_words.SEXES - {"genre"} | {"id", "age"}
 
 
 def mentions_people(columns: Sequence[str]) -> bool:

@@ -115,13 +115,19 @@ def counts_of(
     used = {*roles, *times.columns, measure.column, unit_column(table)}
     free = [name for name in table.columns if name not in used]
     chosen = [name for key in picked(wanted) for name in table.named(key)]
+    cut = [
+        x
+        for key, v in wanted.items()
+        if v[1:] or key not in picked(wanted)
+        for x in table.named(key)
+    ]
     guide = values if measure.adds_up else None
     if use.beside and (cases := use.beside.column) in table.columns and cases != measure.column:
         guide = table.numbers(str(cases))
     sort_rows = partial(find_areas, table, period, chosen=chosen, line_list=line_list)
     with muted() if use.beside else nullcontext():
         by = _areas_columns(table, as_list(options.by), use, free, sort_rows)
-        areas = sort_rows(free, by, counts=guide)
+        areas = sort_rows(free, by, counts=guide, cut=cut)
     over_time = bool(frequency and (times.kind != FREQUENCIES.index(frequency)).all())
     if not line_list and (areas.summed or over_time):
         measure.check_adds_up(areas.summed)
@@ -134,7 +140,7 @@ def counts_of(
     timed = any(name in roles for key in wanted for name in table.named(key))
     if wanted and not timed and (line_list or options.absent):
         spans = _span_before_where(table, roles, times, line_list)
-    source = Source(measure, _title(measure, free), areas.labels, times.weeks, use, spans)
+    source = Source(measure, _title(measure, free), areas, times.weeks, use, spans)
     every = assemble(reports.select(reports.kind >= 0), source, options)
     keys = dict(zip(areas.labels, areas.keys, strict=True))
     repeats = not line_list and len(reports.line) < (~areas.left_out).sum()

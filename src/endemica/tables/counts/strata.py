@@ -67,6 +67,11 @@ def groups_of_people(twice: Twice, strata: list[str]) -> None:
 def _everyone(twice: Twice, column: str) -> Bools:
     # The Human Mortality Database writes b for both sexes.
     both = "b" if set(twice.texts(column)) == {"m", "f", "b"} else None
+    texts = twice.texts(column)
+    if "0" in texts and any(band and band[0] == 0 for band in map(_band, texts[:_MOST_BANDS])):
+        # Infants are in the first band, so a 0 that counts as much as all the bands is a code.
+        sizes = np.bincount(twice.keys[column], np.nan_to_num(twice.counts))
+        both = "0" if 0.49 * sizes.sum() < sizes[texts.index("0")] < 0.56 * sizes.sum() else None
     return twice.matching(column, lambda text: label_words.is_everyone(text) or text == both)
 
 

@@ -11,10 +11,10 @@ from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
 from endemica.common.message import S_, EndemicaError, Place, note, warn
+from endemica.tables.counts.areas import Areas
 from endemica.tables.counts.equal_sums import share_of, sums_of_others
 from endemica.tables.counts.series import Series, gather_flags
 from endemica.tables.counts.total_areas import doubt_totals
-from endemica.tables.counts.totals import Repeating
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
 
 
@@ -45,29 +45,31 @@ class _Totals:
     searches: int
     left_out: list[int] = field(default_factory=list)
     doubted: list[int] = field(default_factory=list)
+    doubted_parts: list[int] = field(default_factory=list)
     # The largest share of an area's counts that is in doubt.
     share: float = 0
 
 
 def to_series(
-    reports: Reports, labels: list[str], weeks: Weeks, name: str, line_list: bool
+    reports: Reports, areas: Areas, weeks: Weeks, name: str, line_list: bool
 ) -> list[Series]:
     """A series for each area, in the order met."""
     if (np.diff(reports.area) < 0).any():
         reports = reports.select(np.argsort(reports.area, kind="stable"))
     starts = np.flatnonzero(np.diff(reports.area, prepend=-1))
     every, size = [], 0
-    found = _Totals(searches=len(labels))
+    found = _Totals(searches=len(areas.labels))
     span = (int(reports.index.min()), int(reports.index.max()))
     calendars = [Calendar(frequency, weeks) for frequency in FREQUENCIES]
     ready = {} if line_list else _undivided(reports, starts)
     for start, stop in pairwise([*starts.tolist(), len(reports.area)]):
-        area = labels[reports.area[start]]
+        own_number = int(reports.area[start])
+        area, total = areas.labels[own_number], own_number in areas.repeating
         if start in ready:
             calendar = calendars[reports.kind[start]]
             size += len(index := ready[start][0])
             _check_size(size, SERIES_VALUES, calendar, index, name)
-            every.append(Series(str(area), calendar, *ready[start], isinstance(area, Repeating)))
+            every.append(Series(area, calendar, *ready[start], total))
             continue
         for label, own in _by_frequency(reports.select(slice(start, stop)), area, weeks):
             calendar = calendars[own.kind[0]]
@@ -80,15 +82,18 @@ def to_series(
             else:
                 own = _without_totals(own, calendar, name, found)
                 sums = _add_parts(own, calendar, index)
-            every.append(Series(str(label), calendar, index, *sums, isinstance(area, Repeating)))
+            every.append(Series(label, calendar, index, *sums, total))
     if found.doubted:
         line = min(found.doubted)
+        # Rows with no name are numbered afresh, and the other parts with them.
+        rows = np.isin(areas.part, found.doubted_parts)
         doubt_totals(
             _(
                 "The series that starts on line {line} may be a total, since it is the sum of "
                 "others or nearly so. It was still added to them.",
                 line=line,
             ),
+            areas.dropping(rows, [] if areas.unnamed.any() else areas.summed),
             found.share,
             Place(name, line),
         )
@@ -163,6 +168,7 @@ def _without_totals(own: Reports, calendar: Calendar, name: str, found: _Totals)
     for lines, rows in ((found.left_out, totals), (found.doubted, doubtful)):
         lines += [int(own.line[np.argmax(part == i)]) for i in np.flatnonzero(rows)]
     if doubtful.any():
+        found.doubted_parts += np.unique(own.part[doubtful[part]]).tolist()
         found.share = max(found.share, share_of(counts, doubtful))
     return replace(own, part=(np.cumsum(~totals) - 1)[part]).select(~totals[part])
 

@@ -8,8 +8,8 @@ from endemica.common.arrays import Bools, Floats
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
 from endemica.common.message import Place, note, warn
+from endemica.tables.counts.areas import Areas
 from endemica.tables.counts.equal_sums import share_of, sums_of_others
-from endemica.tables.counts.levels import dropping
 from endemica.tables.counts.series import Series
 from endemica.tables.names import quoted
 from endemica.tables.vocabulary.label_words import is_aside, is_bare_total, is_grand_total, is_total
@@ -18,11 +18,13 @@ from endemica.tables.vocabulary.label_words import is_aside, is_bare_total, is_g
 _SLIGHT = 0.001
 
 
-def mark_totals(every: list[Series]) -> list[Series]:
+def mark_totals(every: list[Series], areas: Areas) -> list[Series]:
     """The series, with those marked that are totals of the others."""
     ends = [{each.area.partition(" / ")[0], each.area.rpartition(" / ")[2]} for each in every]
+    places = {areas.labels[i] for i in areas.namesakes}
+    ends = [set() if each.area in places else both for each, both in zip(every, ends, strict=True)]
     totals = np.array([any(map(is_total, both)) for both in ends])
-    totals |= np.array([each.is_total or is_aside(each.area) for each in every])
+    totals |= np.array([each.is_total for each in every])
     if totals.all():
         # With no parts under them, subtotals are the areas.
         totals = np.array([any(map(is_grand_total, both)) for both in ends])
@@ -40,18 +42,20 @@ def mark_totals(every: list[Series]) -> list[Series]:
             totals[rows], doubted[rows] = _by_sums(counts, [every[i].area for i in rows])
             if doubted[rows].any():
                 share = max(share, share_of(counts, doubted[rows]))
-    if names := quoted(every[i].area for i in np.flatnonzero(doubted)):
+    if labels := [every[i].area for i in np.flatnonzero(doubted)]:
         problem = _(
             "These may be totals, since each is the sum of other areas or nearly so: {names}.",
-            names=names,
+            names=quoted(labels),
         )
-        doubt_totals(problem, share)
+        own = np.isin(areas.labels, labels)[areas.area]
+        doubt_totals(problem, areas.dropping(own, areas.keys[0]), share)
     every = [
         each if each.is_total == total else replace(each, is_total=total)
         for each, total in zip(every, totals.tolist(), strict=True)
     ]
-    every = [each for each in every if not _is_redundant_total(each, every)]
-    if names := quoted(each.area for each in every if each.is_total):
+    every = [each for each in every if not _is_redundant_total(each, every, areas.thinned)]
+    repeating = [each.area for each in every if each.is_total]
+    if names := quoted(x for x in repeating if not any(map(is_aside, x.split(" / ")))):
         note(
             _(
                 "These repeat counts of other areas, and are not to be added to them: {names}.",
@@ -61,9 +65,9 @@ def mark_totals(every: list[Series]) -> list[Series]:
     return every
 
 
-def doubt_totals(problem: str, share: float, source: Place | None = None) -> None:
+def doubt_totals(problem: str, cure: str, share: float, source: Place | None = None) -> None:
     """Say that some rows, which hold this share of the counts, may be counted twice."""
-    (warn if share >= _SLIGHT else note)(problem, dropping(), source=source)
+    (warn if share >= _SLIGHT else note)(problem, cure, source=source)
 
 
 def _by_sums(counts: Floats, names: list[str]) -> tuple[Bools, Bools]:
@@ -85,9 +89,9 @@ def _by_sums(counts: Floats, names: list[str]) -> tuple[Bools, Bools]:
     return totals, doubted & ~totals
 
 
-def _is_redundant_total(series: Series, every: list[Series]) -> bool:
+def _is_redundant_total(series: Series, every: list[Series], thinned: bool) -> bool:
     """Whether a series is a sheet's row of totals, and agrees with the other rows."""
-    if not is_bare_total(series.area):
+    if not (series.is_total and is_bare_total(series.area)):
         return False
     added = np.zeros(len(series))
     for each in every:
@@ -96,7 +100,7 @@ def _is_redundant_total(series: Series, every: list[Series]) -> bool:
             added[each.index[inside] - series.index[0]] += np.nan_to_num(each.observed[inside])
     differs = ~np.isclose(added, series.observed) & ~np.isnan(series.observed)
     if differs.any():
-        warn(
+        (note if thinned and (series.observed > added)[differs].all() else warn)(
             _(
                 '"{area}" is not the sum of the other areas in {period}.',
                 area=series.area,

@@ -9,16 +9,13 @@ from endemica.common.formats import number, plural
 from endemica.common.language import N_, _
 from endemica.common.message import Quoted, Setting, note, warn
 from endemica.tables.counts.equal_sums import LABELLED, agree, evidence
-from endemica.tables.counts.levels import blank_totals, dropping, upper_levels
+from endemica.tables.counts.levels import blank_totals, dropping, upper_levels, without
 from endemica.tables.counts.strata import groups_of_people, is_stratum
 from endemica.tables.counts.twice import Twice, beside
+from endemica.tables.names import quoted
 from endemica.tables.table import Table, combine
 from endemica.tables.vocabulary import label_words
 from endemica.tables.vocabulary.matching import has
-
-
-class Repeating(str):
-    """The name of an area that repeats the counts of others, though the name does not say so."""
 
 
 def counted_twice(
@@ -30,6 +27,7 @@ def counted_twice(
     summed: Sequence[str],
     level: str | None,
     wholes: Mapping[str, Bools],
+    thinned: bool,
 ) -> Twice:
     """Find the totals in the columns of `keys`. `level` and `wholes` are from `levels.py`.
 
@@ -37,9 +35,10 @@ def counted_twice(
     incomplete. So is a place that the file lists at a level of its own. Otherwise places are kept
     and their total left out, so that a sum can say how complete it is.
     """
-    twice = Twice(table, period, counts, area, keys, summed)
-    for name in summed:
-        twice.left_out |= twice.matching(name, label_words.is_aside)
+    twice = Twice(table, period, counts, area, keys, summed, thinned)
+    for name in keys:
+        _asides(twice, name)
+    asides = twice.left_out.copy()
     strata = [name for name in keys if is_stratum(twice, name)]
     groups_of_people(twice, strata)
     kinds = [name for name in keys if has(name, label_words.KINDS) and name not in summed]
@@ -52,7 +51,7 @@ def counted_twice(
             _prefer_totals(twice, name, wholes[name], same)
         else:
             _places(twice, name, same, places[i + 1 :], None if wholes else level)
-    if (rows := twice.left_out & ~np.isnan(counts)).any():
+    if (rows := twice.left_out & ~asides & ~np.isnan(counts)).any():
         note(
             plural(
                 "{n} row was left out, so that a total and its parts are not both counted.",
@@ -62,6 +61,51 @@ def counted_twice(
             source=table.place(rows),
         )
     return twice
+
+
+def _asides(twice: Twice, column: str) -> None:
+    rows = twice.matching(column, label_words.is_aside)
+    if rows.any() and not rows.all():
+        twice.set_aside(column, rows)
+        note(
+            _(
+                'In "{column}", these are not counts to add to the others: {names}.',
+                column=column,
+                names=quoted(filter(label_words.is_aside, twice.texts(column))),
+            ),
+            source=twice.table.place(rows),
+        )
+
+
+def _namesakes(twice: Twice, column: str, same: list[str], grand: Bools, parts: Bools) -> Bools:
+    """The rows of places that only bear the name of a total, as Tous in Spain does."""
+    found = np.zeros_like(grand)
+    labels = np.unique(twice.keys[column][grand]).tolist()
+    labels = [i for i in labels if "tota" not in twice.texts(column)[i].lower()]
+    if not labels or label_words.place_level(column) is None:
+        return found
+    slot = twice.slots(same)
+    largest = np.zeros(slot.max() + 1)
+    np.maximum.at(largest, slot[parts], np.nan_to_num(twice.counts[parts]))
+    for i in labels:
+        rows = twice.keys[column] == i
+        total, added, both = twice.sums(slot, rows, parts)
+        both &= added > 0
+        # Larger places among the parts may double their sum, but none is above the total.
+        if both.sum() > 2 and (total < largest)[both].mean() >= 0.5:
+            found |= rows
+            warn(
+                _(
+                    '"{name}" was read as a place, since it counts too little to be the total.',
+                    name=twice.texts(column)[i],
+                ),
+                _(
+                    "If it is no place, drop it with {where}.",
+                    where=without(column, [twice.texts(column)[i]]),
+                ),
+                source=twice.table.place(rows),
+            )
+    return found
 
 
 def _prefer_totals(twice: Twice, column: str, totals: Bools, same: list[str]) -> None:
@@ -87,6 +131,9 @@ def _places(
     for name in finer if blank.any() else ():
         if label_words.place_level(name) is not None:
             blank &= twice.matching(name, label_words.is_nameless)
+    if grand.any():
+        own = _namesakes(twice, column, same, grand, ~totals & ~blank & twice.counted())
+        totals, grand, twice.namesakes = totals & ~own, grand & ~own, twice.namesakes | own
     named = ~totals & ~blank
     counted = np.where(named & twice.counted(), np.nan_to_num(twice.counts), 0)
     stated, twice.covering[column] = None, grand
@@ -115,7 +162,15 @@ def _places(
     else:
         twice.repeating |= totals & beside(parts, slot)
         total, added, both = twice.sums(slot, grand, parts)
-        _mixes_levels(table, column, grand, total[both], added[both], counted_alone=False)
+        mixes = _mixes_levels(table, column, grand, total[both], added[both], counted_alone=False)
+        # A plain "Total" is compared with the other areas later, period by period.
+        small = not mixes and total[both].sum() < 0.75 * added[both].sum()
+        if small and not label_words.is_bare_total(label := table.texts(column)[grand][0]):
+            warn(
+                _('"{name}" was read as a total, yet counts less than the others.', name=label),
+                _("If it is a place, give it a fuller name in the file."),
+                source=table.place(grand),
+            )
 
 
 def _mixes_levels(
@@ -179,7 +234,7 @@ def _labelled_totals(
         differs &= ~np.isclose(total, named)
     if _mixes_levels(table, column, grand, total[both], added[both], counted_alone=True):
         dropped = np.where(both[slot], ~grand, dropped)
-    elif differs.any():
+    elif (differs := differs & ~(twice.thinned & (total > added))).any():
         row = int(np.argmax(grand & differs[slot]))
         label = table.texts(column)[row]
         warn(

@@ -21,15 +21,18 @@ class Twice:
     # The columns that tell rows apart, and those of them that are added up.
     keys: Mapping[str, Ints]
     summed: Sequence[str]
-    # The rows to leave out of sums, and those of areas that are totals.
+    # Whether `where` dropped some places, which the file's totals still include.
+    thinned: bool
+    # The rows to leave out of sums, those of areas that are totals, and those only named as totals.
     left_out: Bools = field(init=False)
     repeating: Bools = field(init=False)
+    namesakes: Bools = field(init=False)
     # For each column, the rows that cover all its labels.
     covering: dict[str, Bools] = field(default_factory=dict)
     _texts: dict[str, list[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.left_out, self.repeating = np.zeros((2, len(self.table)), dtype=bool)
+        self.left_out, self.repeating, self.namesakes = np.zeros((3, len(self.table)), dtype=bool)
 
     @property
     def whole(self) -> Bools:

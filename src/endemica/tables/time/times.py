@@ -29,6 +29,7 @@ from endemica.tables.time.written import (
     Written,
     read_written,
 )
+from endemica.tables.time.year_end import year_totals
 from endemica.tables.vocabulary.time_words import time_unit
 
 __all__ = [
@@ -120,9 +121,11 @@ def read_times(
         sums = pd.Series(values[weekly]).groupby(alike).sum(min_count=1).to_numpy()
         own = Written(kind[rows], year[rows], number[rows], written.weeks)
         beside = Beside(columns, dates, months[0] if months else None, people)
-        read = read_weeks(table.select(rows), own, sums, beside, weeks, per)
+        distinct = table.select(rows)
+        totals = year_totals(distinct, own.year, own.number, sums * (not people))
+        read = read_weeks(distinct, own, np.where(totals, np.nan, sums), beside, weeks, per)
         weeks, index[weekly], share[weekly] = read.weeks, read.index[alike], read.share[alike]
-        kind[weekly] = np.where(read.unused, TOTAL, WEEK)[alike]
+        kind[weekly] = np.where(read.unused | totals, TOTAL, WEEK)[alike]
     for each in (MONTH, QUARTER, YEAR):
         calendar, those = Calendar(FREQUENCIES[each]), kind == each
         index[those] = calendar.index_of(year[those], number[those])

@@ -93,6 +93,14 @@ def check_headings(table: Table) -> None:
         raise table.error(*found[0])
 
 
+def other_years(texts: list[str]) -> tuple[str, str] | None:
+    """The problem and cure for a row whose figures are successive years of another calendar."""
+    years = [int(text) for text in texts if re.fullmatch("[0-9]{4}", text)]
+    successive = {after - before for before, after in pairwise(years)} in ({1}, {-1})
+    name = _other_calendar(str(years[0]), timely=True) if successive else None
+    return _in_other_calendar(str(years[0]), name) if name else None
+
+
 def _other_calendar(text: str, timely: bool) -> str | None:
     for name, months in _OTHER_MONTHS.items():
         if re.fullmatch(rf"[-0-9 ,/]*(?:{months})[-0-9 ,/]*", plain(text[:40])):

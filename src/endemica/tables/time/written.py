@@ -69,6 +69,17 @@ def read_written(
     # Weeks 40 to 52 and then 1 to 20 are not of one year.
     numbers = list(dict.fromkeys(last.number[yearless].tolist()))
     wraps = len(numbers) > 2 and (np.diff(numbers) > 0).sum() == len(numbers) - 2
+    # The order of a heading is that of time. In rows it may be that of whichever area is first.
+    across = set(last.number[yearless & (table.lines == table.lines[yearless][0])].tolist())
+    if wraps and numbers[-1] < numbers[0] and len(across) == len(numbers):
+        if not year:
+            raise table.error(
+                _("The periods across the columns have no year, and run into a new one."),
+                _("Give the year of the first period: {time}.", time=Setting("time", "2024")),
+                yearless,
+            )
+        note(_("The periods were read as running from {year} into the next year.", year=year))
+        return replace(last, year=np.where(yearless, year + (last.number < numbers[0]), last.year))
     titled = titled_year(table)
     wraps = wraps or bool(titled and not year and names_another_year(table, titled))
     if wraps or not (year or titled):

@@ -25,6 +25,8 @@ _JANUARY = N_("The weeks seem to be numbered from the one that holds 1 January."
 _MARGIN = 2
 # Fewer cases a week than this may be halved by chance.
 _BUSY = 50
+# Fewer cases than this in a week may equal the rest of its year by chance.
+_TOTAL = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,33 @@ class Numbering:
     calendar: Calendar
     index: Ints
     possible: Bools
+
+
+def year_totals(table: Table, years: Ints, numbers: Ints, values: Floats) -> Bools:
+    """The weeks 0, or past 53, that hold the sum of their year's other weeks."""
+    odd, counts = (numbers == 0) | (numbers > 53), np.nan_to_num(values)
+    if not counts[odd].any():
+        return np.zeros_like(odd)
+    year = np.unique(years, return_inverse=True)[1]
+    own, rest, weeks = (
+        np.bincount(year, each) for each in (counts * odd, counts * ~odd, (counts > 0) & ~odd)
+    )
+    equal, large = np.isclose(own, rest) & (own > 0), (own >= _TOTAL) & (weeks > 2)
+    # One year that is no coincidence vouches for the others.
+    equal &= (equal & large).any()
+    if (near := odd & (large & ~equal & (own >= 0.9 * rest))[year]).any():
+        row = int(near.argmax())
+        warn(
+            _(
+                "Week {week} of {year} counts about as much as all its other weeks, or more.",
+                week=numbers[row],
+                year=years[row],
+            ),
+            _("If it is the year's total, write Total in place of its number."),
+            source=table.place(row),
+        )
+    totals: Bools = odd & equal[year]
+    return totals
 
 
 def find_numbering(

@@ -75,12 +75,18 @@ KIND_LABELS = word_set(
 _BARE = (
     r"(grand ?)?total(s|e|es)?( (general|geral|generale))?|totaux|totaal|gesamt|insgesamt|summe"
     r"|toplam|ogołem|razem|tong (cong|so)|итого|всего|усього|(ال)?(مجموع|[اإ]جمالي)|[合总總][计計]"
-    r"|합계|कुल|जम्मा|মোট|รวม|ድምር"
+    r"|합계|कुल|जम्मा|মোট|รวม(ทั้งหมด)?|ድምር|総[計数]|[总總][数數]|총계|एकूण"
+    r"|மொத்தம்|جمع کل|συνολο|разом|общо"
+    r"|jumlah( total| keseluruhan)?|jumla kuu|kabuuan|wadarta|genel toplam|celkem|ukupno|osszesen"
+    r"|totalt|yhteensa|gesamtsumme|gesamtergebnis|eindtotaal"
 )
 _BARE_TOTAL = re.compile(_BARE)
 _WHOLE = re.compile(
     rf"{_BARE}|_t|btsx|sex_btsx|all|overall|sum|somme|cumul|tous|toutes|ensemble|tod[oa]s"
     r"|national|nacional|nazionale|nationwide|全国|전국|both|les deux|world|monde"
+    r"|nationale|nasional|nationaal|landelijk|bundesweit|countrywide|kitaifa|turkiye geneli"
+    r"|toan quoc|ca nuoc|ทั้งประเทศ|по стране|(المستوى )?الوطني|کل کشور"
+    r"|(niveau|nivel) na[tc]ional|national level|todo (el|o) pais"
     r"|(total|ensemble( du)?|tout le|whole|entire) (national|nacional|pays|pais|country)"
     r"|(country|national) total"
     r"|(all|both|tous( les)?|toutes( les)?|deux|ensemble d(es|u)|tod[oa]s l?[oa]s) "
@@ -113,7 +119,19 @@ _LEVEL_HEADING = re.compile(
     r"|aggregation|(org|organi[sz]ation)unit|ou)?(level|niveau|nivel|ebene|res|resolution|(type))"
     r"(administratif|geographique|name)?"
 )
-_ASIDE = re.compile(r"(dont|of which|of whom)\b.*|(moyenne|mean|average|mediane?)( nationale)?")
+# Places are called Mean Chey, Meta and Target Hill, and a group of people "Population carcérale".
+_ASIDE = re.compile(
+    r"(dont|of which|of whom|seuils?|umbral|limiar|soglia|taux|tasa|taxa de)\b.*"
+    r"|.*\b(thresholds?|schwellenwert|(attack|fatality|incidence|positivity|reporting) rate)\b.*"
+    r"|((national|weekly|monthly|annual|total|estimated|\d+[- ]years?) )?"
+    r"(moyenne|mean|average|median[ea]?|promedio|mittelwert|target|cible|objecti(f|vo)|baseline"
+    r"|expected( cases)?|(cas )?attendus?|population|poblacion|populacao|bevolkerung|einwohner"
+    r"|rate|incidence|incidencia|cfr|letalite|completeness|completude)"
+    r"( (nationale?|hebdomadaire|mensuel(le)?|annuel(le)?|totale?|estimee))?"
+    r"( ?[(%].*| (per|pour|por) \d.*|[- \d]+( ans)?)?"
+    r"|(.* )?((last|previous|prior) year|(annee|an) (precedente|derniere?|passee?|n-1)"
+    r"|ano (anterior|pas+ado)|vorjahr)\b.*"
+)
 
 
 @lru_cache(maxsize=100_000)
@@ -144,8 +162,9 @@ def is_everyone(text: str) -> bool:
 
 
 def is_aside(text: str) -> bool:
-    """Whether a label names a mean of other rows or a part of one, which no sum may include."""
-    return _ASIDE.fullmatch(plain(text)) is not None
+    """Whether a label names a part of another row, or a figure to compare the rows with, such as a
+    mean or a threshold. No sum may include it."""
+    return len(text) < 120 and _ASIDE.fullmatch(plain(text)) is not None
 
 
 def is_bare_total(text: str) -> bool:

@@ -49,7 +49,7 @@ _NO = word_set(
     " negative negatif negativo neg"
 )
 _AGE_UNITS = word_set(
-    "in en years year yrs ans annees anos months mois meses days jours patient du"
+    "in en years year yrs ans annees anos months mois meses days jours patient du nu n"
 )
 _NEGATIONS = word_set("not non no pas nao")
 _UNSURE = word_set("know sait sabe nsp dk unk unsure uncertain incertain incertaine")
