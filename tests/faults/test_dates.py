@@ -398,7 +398,7 @@ def test_what_is_not_read_is_named(table, cells, cause):
 
 def test_the_manual_says_that_ethiopian_ids_pass_for_gregorian_ones(faults):
     faults("assumptions")
-    assert Read("ethiopian_months.csv").periods[0] == "2017-01"
+    assert Read("ethiopian_months.csv").periods[:3] == ["2016-11", "2016-12", "2017-01"]
     manual = Path(__file__).parents[2] / "docs" / "dates.md"
     assert "`201701` starts on 11 September 2024" in manual.read_text(encoding="utf-8")
 

@@ -43,7 +43,7 @@ def year_totals(table: Table, years: Ints, numbers: Ints, values: Floats) -> Boo
     """The weeks 0, or past 53, that hold the sum of their year's other weeks."""
     odd, counts = (numbers == 0) | (numbers > 53), np.nan_to_num(values)
     if not counts[odd].any():
-        return np.zeros_like(odd)
+        return np.zeros(len(odd), dtype=bool)
     year = np.unique(years, return_inverse=True)[1]
     own, rest, weeks = (
         np.bincount(year, each) for each in (counts * odd, counts * ~odd, (counts > 0) & ~odd)
