@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import endemica
-from endemica.tables.counts.equal_sums import sums_of_others
+from endemica.tables.areas.equal_sums import sums_of_others
 
 DISTRICTS, REGIONS = ["Kati", "Kita", "Bla", "San", "Yorosso"], ["Kayes"] * 2 + ["Segou"] * 3
 _RNG = np.random.default_rng(3)

@@ -6,7 +6,7 @@ import pytest
 
 import endemica
 from endemica.common.message import EndemicaError, muted
-from endemica.tables.counts.line_list import outcome_column
+from endemica.tables.count_column.line_list import outcome_column
 from endemica.tables.read import read_table
 
 PEOPLE = {

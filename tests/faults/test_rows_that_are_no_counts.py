@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import endemica
-from endemica.tables.counts.equal_sums import sums_of_others
+from endemica.tables.areas.equal_sums import sums_of_others
 from endemica.tables.names import near_twins
 from endemica.tables.vocabulary.label_words import is_aside
 

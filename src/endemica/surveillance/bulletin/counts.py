@@ -26,10 +26,10 @@ from endemica.surveillance.bulletin.figures import (
     known_marks,
     read_figures,
 )
+from endemica.tables.areas.find import ALL
+from endemica.tables.count_column.find import CountColumn
 from endemica.tables.counts.absent import last_before_shared_zeros
-from endemica.tables.counts.areas import ALL
 from endemica.tables.counts.assemble import Use
-from endemica.tables.counts.count_column import CountColumn
 from endemica.tables.counts.cumulative import names_new, names_running
 from endemica.tables.counts.read import counts_of
 from endemica.tables.counts.series import Counts, Series

@@ -30,8 +30,8 @@ from endemica.surveillance.bulletin.figures import (
     read_figures,
     read_marks,
 )
-from endemica.tables.counts.areas import ALL
-from endemica.tables.counts.count_column import CountColumn
+from endemica.tables.areas.find import ALL
+from endemica.tables.count_column.find import CountColumn
 from endemica.tables.counts.cumulative import doubt_running
 from endemica.tables.counts.series import Series
 from endemica.tables.counts.window import doubt_dates, window

@@ -21,11 +21,10 @@ from endemica.surveillance.bulletin.columns import (
 from endemica.surveillance.bulletin.counts import read_counted
 from endemica.surveillance.bulletin.log import log_columns, read_log
 from endemica.surveillance.bulletin.summary import Bulletin, make_bulletin
+from endemica.tables.count_column.find import CountColumn
+from endemica.tables.count_column.line_list import outcome_column
 from endemica.tables.counts.absent import ABSENT
-from endemica.tables.counts.count_column import CountColumn
-from endemica.tables.counts.line_list import outcome_column
 from endemica.tables.counts.read import find_counts, with_their_totals
-from endemica.tables.counts.wide import VALUE
 from endemica.tables.counts.window import days_of, today
 from endemica.tables.names import as_list, name_key, plain
 from endemica.tables.read import open_table
@@ -33,6 +32,7 @@ from endemica.tables.rows import Wanted
 from endemica.tables.table import Table, taken_for
 from endemica.tables.time.periods import WEEKS, Weeks
 from endemica.tables.time.time_columns import time_roles
+from endemica.tables.wide import VALUE
 
 REMOVE_AFTER = 28
 

@@ -10,6 +10,8 @@ from endemica.common.arrays import Bools
 from endemica.common.message import S_, Setting, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
+from endemica.tables.areas.find import Areas
+from endemica.tables.count_column.find import CountColumn
 from endemica.tables.counts.absent import (
     ABSENT,
     doubt_final_zeros,
@@ -18,8 +20,6 @@ from endemica.tables.counts.absent import (
     with_rows,
     with_zeros,
 )
-from endemica.tables.counts.areas import Areas
-from endemica.tables.counts.count_column import CountColumn
 from endemica.tables.counts.cumulative import doubt_running, new_counts
 from endemica.tables.counts.lengths import settle_lengths
 from endemica.tables.counts.series import Series, add_up

@@ -13,16 +13,15 @@ from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Not, Place, muted, note, warn
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
+from endemica.tables.areas.find import ALL, Areas, find_areas
+from endemica.tables.count_column.find import CountColumn, count_in_long, count_in_wide
 from endemica.tables.counts.absent import ABSENT, blanks_as_zeros
-from endemica.tables.counts.areas import ALL, Areas, find_areas
 from endemica.tables.counts.assemble import Source, Use, assemble
-from endemica.tables.counts.count_column import CountColumn, count_in_long, count_in_wide
 from endemica.tables.counts.cumulative import names_running
 from endemica.tables.counts.lengths import join_pieces
 from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle_repeats
 from endemica.tables.counts.series import Counts
 from endemica.tables.counts.sums import Reports
-from endemica.tables.counts.wide import fill_down, periods_across
 from endemica.tables.counts.window import usual_span
 from endemica.tables.names import as_list, fold, name_key, quoted
 from endemica.tables.read import open_table
@@ -40,6 +39,7 @@ from endemica.tables.time.time_columns import Role, time_roles, unit_column
 from endemica.tables.time.times import DAY, TOTAL, UNDATED, Times, read_times, spaced_dates
 from endemica.tables.vocabulary import count_words
 from endemica.tables.vocabulary.label_words import is_place_heading, is_total
+from endemica.tables.wide import fill_down, periods_across
 
 # What `where` may call the labels of a wide table, which often have no heading.
 _ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")

@@ -11,8 +11,8 @@ from endemica.common.formats import number, plural
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
 from endemica.common.message import S_, EndemicaError, Place, note, warn
-from endemica.tables.counts.areas import Areas
-from endemica.tables.counts.equal_sums import share_of, sums_of_others
+from endemica.tables.areas.equal_sums import share_of, sums_of_others
+from endemica.tables.areas.find import Areas
 from endemica.tables.counts.series import Series, gather_flags
 from endemica.tables.counts.total_areas import doubt_totals
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks

@@ -8,8 +8,8 @@ from endemica.common.arrays import Bools, Floats
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
 from endemica.common.message import Place, note, warn
-from endemica.tables.counts.areas import Areas
-from endemica.tables.counts.equal_sums import share_of, sums_of_others
+from endemica.tables.areas.equal_sums import share_of, sums_of_others
+from endemica.tables.areas.find import Areas
 from endemica.tables.counts.series import Series
 from endemica.tables.names import quoted
 from endemica.tables.vocabulary.label_words import is_aside, is_bare_total, is_grand_total, is_total

@@ -10,13 +10,13 @@ from endemica.common.message import EndemicaError, Setting, muted, note, suggest
 from endemica.options.tables import TableOptions
 from endemica.study.core.definition import Study
 from endemica.study.sections.areas.schema import AreasEntry
-from endemica.tables.counts.wide import AREA, VALUE, areas_across, fill_down, periods_across
 from endemica.tables.names import fold, quoted
 from endemica.tables.read import open_table
 from endemica.tables.rows import keep_where, without_subtotals, without_totals
 from endemica.tables.table import Table
 from endemica.tables.time.time_columns import time_roles
 from endemica.tables.vocabulary import count_words, label_words
+from endemica.tables.wide import AREA, VALUE, areas_across, fill_down, periods_across
 
 _VALUES = (*count_words.VALUE_NAMES, VALUE, "valeur", "valor", "estimate")
 _UNITS = ("unit", "units", "unite", "unitmeasure")

@@ -18,7 +18,7 @@ from endemica.study.sections.areas.layout import Layout, Source
 from endemica.study.sections.areas.targets import Target
 from endemica.study.sections.areas.totals import sums_of_areas, upper_tiers
 from endemica.study.sections.areas.twins import twin_areas, twin_regions
-from endemica.tables.counts.levels import dropping, level_column
+from endemica.tables.areas.levels import dropping, level_column
 from endemica.tables.names import name_key, quoted
 from endemica.tables.table import Table
 from endemica.tables.vocabulary.label_words import is_aside, is_level_name, is_total

@@ -14,7 +14,7 @@ from endemica.common.language import _
 from endemica.common.message import EndemicaError, Place
 from endemica.field.cells import doubt_as_counts
 from endemica.study.sections.calibrate.schema import LikelihoodName, ObserveEntry
-from endemica.tables.counts.scale import count_scale
+from endemica.tables.count_column.scale import count_scale
 from endemica.tables.table import Table
 
 Kind = Literal["share", "count", "estimate"]

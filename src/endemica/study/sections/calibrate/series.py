@@ -21,7 +21,7 @@ from endemica.study.sections.calibrate.observation_times import (
     on_calendar,
 )
 from endemica.study.sections.calibrate.schema import ObserveEntry
-from endemica.tables.counts.areas import ALL
+from endemica.tables.areas.find import ALL
 from endemica.tables.counts.read import read_counts
 from endemica.tables.counts.series import Counts, Series
 from endemica.tables.heading import header_scale

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from endemica.common.arrays import Floats
-from endemica.tables.counts import line_list
+from endemica.tables.count_column import line_list
 from endemica.tables.names import fold, words_of
 from endemica.tables.numbers import numeric_vote, parse_number
 from endemica.tables.table import Table, combine

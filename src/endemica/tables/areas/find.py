@@ -8,10 +8,10 @@ import numpy as np
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.language import N_, _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
-from endemica.tables.counts.levels import dropping, level_column, name_wholes
-from endemica.tables.counts.spellings import respell
-from endemica.tables.counts.totals import counted_twice
-from endemica.tables.counts.twins import doubt_spellings
+from endemica.tables.areas.levels import dropping, level_column, name_wholes
+from endemica.tables.areas.spellings import respell
+from endemica.tables.areas.totals import counted_twice
+from endemica.tables.areas.twins import doubt_spellings
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, first_rows
 from endemica.tables.vocabulary import count_words, label_words

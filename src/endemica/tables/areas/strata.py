@@ -8,9 +8,9 @@ import numpy as np
 from endemica.common.arrays import Bools
 from endemica.common.language import _
 from endemica.common.message import warn
-from endemica.tables.counts.equal_sums import LABELLED, agree, evidence
-from endemica.tables.counts.levels import dropping
-from endemica.tables.counts.twice import Twice, beside
+from endemica.tables.areas.equal_sums import LABELLED, agree, evidence
+from endemica.tables.areas.levels import dropping
+from endemica.tables.areas.twice import Twice, beside
 from endemica.tables.names import plain
 from endemica.tables.table import combine
 from endemica.tables.vocabulary import label_words

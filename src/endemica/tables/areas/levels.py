@@ -8,7 +8,7 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.language import _
 from endemica.common.limits import SERIES_VALUES
 from endemica.common.message import Not, Quoted, Setting, Value, warn
-from endemica.tables.counts.equal_sums import (
+from endemica.tables.areas.equal_sums import (
     LABELLED,
     agree,
     close,
@@ -16,7 +16,7 @@ from endemica.tables.counts.equal_sums import (
     sums_of_others,
     telling,
 )
-from endemica.tables.counts.twice import Twice
+from endemica.tables.areas.twice import Twice
 from endemica.tables.names import quoted
 from endemica.tables.table import Table, combine
 from endemica.tables.vocabulary import label_words

@@ -8,7 +8,7 @@ import numpy as np
 from endemica.common.arrays import Bools, Ints
 from endemica.common.language import _
 from endemica.common.message import Quoted, Setting, note, warn
-from endemica.tables.counts.twins import Pair, same_spelling
+from endemica.tables.areas.twins import Pair, same_spelling
 from endemica.tables.names import are_alike, fold, name_key, paired, plain, words_of
 from endemica.tables.numbers import is_missing
 from endemica.tables.table import Table, combine, first_rows, read_as_one

@@ -10,12 +10,12 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.common.message import S_, note, warn
-from endemica.tables.counts.candidates import names_people, sample
-from endemica.tables.counts.wide import short_names
+from endemica.tables.count_column.candidates import names_people, sample
 from endemica.tables.names import quoted
 from endemica.tables.table import Table
 from endemica.tables.vocabulary import count_words, label_words
 from endemica.tables.vocabulary.matching import has, word_set
+from endemica.tables.wide import short_names
 
 # Columns of these add up as areas do.
 _GROUPS = label_words.STRATA | word_set(

@@ -8,10 +8,10 @@ from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.formats import number, plural
 from endemica.common.language import N_, _
 from endemica.common.message import Quoted, Setting, note, warn
-from endemica.tables.counts.equal_sums import LABELLED, agree, evidence
-from endemica.tables.counts.levels import blank_totals, dropping, upper_levels, without
-from endemica.tables.counts.strata import groups_of_people, is_stratum
-from endemica.tables.counts.twice import Twice, beside
+from endemica.tables.areas.equal_sums import LABELLED, agree, evidence
+from endemica.tables.areas.levels import blank_totals, dropping, upper_levels, without
+from endemica.tables.areas.strata import groups_of_people, is_stratum
+from endemica.tables.areas.twice import Twice, beside
 from endemica.tables.names import quoted
 from endemica.tables.table import Table, combine
 from endemica.tables.vocabulary import label_words

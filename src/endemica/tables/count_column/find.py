@@ -10,10 +10,9 @@ import numpy as np
 from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, note, suggest, warn
-from endemica.tables.counts import candidates, line_list
-from endemica.tables.counts.across import Across, judge_across
-from endemica.tables.counts.scale import count_scale
-from endemica.tables.counts.wide import AREA, VALUE, areas_across, short_names
+from endemica.tables.count_column import candidates, line_list
+from endemica.tables.count_column.across import Across, judge_across
+from endemica.tables.count_column.scale import count_scale
 from endemica.tables.names import fold, quoted
 from endemica.tables.rows import labelled
 from endemica.tables.table import Table, combine, taken_for
@@ -21,6 +20,7 @@ from endemica.tables.time.time_columns import Role
 from endemica.tables.vocabulary import count_words, label_words, person_words
 from endemica.tables.vocabulary.matching import has
 from endemica.tables.vocabulary.scale_words import share_in
+from endemica.tables.wide import AREA, VALUE, areas_across, short_names
 
 # What `count` takes to count the rows themselves.
 ROWS = "rows"
