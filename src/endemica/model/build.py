@@ -9,6 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from endemica.common.language import _
 from endemica.common.message import EndemicaError
 from endemica.model.algebra import substitute
+from endemica.model.conversions import converted
 from endemica.model.declarations import (
     broadcast,
     check_names,
@@ -23,7 +24,7 @@ from endemica.model.expr import FLOWS, NOW, ZERO, Expr, constant, flow, names_in
 from endemica.model.extend import make_counter
 from endemica.model.flow_slips import check_flows
 from endemica.model.flows import as_text, compartment_cells, expand_flow, flow_kind
-from endemica.model.output_units import check_outputs
+from endemica.model.output_units import check_outputs, output_role
 from endemica.model.schema import ModelFile, ParameterEntry
 from endemica.model.scope import (
     FaultyName,
@@ -36,8 +37,8 @@ from endemica.model.scope import (
     varies_by,
 )
 from endemica.model.syntax import Name, Syntax, names_used, parse
-from endemica.model.unit_text import read_words
 from endemica.model.units import check_not_range
+from endemica.model.uses import Declared, Role
 from endemica.model.validation import faults, validate
 
 Entry = tuple[str, str]
@@ -76,10 +77,13 @@ class _Builder:
         if self.clock.step is not None:
             self.names["step"], self.powers["step"] = single(constant(self.clock.step)), 1
         self.own = {*file.compartments, *file.parameters, *file.formulas}
+        self.units: dict[str, Declared] = {}
+        self.formulas: dict[str, Syntax] = {}
         self.scope = Scope(
             {group: tuple(levels) for group, levels in file.groups.items()},
             self.names,
             declared=[*file.parameters, *file.compartments, *file.formulas, *file.flows],
+            units=self.units,
         )
         self.parameters: list[Parameter] = []
         self.flows: dict[str, list[Flow]] = {}
@@ -164,10 +168,10 @@ class _Builder:
     def add_parameter(self, name: str, entry: ParameterEntry) -> None:
         groups, place = self.scope.groups, self.document.place("parameters", name)
         self.scope.spend(read_axes(entry.by, groups, matrix=True), uses=1)
-        found, self.names[name], conversion = read_parameter(name, entry, groups, self.clock, place)
+        found, self.names[name], self.units[name] = read_parameter(
+            name, entry, groups, self.clock, place
+        )
         self.parameters += found
-        self.scope.conversions.parameters.update(conversion)
-        self.scope.conversions.add_constant(name, entry.value)
         self.powers[name] = declared_power(found[0].unit, self.clock)
 
     def in_order(self, needs: dict[Entry, list[Entry]]) -> Iterable[Entry]:
@@ -189,9 +193,13 @@ class _Builder:
         entries = {(section, name): [(section, x) for x in used] for name, used in needs.items()}
         return [name for _section, name in self.in_order(entries)]
 
+    def converted(self, found: Grouped, role: Role) -> Grouped:
+        cells = converted(found.cells.values(), self.units, role)
+        return Grouped(found.axes, dict(zip(found.cells, cells, strict=True)))
+
     def add_formula(self, name: str, tree: Syntax) -> None:
         self.names[name] = self.scope.resolve(tree)
-        self.scope.conversions.add_formula(name, tree)
+        self.formulas[name] = tree
         self.powers[name] = power_of_time(tree, self.powers)
 
     def add_flow(self, name: str, tree: Syntax) -> None:
@@ -203,7 +211,7 @@ class _Builder:
             with self.document.at("flows", name, key):
                 ends.append(None if text is None else compartment_cells(text, self.scope, known))
         with self.document.at("flows", name, kind):
-            amount = self.scope.resolve(tree)
+            amount = self.converted(self.scope.resolve(tree), Role(True, 0 if self.chain else -1))
             check_flow(name, kind, power_of_time(tree, self.powers), chain=self.chain)
             if any(cell.uses & FLOWS for cell in amount.cells.values()):
                 inlined = substitute(amount.cells.values(), self.sizes)
@@ -232,7 +240,9 @@ class _Builder:
             with self.checking("compartments", name, "initial"):
                 for levels, text in broadcast(entry.initial, axes, self.scope.groups):
                     if text not in resolved:
-                        resolved[text] = self.scope.resolve(_parse(text))
+                        resolved[text] = self.converted(
+                            self.scope.resolve(_parse(text)), Role(True)
+                        )
                     if extra := set(resolved[text].axes) - set(axes):
                         raise varies_by(text, min(extra))
                     cell = self.names[name].at(levels).name
@@ -284,7 +294,7 @@ class _Builder:
                 scope = replace(self.scope, ambiguous=frozenset(ambiguous - {name}))
                 outputs[name] = self.output(name, trees[name], scope, sums)
         if not self.faults:
-            check_outputs(model, entries, trees, self.document)
+            check_outputs(model, entries, self.formulas, trees, self.document)
         return replace(
             model,
             outputs=tuple(each for name in entries for each in outputs.get(name, [])),
@@ -296,8 +306,9 @@ class _Builder:
         entry = self.file.outputs[name]
         if entry.cumulative and isinstance(tree, Name) and tree.name in self.flow_names:
             scope = Scope(scope.groups, self.flow_names)
-        scale = read_words(entry.unit).scale
-        found = scope.resolve(tree, scope.conversions.shown_as_written(tree, scale))
+        found = scope.resolve(tree)
+        role = output_role(entry, next(iter(found.cells.values())), self.units, self.clock)
+        found = self.converted(found, role)
         if entry.cumulative is not None:
             if any(x in sums for x in names_in(found.cells.values(), "state")):
                 raise EndemicaError(

@@ -8,7 +8,6 @@ from typing import Any
 from endemica.common import limits
 from endemica.common.language import _, file_text
 from endemica.common.message import EndemicaError, Place, note, suggest
-from endemica.model.conversions import Conversion
 from endemica.model.definition import Parameter
 from endemica.model.document import Document
 from endemica.model.expr import parameter
@@ -24,10 +23,13 @@ from endemica.model.units import (
     convert,
     duration,
     implied_unit,
+    is_typed_share,
+    named_time,
     read_unit,
     time_word,
     typed_unit,
 )
+from endemica.model.uses import POPULATIONS, Declared
 from endemica.model.values import check_bounds
 
 _SECTIONS = ("groups", "compartments", "parameters", "formulas", "flows", "outputs")
@@ -135,8 +137,8 @@ def broadcast(
 
 def read_parameter(
     name: str, entry: ParameterEntry, groups: Groups, clock: Clock, place: Place | None
-) -> tuple[list[Parameter], Grouped, dict[str, Conversion]]:
-    """A parameter for each of the entry's levels, their names, and how expressions convert them."""
+) -> tuple[list[Parameter], Grouped, Declared]:
+    """A parameter for each of the entry's levels, their names, and what their unit says."""
     axes = read_axes(entry.by, groups, matrix=True)
     cells = list(broadcast(entry.value, axes, groups))
     example = next((typed for _levels, typed in cells if typed_unit(typed)), cells[0][1])
@@ -168,36 +170,56 @@ def read_parameter(
         bare = next((x for _levels, x in cells if x and not typed_unit(x)), None)
         given = {"": example, "value": bare, "min": entry.min, "max": entry.max}
         check_alike(name, given, text, clock)
-    conversion = conversion_of(name, text, example, clock)
-    factor = conversion[name].factor(name, frozenset()) if conversion else 1.0
+    declared = declare(name, text, example, clock, place)
+    note_time(declared, clock)
     meaning = {
-        tuple(levels.values()): parameter(each.name) * factor
+        tuple(levels.values()): parameter(each.name) * declared.size
         for (levels, _typed), each in zip(cells, parameters, strict=True)
     }
-    return parameters, Grouped(axes, meaning), conversion
+    return parameters, Grouped(axes, meaning), declared
 
 
-def conversion_of(name: str, text: str, typed: float | str, clock: Clock) -> dict[str, Conversion]:
-    """By name, how expressions receive a parameter of this unit; nothing if just as typed."""
-    unit, own = read_unit(text, clock), read_unit(typed_unit(typed), clock)
-    time = 1.0 if unit.per_step else unit.size
-    if time != 1:
+def declare(
+    name: str, text: str, typed: float | str, clock: Clock, place: Place | None = None
+) -> Declared:
+    """What the unit `text` says of a parameter whose value is `typed`."""
+    unit, named, words = read_unit(text, clock), named_time(text, clock), read_words(text)
+    own = read_unit(typed_unit(typed), clock)
+    size = 1.0 if named.per_step else named.size
+    # In "minutes per day", the minutes are what is counted.
+    other = unit.power and named.power in (0, unit.power) and not unit.per_step
+    time = unit.size / size if other and not math.isclose(unit.size, size) else 1.0
+    return Declared(
+        name,
+        text,
+        math.nan if isinstance(typed, str) else typed,
+        named.power or unit.power,
+        size,
+        unit.scale,
+        time,
+        typed_scale=own.scale if unit.scale == 1 else 1.0,
+        typed_time=own.size if size == time == 1 and not (unit.per_step or own.per_step) else size,
+        share=unit.share or (not text and own.scale == 0.01),
+        people=unit.scale == 1
+        and not (unit.power or named.power)
+        and (words.people or name.lower() in (*POPULATIONS, "n")),
+        percent=unit.scale == 0.01 and words.percent,
+        given_as_share=is_typed_share(typed, text),
+        place=place,
+    )
+
+
+def note_time(declared: Declared, clock: Clock) -> None:
+    if declared.size != 1:
         note(
             _(
                 "{name} is in {unit}. Expressions receive it in the model's unit of time ({time}),"
                 " so they must not convert it again.",
-                name=name,
-                unit=file_text(text),
+                name=declared.name,
+                unit=file_text(declared.unit),
                 time=time_name(clock.unit),
             )
         )
-    typed_time = own.size if time == 1 and not (unit.per_step or own.per_step) else time
-    typed_scale = own.scale if unit.scale == 1 else unit.scale
-    if (typed_scale, typed_time) == (1, 1):
-        return {}
-    informal = read_words(text).informal and time != 1
-    bare = 0.0 if isinstance(typed, str) else typed
-    return {name: Conversion(text, unit.scale, time, typed_scale, typed_time, informal, bare)}
 
 
 def time_name(unit: str) -> str:

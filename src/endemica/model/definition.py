@@ -12,9 +12,11 @@ from functools import cached_property
 from endemica.common.language import _, file_text
 from endemica.common.message import EndemicaError, Place, suggest
 from endemica.model.algebra import substitute
-from endemica.model.expr import ZERO, Expr, flow, parameter, state, total
+from endemica.model.conversions import converted
+from endemica.model.expr import STATES, ZERO, Expr, flow, parameter, state, total
 from endemica.model.scope import Scope, base_name
 from endemica.model.units import Clock
+from endemica.model.uses import Role
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,7 +195,9 @@ class Model:
         if sizes := [f.size for f in self.flows if name in (f.name, base_name(f.name))]:
             return total(sizes)
         if name in self.formulas and not self.scope.names[name].axes:
-            return self.inline([self.scope.names[name].at({})])[0]
+            value = self.scope.names[name].at({})
+            role = Role(plain=bool(value.uses & STATES))
+            return self.inline(converted([value], self.scope.units, role))[0]
         if levels := [x.name for x in self.outputs if base_name(x.name) == name]:
             raise EndemicaError(
                 _('"{name}" has a value for each level of its group.', name=name),

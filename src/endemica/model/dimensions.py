@@ -10,8 +10,7 @@ from enum import Enum
 from endemica.common.language import _
 from endemica.common.message import EndemicaError
 from endemica.model.syntax import Name, Number, Syntax, Terms
-from endemica.model.unit_text import read_words
-from endemica.model.units import Clock, kind, read_unit
+from endemica.model.units import Clock, kind, named_time
 
 
 class Undeclared(Enum):
@@ -24,10 +23,9 @@ Power = float | Undeclared
 
 
 def declared_power(text: str, clock: Clock) -> Power:
-    """A unit with no time that we can read ("per capita", "annual births") proves nothing."""
-    unit, words = read_unit(text, clock), read_words(text)
-    known = unit.share or (unit.power and not (words.informal and words.labels))
-    return unit.power + unit.per_step if known else Undeclared.ANYTHING
+    """A unit that does not name its time ("per capita", "annual", "min") proves nothing."""
+    unit = named_time(text, clock)
+    return unit.power + unit.per_step if unit.share or unit.power else Undeclared.ANYTHING
 
 
 def power_of_time(tree: Syntax, powers: Mapping[str, Power]) -> Power:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from endemica.common.language import _
 from endemica.common.message import EndemicaError
 from endemica.model.algebra import gradients, substitute
-from endemica.model.conversions import ByHand
 from endemica.model.declarations import check_name
 from endemica.model.definition import Counter, Model, Output, Parameter
 from endemica.model.expr import FLOWS, ZERO, Expr, constant, flow, names_in, parameter, state
@@ -14,11 +13,11 @@ from endemica.model.scope import single, varies_by
 from endemica.model.syntax import parse
 
 
-def expression(model: Model, text: float | str, by_hand: ByHand = frozenset()) -> Expr:
+def expression(model: Model, text: float | str) -> Expr:
     """An expression in the model's names. Flows stay as names: see `Model.inline`."""
     if not isinstance(text, str):
         return constant(text)
-    found = replace(model.scope, spent=[0]).resolve(parse(text), by_hand)
+    found = replace(model.scope, spent=[0]).resolve(parse(text))
     if found.axes:
         raise varies_by(text, found.axes[0])
     return found.at({})

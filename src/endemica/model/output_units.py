@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Place, warn
-from endemica.model.conversions import is_product, near, signed
+from endemica.model.conversions import near
 from endemica.model.declarations import time_name
-from endemica.model.definition import Model, Parameter
+from endemica.model.definition import Model
 from endemica.model.document import Document
+from endemica.model.expr import FLOWS, STATES, Expr
+from endemica.model.flow_slips import people_power
 from endemica.model.schema import OutputEntry
 from endemica.model.scope import base_name
 from endemica.model.syntax import Call, Name, Number, Syntax, Terms
-from endemica.model.unit_text import read_words, respelt
+from endemica.model.unit_text import respelt
 from endemica.model.units import Clock, kind, read_unit
+from endemica.model.uses import POPULATIONS, Declared, Role
 
 
 class Dimension(NamedTuple):
@@ -33,9 +36,23 @@ class Dimension(NamedTuple):
 Dimensions = Mapping[str, Dimension | None]
 
 
+def output_role(
+    entry: OutputEntry, value: Expr, declared: Mapping[str, Declared], clock: Clock
+) -> Role:
+    """A count or a proportion is plain. A parameter shown alone keeps the unit that it has."""
+    unit = read_unit(entry.unit, Clock(clock.unit, clock.step or 1.0), loose=True)
+    if not entry.unit and not entry.cumulative and (own := declared.get(str(entry.value))):
+        return Role(shown=(own.scale, own.time))
+    counts = value.uses & FLOWS or people_power(value, POPULATIONS) > 0
+    rate = entry.cumulative and value.uses & (STATES | FLOWS) == STATES and not clock.step
+    plain = unit.scale == 1 and bool(counts or unit.share)
+    return Role(plain, -1 if rate and not unit.power else None, (unit.scale, unit.size))
+
+
 def check_outputs(
     model: Model,
     entries: Mapping[str, OutputEntry],
+    formulas: Mapping[str, Syntax],
     trees: Mapping[str, Syntax],
     document: Document,
 ) -> None:
@@ -44,30 +61,30 @@ def check_outputs(
     known: dict[str, Dimension | None] = {
         **{base_name(x.name): Dimension(-1, step) for x in model.flows},
         **{base_name(x.name): Dimension() for x in model.compartments},
-        **{base_name(x.name): _of_parameter(x, clock) for x in model.parameters},
+        **{name: _of_parameter(x, clock) for name, x in model.scope.units.items()},
         "t": Dimension(1),
         "step": Dimension(1, 1 / step) if clock.step else None,
     }
-    for name, tree in model.scope.conversions.formulas.items():
+    for name, tree in formulas.items():
         known[name] = _dimension(tree, known)
     for name, tree in trees.items():
         found = _dimension(tree, known)
         if found and entries[name].cumulative:
             factor = found.factor / step if found.power < 0 else found.factor
             found = found._replace(power=found.power + 1, factor=factor)
-        # A parameter's own scale may have been left in.
-        if not model.scope.conversions.shown_as_written(tree, read_words(entries[name].unit).scale):
-            _check(name, entries[name].unit, found, clock, document.place("outputs", name))
+        _check(name, entries[name].unit, found, clock, document.place("outputs", name))
         known.setdefault(name, found)
 
 
-def _of_parameter(parameter: Parameter, clock: Clock) -> Dimension:
-    unit = read_unit(parameter.unit, clock)
+def _of_parameter(each: Declared, clock: Clock) -> Dimension | None:
+    unit = read_unit(each.unit, clock)
+    if each.factor != 1:
+        return None
     if unit.power:
         return Dimension(unit.power, 1 / unit.size if unit.per_step else 1.0)
-    if parameter.unit:
-        return Dimension(sure=unit.share or unit.scale != 1 or read_words(parameter.unit).people)
-    return Dimension(sure=False, plain=(parameter.value,))
+    if each.unit:
+        return Dimension(sure=unit.share or each.people)
+    return Dimension(sure=False, plain=(each.value,))
 
 
 def _dimension(tree: Syntax, known: Dimensions) -> Dimension | None:
@@ -80,10 +97,13 @@ def _dimension(tree: Syntax, known: Dimensions) -> Dimension | None:
         return _dimension(tree.args[0], known)
     if not isinstance(tree, Terms):
         return None
-    parts = [(x, sign) for arg, sign in signed(tree) if (x := _dimension(arg, known))]
+    signs = [-1 if sign == "/" else 1 for sign in ("", *tree.signs)]
+    parts = [
+        (x, s) for arg, s in zip(tree.args, signs, strict=True) if (x := _dimension(arg, known))
+    ]
     if len(parts) < len(tree.args):
         return None
-    if not is_product(tree):
+    if tree.signs[0] in "+-":
         best = max((x for x, _sign in parts), key=lambda x: x.sure)
         alike = all(
             x.factor == best.factor and (x.power == best.power or not x.sure) for x, _sign in parts
@@ -108,7 +128,7 @@ def _check(name: str, text: str, found: Dimension | None, clock: Clock, place: P
             place,
         )
     try:
-        unit = read_unit(meant or text, clock)
+        unit = read_unit(meant or text, clock, loose=True)
     except EndemicaError:
         return
     if found is None or not (unit.power or unit.share or unit.scale < 1):
@@ -137,7 +157,8 @@ def _check(name: str, text: str, found: Dimension | None, clock: Clock, place: P
         return
     # Any other factor may be meant: a share that is reported, say.
     lengths = [clock.length(x) ** -unit.power for x in ("day", "week", "month", "year")]
-    bases = (100, 1e3, 1e4, 1e5) if scale != 1 else ()
+    lengths += [x / y for x in lengths for y in lengths]
+    bases = (100, 1e3, 1e4, 1e5) if scale != 1 or (unit.share and found.ratio) else ()
     slips = [x * y for x in (1, clock.step or 1, *lengths) for y in {1, scale, *bases}]
     if (found.sure or unit.power or scale != 1) and any(near(found.factor, x) for x in slips):
         warn(

@@ -9,9 +9,9 @@ from itertools import product
 from endemica.common import limits
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, suggest
-from endemica.model.conversions import ByHand, Conversions
-from endemica.model.expr import Expr, apply, combine, constant, parameter, total
+from endemica.model.expr import Expr, apply, combine, constant, total
 from endemica.model.syntax import Call, Name, Number, Syntax, Terms
+from endemica.model.uses import Declared
 
 Groups = Mapping[str, tuple[str, ...]]
 Levels = tuple[str, ...]
@@ -90,27 +90,21 @@ class Scope:
     declared: Sequence[str] = ()
     spent: list[int] = field(default_factory=lambda: [0])
     faulty: set[str] = field(default_factory=set)
-    conversions: Conversions = field(default_factory=Conversions)
+    units: Mapping[str, Declared] = field(default_factory=dict)
 
     @cached_property
     def _members(self) -> dict[str, frozenset[str]]:
         return {group: frozenset(levels) for group, levels in self.groups.items()}
 
-    @cached_property
-    def _reworked(self) -> dict[tuple[str, ByHand], Grouped]:
-        return {}
-
-    def resolve(self, tree: Syntax, by_hand: ByHand = frozenset()) -> Grouped:
-        """`by_hand` holds the conversions that the expression around this one makes itself."""
+    def resolve(self, tree: Syntax) -> Grouped:
         if isinstance(tree, Number):
             return single(_finite(constant(tree.value)))
         if isinstance(tree, Name):
-            return self.look_up(tree, by_hand)
-        by_hand |= self.conversions.by_hand(tree)
+            return self.look_up(tree)
         if isinstance(tree, Call) and tree.function == "sum":
-            summed = self.resolve(tree.args[0], by_hand)
+            summed = self.resolve(tree.args[0])
             return self._sum(summed, [self._axis(arg, summed) for arg in tree.args[1:]])
-        args = [self.resolve(arg, by_hand) for arg in tree.args]
+        args = [self.resolve(arg) for arg in tree.args]
         if isinstance(tree, Terms):
             result = args[0]
             for sign, arg in zip(tree.signs, args[1:], strict=True):
@@ -118,7 +112,7 @@ class Scope:
             return result
         return self._mix(*args) if tree.function == "mix" else self._each(tree.function, *args)
 
-    def look_up(self, name: Name, by_hand: ByHand = frozenset()) -> Grouped:
+    def look_up(self, name: Name) -> Grouped:
         if name.name in self.faulty:
             raise FaultyName
         if name.name in self.ambiguous:
@@ -134,25 +128,12 @@ class Scope:
                     suggestion=suggest(name.name, dict.fromkeys([*self.declared, *self.names])),
                 ),
             )
-        found = self._meaning(name.name, by_hand)
+        found = self.names[name.name]
         fixed = self.fix_levels(name, found.axes)
         if not fixed:
             return found
         free = tuple(axis for axis in found.axes if axis not in fixed)
         return self._build(free, lambda levels: found.at(levels | fixed))
-
-    def _meaning(self, name: str, by_hand: ByHand) -> Grouped:
-        found, conversions = self.names[name], self.conversions
-        if conversion := conversions.parameters.get(name):
-            conversion.explain(name, by_hand)
-            factor = conversion.factor(name, by_hand)
-            cells = {x: parameter(cell_name(name, x)) * factor for x in found.cells}
-            return Grouped(found.axes, cells)
-        if dict(by_hand).keys().isdisjoint(dict(conversions.held(Name(name)))):
-            return found
-        if (name, by_hand) not in self._reworked:
-            self._reworked[name, by_hand] = self.resolve(conversions.formulas[name], by_hand)
-        return self._reworked[name, by_hand]
 
     def fix_levels(self, name: Name, axes: Sequence[str]) -> dict[str, str]:
         """The axis that each level in a name's brackets belongs to."""

@@ -104,6 +104,8 @@ _PER = _words("/ per par a each por")
 # What may follow the number of a scale, whatever that number is: "per 250 people".
 _WHOM = PEOPLE | _PER | {""}
 _SHARES = re.compile(r"\b(probabilit(y|e)|proportion|share|fraction)\b")
+# Beside these, "annual" is the time of a rate. In "annual risk" it is part of a label.
+_RATES = re.compile(r"\b(rates?|taux|incidence|mortalit[ye]|hazard)\b")
 # "Daily survival" is a chance, which no factor turns into a weekly one.
 _CHANCES = re.compile(r"\b(survi|chance|coverage|couverture)")
 # Real words that are one letter from a unit of time.
@@ -117,12 +119,16 @@ _SPELLINGS = [
         r"[−–]": "-",
         r"\bp\. ?a\b\.?|\bp/a\b|(?:^|(?<=%)) ?pa$": " annual ",
         r"\b(?:pour|p\.?) ?(?=[0-9]|cent\b|mille\b|un million)(?:un )?": "per ",
-        r"\b(?:per ?cent(?:age|s)?|pour-?cent(?:age|s)?|pct|por ciento)\b(?! mille)": "%",
+        r"\b(?:per ?cent(?:age|s)?|pour-?cent(?:age|s)?|pct)\b(?! mille)": "%",
+        r"\b(?:por ?ci?ento|p[eo]rcenta[jg]em?|percentuale?|pro[zc]ent)\b": "%",
         r"\bper cent(?= mille)": "per 100",
         r"‰|\bper ?mille?\b": " per 1000 ",
         r"(?<=[0-9])[ ,.'](?=000(?![0-9]))": "",
         r"\b10(?:\^|\*\*)([0-9])\b": r"1e\1",
         r"(?<=[0-9]) ?k\b|\bk(?=usd|eur|f?cfa|xof|xaf|[$€£])": " thousand ",
+        r"\b(usd|eur|f?cfa|xof|xaf) ?(?:m|mn|mio)$": r"\1 million",
+        r"\b(usd|eur|f?cfa|xof|xaf) ?k$": r"\1 thousand",
+        r"^a ?\^?-1$": "annual",
         r"\bm ?(?=usd|eur|f?cfa|xof|xaf|[$€£])": " million ",
         r"\b(bi|semi)[- ](?=annu|week|month|mens)": r"\1",
         r"(?:^|(?<=[ (]))(?:'?000s?|1000s)\b": " thousand ",
@@ -138,7 +144,7 @@ _TOKEN = re.compile(
 class UnitText:
     """`times` holds each length of time with its exponent. One such unit is `scale` plain ones.
 
-    It is `informal` if it spells its time otherwise than by a unit's name: "annual", "wks".
+    It is `informal` if its time is an adjective or an abbreviation: "annual", "wks".
     `labels` are its other words, of which `each` follow a "per". `numbers` are no part of a scale.
     """
 
@@ -163,10 +169,12 @@ class UnitText:
     @property
     def unknown(self) -> bool:
         """Whether it may be a unit of time that is not known: "Wochen", "per season"."""
-        known = PEOPLE | _NO_COUNT | _EVENTS
-        return not (self.times or self.share or self.percent) and any(
-            word not in known and word.removesuffix("s") not in known for word in self.labels
-        )
+        said = self.times or self.share or self.percent or self.informal
+        return not (said or all(map(_is_known, self.labels)))
+
+
+def _is_known(word: str) -> bool:
+    return not (PEOPLE | _NO_COUNT | _EVENTS).isdisjoint((word, word.removesuffix("s")))
 
 
 def time_word(text: str) -> str | None:
@@ -175,7 +183,8 @@ def time_word(text: str) -> str | None:
 
 
 @lru_cache(maxsize=1024)
-def read_words(text: str) -> UnitText:
+def read_words(text: str, *, loose: bool = False) -> UnitText:
+    """With `loose`, as in a heading or a price, "annual" is a time whatever stands beside it."""
     plain = _plain(text).replace("_", " ")
     for pattern, spelling in _SPELLINGS:
         plain = pattern.sub(spelling, plain)
@@ -184,7 +193,7 @@ def read_words(text: str) -> UnitText:
     share, chance = bool(_SHARES.search(plain)), "probabilit" in plain
     times: list[tuple[Length, int]] = []
     labels, each, numbers = [], [], []
-    scale, count, sign, informal = 1.0, 1.0, 1, "_" in text or "pour" in text.lower()
+    scale, count, sign, informal = 1.0, 1.0, 1, False
     for position, token in enumerate(tokens):
         before, word, after = (words[position + x] for x in (-1, 0, 1))
         alone = not any(x.isalpha() and x not in _PER | PEOPLE for x in (before, after))
@@ -198,7 +207,7 @@ def read_words(text: str) -> UnitText:
             leads = before in _PER or before in ("", "x")
             tens = re.fullmatch(r"100+|1e[0-9]", word) and after not in _MEASURES
             if leads and _length(after, alone=True) and (chance or not tens or sign > 0):
-                count, informal = number, True
+                count = number
             elif leads and (tens or after in _POWERS_OF_TEN or (sign < 0 and after in _WHOM)):
                 scale *= number**sign
             elif token["number"]:
@@ -211,15 +220,16 @@ def read_words(text: str) -> UnitText:
             labels.append(word)
             each += [word] if sign < 0 else []
     # "Annual rate per year" names its time once, and "daily hours" is no rate of a model's.
-    if not (times or share or _CHANCES.search(plain)):
-        times = [(length, -1) for length in map(_each, words) if length][:1]
+    if not times and (adjectives := [(length, -1) for length in map(_each, words) if length]):
+        whole = loose or _RATES.search(plain) or all(x in each or _is_known(x) for x in labels)
+        times = adjectives[:1] if whole and not (share or _CHANCES.search(plain)) else []
         informal = True
     return UnitText(
         () if chance else tuple(times),
         scale,
         "%" in words,
         share or chance,
-        informal and bool(times) and not chance,
+        informal,
         tuple(labels),
         tuple(each),
         tuple(numbers),

@@ -1,6 +1,6 @@
 """Units, and values typed with one.
 
-Time and scale (`%`, `per 1000`) are converted. Any other word (`bites/person/night`) is a label.
+A unit has a time and a scale (`%`, `per 1000`). Any other word (`bites/person/night`) is a label.
 """
 
 import math
@@ -59,9 +59,9 @@ class Unit:
     scale: float = 1.0
 
 
-def read_unit(text: str, clock: Clock) -> Unit:
-    """What a text says of time and scale. It may be a heading: `durée (semaines)`."""
-    words = read_words(text)
+def read_unit(text: str, clock: Clock, *, loose: bool = False) -> Unit:
+    """What a text says of time and scale. A `loose` one may be a heading: `annual recovery`."""
+    words = read_words(text, loose=loose)
     power, size, per_step = 0, 1.0, False
     for (unit, count), exponent in words.times:
         length = clock.length(unit) * count
@@ -70,6 +70,22 @@ def read_unit(text: str, clock: Clock) -> Unit:
         # In a chain of weekly steps, "weekly" is for each step.
         per_step |= exponent < 0 and (unit == "step" or (words.informal and length == clock.step))
     return Unit(power, size, per_step, words.share and not power and words.scale == 1, words.scale)
+
+
+def named_time(text: str, clock: Clock) -> Unit:
+    """The time that a unit gives by name (`days`, `per year`), which is always converted."""
+    if "probabilit" in text.lower():
+        return Unit(share=True)
+    power, size, per_step = 0, 1.0, False
+    parts = re.split(r"/|\b(?:per|par|a|each|pour(?= 10))\b", text.lower().replace("⁻¹", "^-1"))
+    for position, part in enumerate(parts):
+        for word, exponent in re.findall(r"([^\W\d]+)(?:\^?\(?(-?[0-9])\)?)?", part):
+            if unit := time_word(word):
+                sign = (-1 if position else 1) * int(exponent or 1)
+                power += sign
+                size *= clock.length(unit) ** sign
+                per_step |= unit == "step" and sign < 0
+    return Unit(power, size, per_step, not power and read_words(text).share)
 
 
 def check_unit(text: str, clock: Clock) -> None:
@@ -140,6 +156,13 @@ def typed_unit(typed: object) -> str:
     """The unit that a value is typed with: `% per year` for `"5% per year"`; or else nothing."""
     match = _QUANTITY.fullmatch(typed.strip()) if isinstance(typed, str) else None
     return f"{match[3]} {match[4]}".strip() if match else ""
+
+
+def is_typed_share(typed: float | str, unit: str) -> bool:
+    """Whether this is plainly a share that the unit does not spell: "1/5", or "20%" in percent."""
+    return isinstance(typed, str) and bool(
+        _FRACTION.fullmatch(typed) or ("%" in typed and "%" not in unit)
+    )
 
 
 def implied_unit(typed: float | str, clock: Clock) -> str:

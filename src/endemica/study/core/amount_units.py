@@ -19,6 +19,7 @@ _YEARS = Clock("year")
 # The power of time in each kind of amount, which is in years.
 _POWERS = {"per_year": -1, "per_person_year": -1, "years_lost": 1}
 _CODE = re.compile(r"\b(?:[A-Z]{3}|F?CFA)\b|[$€£]")
+_THOUSANDS = re.compile(r"^\s*([0-9]+(?:\.[0-9]+)?)[kK]\b")
 _SAME = {"$": "USD", "€": "EUR", "£": "GBP", "CFA": "FCFA", "XOF": "FCFA", "XAF": "FCFA"}
 _CURRENCIES = re.compile(r"(dollar|euro|franc|pound|shilling|naira|rupee|roupie|cedi)s?\b", re.I)
 
@@ -34,7 +35,8 @@ def without_unit(key: Key, amount: Amount, currency: str) -> Amount:
         texts = {name: x for name, x in amount.numbers.items() if _has_number(x, currency)}
         check_alike(kind_of(key), texts, "1/year" if "per" in kind_of(key) else "year", _YEARS)
     plain: dict[str, float | str] = {}
-    for name, typed in amount.numbers.items():
+    for name, given in amount.numbers.items():
+        typed = _THOUSANDS.sub(r"\1e3", given) if isinstance(given, str) else given
         if not _has_number(typed, currency):
             factor = _factor(key, amount.unit or "", currency, counted=True)
             plain[name] = typed if factor == 1 else f"({typed}) * {factor!r}"
@@ -57,7 +59,7 @@ def _has_number(typed: float | str, currency: str) -> bool:
     if text.startswith("/"):
         # "500 / days" divides by a parameter more often than it gives a daily price.
         return bool(re.fullmatch(r"/\s*(year|yr|an|month|mois|week|semaine|day|jour)", text))
-    words = read_words(text)
+    words = read_words(text, loose=True)
     money = _CODE.match(text) or _CURRENCIES.match(text) or (currency and currency in text)
     return not text or bool(money or words.times or words.scale != 1 or text.startswith("per "))
 
@@ -66,17 +68,13 @@ def _factor(key: Key, text: str, currency: str, *, counted: bool = False) -> flo
     """An expression may have `counted` those whom its unit is for."""
     if not text or text == currency:
         return 1.0
-    kind, words = kind_of(key), read_words(text)
+    kind, words = kind_of(key), read_words(text, loose=True)
     check_unit(text, _YEARS)
-    unit, wanted = read_unit(text, _YEARS), _POWERS.get(kind, 0)
-    if "years_lost" in key and unit.power < 0:
-        raise _misfit(text, kind, _('Write a length of time, such as "3 weeks".'))
-    if unit.power not in (0, wanted):
-        raise _misfit(text, kind, _("A cost that runs over time is per_year or per_person_year."))
+    unit, wanted = read_unit(text, _YEARS, loose=True), _POWERS.get(kind, 0)
     for_whom = PEOPLE if "person" in kind or "dalys" in key else {"round", "campaign", "campagne"}
     unknown = [word for word in words.each if word not in for_whom or kind == "per_year"]
     uncounted = PEOPLE.intersection(unknown) or (wanted and not unit.power and unknown)
-    if uncounted and not counted:
+    if unit.power not in (0, wanted) or (uncounted and not counted):
         warn(
             _('The unit "{unit}" does not fit {key}.', unit=text, key=kind),
             _("The amount is taken as it is. Choose the key that counts what it is paid for."),
@@ -100,10 +98,6 @@ def _factor(key: Key, text: str, currency: str, *, counted: bool = False) -> flo
             )
         )
     return factor
-
-
-def _misfit(text: str, kind: str, cure: str) -> EndemicaError:
-    return EndemicaError(_('The unit "{unit}" does not fit {key}.', unit=text, key=kind), cure)
 
 
 def _check_currency(text: str, currency: str) -> None:

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 from endemica.common.language import _, file_text
 from endemica.common.message import EndemicaError, Key
+from endemica.model.conversions import converted
 from endemica.model.definition import Model
 from endemica.model.document import Document
 from endemica.model.expr import Expr, names_in, parameter
 from endemica.model.extend import expression
-from endemica.model.scope import base_name
+from endemica.model.scope import base_name, single
 from endemica.model.units import convert
+from endemica.model.uses import Role
 from endemica.study.core.amount_units import without_unit
 from endemica.study.core.inputs import is_quantity
 from endemica.study.core.schema.cost import Amount, CostEntry, RunningCostEntry
@@ -49,10 +51,13 @@ def read_price(model: Model, key: Key, amount: Amount, currency: str) -> Expr:
         return parameter(_name(key))
     typed = without_unit(key, amount, currency).numbers["value"]
     if not is_quantity(typed, "", model):
-        known = model.scope.conversions
-        written = {name: x.without_time() for name, x in known.parameters.items()}
-        scope = replace(model.scope, conversions=known.adding(written))
-        price = expression(replace(model, scope=scope), typed)
+        written = {x.name: single(parameter(x.name)) for x in model.parameters if "[" not in x.name}
+        scope = replace(model.scope, names={**model.scope.names, **written})
+        timeless = {
+            name: replace(each, time=1.0, typed_time=1.0, power=max(each.power, 0))
+            for name, each in scope.units.items()
+        }
+        (price,) = converted([expression(replace(model, scope=scope), typed)], timeless, Role())
         if flows := names_in([price], "flow"):
             raise EndemicaError(
                 _('"{name}" is a flow, which an amount cannot use.', name=flows[0]),

@@ -5,12 +5,14 @@ import numpy as np
 from endemica.common.language import _, file_text
 from endemica.common.message import Key, warn
 from endemica.engine.evaluate import evaluate
+from endemica.model.algebra import substitute
 from endemica.model.conversions import near
-from endemica.model.expr import Expr, names_in, walk
+from endemica.model.expr import Expr, names_in, parameter, walk
 from endemica.model.flow_slips import MANY, people_power
 from endemica.model.scope import base_name
 from endemica.model.unit_text import read_words
 from endemica.model.units import read_unit
+from endemica.model.uses import POPULATIONS
 from endemica.study.core.amount_units import kind_of
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import faulty
@@ -24,7 +26,10 @@ def check_price(study: Study, key: Key, amount: Amount, price: Expr) -> None:
         return
     model, fields = study.plain, {"key": kind_of(key), "text": amount.value}
     if fields["key"] in ("per_person_year", "per_person", "years_lost", "disability"):
-        if people_power(price, _populations(study)) > 0:
+        whole = price
+        for name, value in reversed(list(study.inputs.derived.items())):
+            (whole,) = substitute([whole], {parameter(name): value})
+        if max(people_power(x, _populations(study)) for x in (price, whole)) > 0:
             warn(
                 _('{key} is already for each person, so "{text}" counts people twice.', **fields),
                 _("Give the amount for one person."),
@@ -49,7 +54,7 @@ def _populations(study: Study) -> list[str]:
     return [
         each.name
         for each in model.parameters
-        if each.name.lower() in ("population", "pop", "people", "habitants", "inhabitants")
+        if each.name.lower() in POPULATIONS
         or (
             (read_words(each.unit).people or (each.name in starts and not each.unit))
             and values.get(each.name, each.value) >= MANY
@@ -61,22 +66,22 @@ def _check_time(study: Study, price: Expr, fields: dict[str, str]) -> None:
     """A parameter in an amount is its number in its own unit, so a monthly one needs its 12."""
     model, values = study.plain, study.values()
     used = [model.parameters_named(name)[0] for name in names_in([price], "parameter")]
-    timed = [each for each in used if read_words(each.unit).times]
+    timed = [each for each in used if read_words(each.unit, loose=True).times]
     if len(timed) != 1:
         return
     (one,) = timed
-    unit = read_unit(one.unit, model.clock)
+    unit = read_unit(one.unit, model.clock, loose=True)
     in_years = unit.size / model.clock.length("year") ** unit.power
     numbers = [x.number for x in walk([price])]
     numbers += [float(values.get(x.name, x.value)) for x in used if x is not one]
     yearly = (fields["key"].endswith("year"), fields["key"] == "years_lost")
-    conversion = model.scope.conversions.parameters.get(base_name(one.name))
+    declared = model.scope.units[base_name(one.name)]
     if unit.power < 0:
         doubt = yearly[0] and in_years > 1 and not any(1 < x <= in_years * 1.02 for x in numbers)
     else:
         doubt = yearly[1] and not any(near(x, 1 / in_years) for x in (1, *numbers))
     # "3 years", with no unit declared, is kept in the model's own.
-    if conversion and (typed := conversion.typed_time) != conversion.time:
+    if (typed := declared.typed_time) != declared.size:
         doubt |= not any(near(x, typed) or near(x, 1 / typed) for x in numbers)
     if doubt:
         warn(

@@ -9,18 +9,27 @@ import numpy as np
 
 from endemica.common.arrays import Floats
 from endemica.common.language import _
-from endemica.common.message import EndemicaError, note
+from endemica.common.message import EndemicaError, note, warn
 from endemica.engine.evaluate import Evaluator
-from endemica.model.conversions import is_product, multiplies_by
+from endemica.model.conversions import conversions, near, scaled
+from endemica.model.declarations import declare
 from endemica.model.definition import Model, Parameter
 from endemica.model.dimensions import Power, Undeclared, declared_power, power_of_time
-from endemica.model.expr import PARAMETERS, Expr, names_in
+from endemica.model.expr import PARAMETERS, Expr, names_in, walk
 from endemica.model.extend import expression
 from endemica.model.flow_slips import check_has_time
 from endemica.model.scope import base_name
-from endemica.model.syntax import NAME, Name, Number, Syntax, names_used, parse
-from endemica.model.unit_text import read_words, respelt
-from endemica.model.units import Unit, check_not_range, convert, kind, read_quantity, read_unit
+from endemica.model.syntax import NAME, parse
+from endemica.model.unit_text import respelt
+from endemica.model.units import (
+    check_not_range,
+    convert,
+    kind,
+    named_time,
+    read_quantity,
+    read_unit,
+)
+from endemica.model.uses import Declared, Role, Uses
 from endemica.model.values import Values, count_runs
 from endemica.study.core.priors import Prior
 
@@ -101,66 +110,64 @@ def is_quantity(typed: float | str, unit: str, model: Model) -> bool:
     return in_time and not all(word in model.scope.names for word in words)
 
 
-def read_amount(model: Model, typed: float | str, unit: str = "") -> Expr:
-    """A number, a text with a unit, or an expression in the parameters, as a value in `unit`."""
+def read_amount(model: Model, typed: float | str, unit: str | None = None) -> Expr:
+    """A number, a text with a unit, or an expression in the parameters, as a value in `unit`.
+
+    With no unit it is a pure number, such as a share. An empty one may be anything.
+    """
+    pure, unit = unit is None, unit or ""
     if is_quantity(typed, unit, model):
         return expression(model, convert(typed, unit, model.clock))
-    wanted = read_unit(unit, model.clock)
-    value, as_written = _scaled(model, str(typed), wanted)
+    (value,) = model.inline([expression(model, typed)])
     if value.uses & ~PARAMETERS:
         raise EndemicaError(
             _('"{text}" changes as the model runs.', text=typed),
             _("Use only parameters and numbers here."),
         )
     _check_kind(model, str(typed), declared_power(unit, model.clock))
-    if wanted.power and not wanted.per_step:
+    wanted, timed = declare("", unit, 0.0, model.clock), _in_model_time(model, value)
+    if wanted.power and not read_unit(unit, model.clock).per_step:
         check_has_time(model, value)
-    if not as_written:
-        value /= wanted.scale
-    if wanted.per_step or wanted.size == 1:
-        return value
-    if _in_model_time(model, value):
-        return value / wanted.size
-    note(_('"{text}" has no unit of time, so it is read in {unit}.', text=typed, unit=unit))
-    return value
+    plain = wanted.factor == 1 and bool(pure or wanted.power or wanted.share or wanted.people)
+    shown = (wanted.scale, wanted.time * (1 if timed else wanted.size))
+    factors = conversions(
+        value, model.scope.units, Role(plain, wanted.power if plain else None, shown)
+    )
+    timed |= any(time != 1 for _scale, time in factors.values())
+    (value,) = scaled([value], factors)
+    value /= _left_to_apply(model, value, str(typed), wanted, timed=timed)
+    if wanted.size != 1 and not timed:
+        note(_('"{text}" has no unit of time, so it is read in {unit}.', text=typed, unit=unit))
+    return value / wanted.size if timed else value
 
 
-def _scaled(model: Model, text: str, wanted: Unit) -> tuple[Expr, bool]:
-    """The expression, and whether it is already in the unit's scale, as `100 * share` is."""
-    tree, conversions, scale = parse(text), model.scope.conversions, wanted.scale
-    as_written = scale >= 1 or _in_scale(model, tree, scale)
-    same = [name for name, each in conversions.parameters.items() if each.scale == scale != 1]
-    if not as_written or multiplies_by(tree, 1 / scale):
-        same = []
-    by_hand = {(name, "scale") for name in same}
-    # Where nothing else has a time, "annual doses" is a count.
-    used = set(names_used(tree))
-    timed = {base_name(x.name): read_words(x.unit) for x in model.parameters}
-    timed = {name: words for name, words in timed.items() if words.times and name in used}
-    if not wanted.power and all(x.informal and not x.per_head for x in timed.values()):
-        by_hand |= {(name, "time") for name in timed}
-    value = expression(model, text, frozenset(by_hand))
-    return model.inline([value])[0], as_written
-
-
-def _in_scale(model: Model, tree: Syntax, scale: float) -> bool:
-    """A term with no unit is in the scale of what it sets: the 10 of `coverage + 10`."""
-    if isinstance(tree, Number):
-        return tree.value > 1
-    if multiplies_by(tree, 1 / scale):
-        return True
-    if not (isinstance(tree, Name) or is_product(tree)):
-        return any(_in_scale(model, arg, scale) for arg in tree.args)
-    used = set(names_used(tree))
-    units = [read_unit(x.unit, model.clock) for x in model.parameters if base_name(x.name) in used]
-    by_hand = not isinstance(tree, Name | Number) and model.scope.conversions.by_hand(tree)
-    return bool(by_hand) or not any(x.share or x.power or x.scale != 1 for x in units)
+def _left_to_apply(model: Model, value: Expr, text: str, wanted: Declared, *, timed: bool) -> float:
+    """The factor of a unit such as `%`, if the expression is plainly a share or a rate instead."""
+    factor = wanted.scale * (wanted.time if timed else 1)
+    uses = Uses(value, model.scope.units)
+    used = [each for x in walk([value]) if (each := uses.parameter(x))]
+    numbers = [n for x in walk([value]) if (n := uses.number(x))]
+    base = [x for x in used if x.factor == 1 and (x.share or x.power)]
+    if factor == 1 or not base or any(x.factor == wanted.factor for x in used):
+        return 1.0
+    if any(near(x, factor) or near(x, 1 / factor) for x in numbers):
+        return 1.0
+    fields = {"text": text, "unit": wanted.unit, "factor": f"{1 / factor:.8g}"}
+    sizes = {1.0, *(x.size for x in base)}
+    if base == used and all(x.number in sizes for x in walk([value]) if not x.uses):
+        note(_('"{text}" is multiplied by {factor}, to be in "{unit}".', **fields))
+        return factor
+    warn(
+        _('"{text}" is taken to give a number in "{unit}" as it stands.', **fields),
+        _("If it does not, multiply it by {factor}.", factor=fields["factor"]),
+    )
+    return 1.0
 
 
 def _in_model_time(model: Model, value: Expr) -> bool:
     """Whether a parameter in it has a unit of time, or is one that the flows may use as a rate."""
     flowing = set(names_in([each.size for each in model.flows], "parameter"))
-    units = {x.name: read_unit(x.unit, model.clock) for x in model.parameters}
+    units = {x.name: named_time(x.unit, model.clock) for x in model.parameters}
     return any(
         units[name].power or (name in flowing and not units[name].share)
         for name in names_in([value], "parameter")

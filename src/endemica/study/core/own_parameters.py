@@ -7,12 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 from endemica.common.language import _, file_text
-from endemica.common.message import EndemicaError, Place, nearest, note, suggest, warn
-from endemica.model.declarations import check_name, conversion_of
+from endemica.common.message import EndemicaError, Place, nearest, suggest, warn
+from endemica.model.declarations import check_name, declare, note_time
 from endemica.model.definition import Model, Parameter
 from endemica.model.document import Document
+from endemica.model.expr import parameter
 from endemica.model.extend import with_parameters
-from endemica.model.scope import base_name
+from endemica.model.scope import base_name, single
 from endemica.model.syntax import NAME
 from endemica.model.units import check_unit, convert, implied_unit, read_unit, typed_unit
 from endemica.study.core.faults import isolated
@@ -86,7 +87,7 @@ def _check_unused(model: Model, name: str, entry: ParameterEntry) -> None:
     if meant and names[meant] not in re.findall(NAME, str(entry.value)):
         warn(_unused(model, name), _('Did you mean "{name}"?', name=names[meant]))
     elif entry.value is None or is_quantity(entry.value, entry.unit or "", model):
-        note(_unused(model, name))
+        warn(_unused(model, name), suggest(name, dict.fromkeys(names.values())))
 
 
 def _unused(model: Model, name: str) -> str:
@@ -124,6 +125,10 @@ def _declare(
         place=place,
     )
     model = with_parameters(model, [own])
-    conversions = model.scope.conversions.adding(conversion_of(name, unit, example, clock))
-    conversions.add_constant(name, entry.value)
-    return replace(model, scope=replace(model.scope, conversions=conversions))
+    declared = declare(name, unit, example, clock, place)
+    # An estimate is a share, whatever unit it is shown in.
+    declared = replace(declared, given_as_share=True) if given[0] or is_share else declared
+    note_time(declared, clock)
+    names = {**model.scope.names, name: single(parameter(name) * declared.size)}
+    units = {**model.scope.units, name: declared}
+    return replace(model, scope=replace(model.scope, names=names, units=units))

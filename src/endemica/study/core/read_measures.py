@@ -178,7 +178,7 @@ def _schedule(
 
 def _bounded(model: Model, parameter: Parameter, typed: float | str) -> Expr:
     note_unit(parameter, typed)
-    value = read_amount(model, typed, parameter.unit)
+    value = read_amount(model, typed, parameter.unit if parameter in model.parameters else None)
     if value.op == "constant":
         check_bounds(parameter, value.number)
     return value

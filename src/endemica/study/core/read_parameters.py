@@ -162,6 +162,15 @@ def _law(
         return priors.counted(entry.positive, entry.tested).out_of(_whole(model, parameter))
     if entry.expert is not None and len(given) == 1:
         whole = _whole(model, parameter)
+        if whole != 1 and isinstance(entry.expert, float) and 0 < entry.expert <= 1:
+            raise EndemicaError(
+                _(
+                    'expert = {value} could be a probability, or a number in "{unit}".',
+                    value=f"{entry.expert:g}",
+                    unit=parameter.unit,
+                ),
+                _('Write it with its sign, as in "{value}%".', value=f"{entry.expert * 100:g}"),
+            )
         opinion = _bounded(model, replace(parameter, min=0, max=whole), entry.expert)
         return priors.expert(opinion / whole).out_of(whole) if 0 < opinion < whole else opinion
     raise EndemicaError(
