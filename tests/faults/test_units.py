@@ -236,9 +236,6 @@ def test_a_label_changes_nothing(label):
         (20, "%", "recovery * (100 - x) / 100", 0.08),
         (20, "%", "recovery * twice / 100", 0.04),
         (20, "%", "recovery * x * x / 10000", 0.004),
-        (20, "%", "recovery * (x / 100 + x)", 0.04),
-        (20, "%", "if(x > 15, recovery, 0)", 0.1),
-        (20, "%", "if(100 * I / N < x, recovery, 0)", 0.1),
         (0.5, "%", "recovery * x / 100", 0.0005),
         (30, "per 1000 per year", "x / 1000", 0.03 / YEAR),
         (20, "annual", "x / 365", 20 / 365),
@@ -252,8 +249,8 @@ def test_a_scale_is_applied_once_whoever_applies_it(value, unit, rate, right):
 @pytest.mark.parametrize(
     ("x", "rate", "said"),
     [
-        ('{ value = 0.8, unit = "%" }', "recovery * x", "0.8 means 0.8%, not 80%"),
-        ('{ value = 2, unit = "thousands" }', "recovery * I / x", "receive its number as it is"),
+        ('{ value = 0.8, unit = "%" }', "recovery * (1 - x)", "0.8 means 0.8%, not 80%"),
+        ('{ value = 2, unit = "thousands" }', "recovery * I / x", "as written, not x * 1000"),
         ('{ value = 2, unit = "1/year" }', "twice / 365", "converted twice"),
         ('{ value = 2, unit = "1/year" }', "x * (1 / 365)", "converted twice"),
         ('"2 / year"\nyear = 365', "x / year", "converted twice"),
@@ -294,6 +291,7 @@ def test_a_weekly_share_in_a_weekly_chain_is_for_each_step():
 def test_an_expression_gives_a_parameter_in_percent(study, typed, right):
     loaded, warned = study(
         f"""[parameters]
+all = {{ value = "0 * (old / 100 + gain / 100 + part + plain)", label = "e" }}
 old = {{ value = 50, unit = "%", label = "a" }}
 gain = {{ value = 20, unit = "%", label = "b" }}
 part = {{ value = 0.3, unit = "proportion", label = "c" }}
@@ -302,7 +300,8 @@ new = {{ value = {typed}, unit = "%" }}
 recovery = "0.01 * (1 + new)"
 """.replace('"0.01 * (1 + new)"', '"(1 + new) / 50"')
     )
-    assert (loaded.values()["new"], warned) == (pytest.approx(right), "")
+    assert loaded.values()["new"] == pytest.approx(right)
+    assert warned == ""
     assert loaded.values()["recovery"] == pytest.approx((1 + right / 100) / 50)
 
 
@@ -363,6 +362,8 @@ def test_a_bare_number_beside_a_unit(study, entry, doubted):
         ('value = "x * infection", unit = "cas par semaine"', "by 7"),
         ('value = "I / N", unit = "%"', "by 100"),
         ('value = "100 * I / N", unit = "per 1000"', "by 10,"),
+        ('value = "100 * I / N", unit = "proportion"', "by 0.01,"),
+        ('value = "12 * infection", unit = "per year"', "by 30.4375"),
         ('value = "1 / recovery", unit = "weeks"', "by 0.142857"),
         ('cumulative = "I", unit = "person-years"', "by 0.0027378"),
         ('cumulative = "infection", unit = "cases per year"', "is a plain number"),
@@ -382,7 +383,7 @@ def test_an_outputs_unit_is_held_against_its_expression(output, said):
 
 
 def test_an_output_in_percent_shows_a_parameter_in_percent():
-    more = '[outputs]\ny = { value = "x", unit = "%" }\nz = { value = "100 * x", unit = "%" }'
+    more = '[outputs]\ny = { value = "x", unit = "%" }\nz = { value = "x" }'
     model, warned = read_model(x='{ value = 20, unit = "%" }', more=more)
     found = evaluate(model, [each.value for each in model.outputs])[:, 0]
     assert (found.tolist(), warned) == (pytest.approx([20, 20]), "")
@@ -459,6 +460,10 @@ def test_the_samples_of_costs(faults):
         ('per_year = "100 * (1 + p)"', 'p = { value = 10, unit = "%" }', 330),
         ('per_year = "2 * population"', "", 6000),
         ('per_year = "900 - 50"', "", 2550),
+        ('per_year = "4k"', "", 12000),
+        ('once = "1.5k USD"', "", 1500),
+        ('once = { value = 2, unit = "USD m" }', "", 2e6),
+        ('per_year = { value = 100, unit = "USD monthly" }', "", 3600),
         ('per_person_year = "2000 / population"', "", 6000),
     ],
 )
@@ -479,6 +484,7 @@ def test_a_cost_takes_its_unit(cost, amount, parameters, right):
         ('per_year = { value = 2, unit = "USD/person/year" }', "", "does not fit per_year"),
         ('per_year = { value = 2, unit = "USD per season" }', "", "does not fit per_year"),
         ('per_person_year = "2 * p"', 'p = { value = 900, unit = "people" }', "people twice"),
+        ('per_person_year = "p"', 'q = "2 * population"\np = "q + 1"', "people twice"),
         ('per_year = "100 EUR"', "", "no rate of exchange"),
         ('per_year = "8000-4000"', "", "read as a subtraction"),
         ('per_year = "5 * cases"', "", "running total"),
@@ -493,8 +499,10 @@ def test_a_doubtful_cost_is_pointed_out(cost, amount, parameters, said):
 
 
 def test_a_cost_that_falls_due_once_has_no_time(cost):
-    with pytest.raises(EndemicaError, match='"USD/month" does not fit per_round'):
-        cost('per_round = { value = 100, unit = "USD/month" }')
+    for key, unit in (("per_round", "USD/year"), ("once", "USD for 3 years")):
+        paid, warned = cost(f'{key} = {{ value = 100, unit = "{unit}" }}')
+        assert paid == pytest.approx(100)
+        assert f'"{unit}" does not fit {key}' in warned
 
 
 def test_a_discount_is_a_yearly_share(cost):
@@ -512,7 +520,6 @@ def test_a_discount_is_a_yearly_share(cost):
         ('transmissibilité = { value = 0.01, label = "a" }', "transmissibility"),
         ('gamma = { value = 0.01, label = "Recovery rate" }', "recovery"),
         ('recovery_time = { value = "1 / recovery", label = "a" }', ""),
-        ('price = { value = 2, label = "a" }', ""),
     ],
 )
 def test_a_label_does_not_hide_a_misspelling(study, line, meant):

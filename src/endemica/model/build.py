@@ -38,7 +38,7 @@ from endemica.model.scope import (
 )
 from endemica.model.syntax import Name, Syntax, names_used, parse
 from endemica.model.units import check_not_range
-from endemica.model.uses import Declared, Role
+from endemica.model.uses import Declared, Role, counts_people
 from endemica.model.validation import faults, validate
 
 Entry = tuple[str, str]
@@ -193,7 +193,9 @@ class _Builder:
         entries = {(section, name): [(section, x) for x in used] for name, used in needs.items()}
         return [name for _section, name in self.in_order(entries)]
 
-    def converted(self, found: Grouped, role: Role) -> Grouped:
+    def converted(self, found: Grouped, role: Role, *, count: bool = False) -> Grouped:
+        if count:
+            role = role._replace(plain=counts_people(next(iter(found.cells.values())), self.units))
         cells = converted(found.cells.values(), self.units, role)
         return Grouped(found.axes, dict(zip(found.cells, cells, strict=True)))
 
@@ -211,7 +213,8 @@ class _Builder:
             with self.document.at("flows", name, key):
                 ends.append(None if text is None else compartment_cells(text, self.scope, known))
         with self.document.at("flows", name, kind):
-            amount = self.converted(self.scope.resolve(tree), Role(True, 0 if self.chain else -1))
+            role = Role(True, 0 if self.chain else -1)
+            amount = self.converted(self.scope.resolve(tree), role, count=kind == "total")
             check_flow(name, kind, power_of_time(tree, self.powers), chain=self.chain)
             if any(cell.uses & FLOWS for cell in amount.cells.values()):
                 inlined = substitute(amount.cells.values(), self.sizes)
@@ -241,7 +244,7 @@ class _Builder:
                 for levels, text in broadcast(entry.initial, axes, self.scope.groups):
                     if text not in resolved:
                         resolved[text] = self.converted(
-                            self.scope.resolve(_parse(text)), Role(True)
+                            self.scope.resolve(_parse(text)), Role(), count=True
                         )
                     if extra := set(resolved[text].axes) - set(axes):
                         raise varies_by(text, min(extra))

@@ -62,16 +62,16 @@ def _verdicts(each: Declared, use: Use, uses: Uses) -> tuple[str, str]:
     time = each.time ** (use.sign + sum(s for x, s in alike if x.time == each.time))
     both = any(near(x, scale * time) for x in found) and scale != 1 != time
     done = both or any(math.isclose(x, scale) for x in found), both or _among(time, found)
-    left = [x for x, n in numbers.items() if not (near(n, scale) or near(n, time))]
-    left = [x for x in left if not uses.is_pure(x)]
+    applied = [x for x in (scale, time) if x != 1]
+    left = [x for x, n in numbers.items() if not (uses.is_pure(x) or _among(n, applied))]
     pure = not left and all(x in numbers or uses.is_pure(x) for x, _sign in use.around)
     plain = (
         pure and use.sign > 0 and (use.plain or (use.gain and each.percent)),
         pure and use.power == each.power * use.sign,
     )
-    other = "number" if left else "unclear"
+    rest = "number" if left else "unclear"
     first, second = (
-        "done" if x else "plain" if y else other for x, y in zip(done, plain, strict=True)
+        "done" if x else "plain" if y else rest for x, y in zip(done, plain, strict=True)
     )
     return first, second
 
@@ -91,7 +91,7 @@ def _decide(each: Declared, scales: set[str], times: set[str]) -> tuple[float, f
         warn(
             _(
                 '{name} is in "{unit}", and an expression does not show whether it allows for that.'
-                " It receives {name}, not {converted}.",
+                " It receives the number as written, not {converted}.",
                 converted=_written(each.name, left),
                 **fields,
             ),

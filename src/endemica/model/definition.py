@@ -13,10 +13,10 @@ from endemica.common.language import _, file_text
 from endemica.common.message import EndemicaError, Place, suggest
 from endemica.model.algebra import substitute
 from endemica.model.conversions import converted
-from endemica.model.expr import STATES, ZERO, Expr, flow, parameter, state, total
+from endemica.model.expr import ZERO, Expr, flow, parameter, state, total
 from endemica.model.scope import Scope, base_name
 from endemica.model.units import Clock
-from endemica.model.uses import Role
+from endemica.model.uses import Role, counts_people
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,7 +196,7 @@ class Model:
             return total(sizes)
         if name in self.formulas and not self.scope.names[name].axes:
             value = self.scope.names[name].at({})
-            role = Role(plain=bool(value.uses & STATES))
+            role = Role(plain=counts_people(value, self.scope.units))
             return self.inline(converted([value], self.scope.units, role))[0]
         if levels := [x.name for x in self.outputs if base_name(x.name) == name]:
             raise EndemicaError(

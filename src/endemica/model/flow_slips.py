@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from endemica.common.language import _
 from endemica.common.message import warn
@@ -12,6 +12,7 @@ from endemica.model.definition import Flow, Model
 from endemica.model.expr import NOW, STATES, ZERO, Expr, constant, names_in, parameter, state, walk
 from endemica.model.scope import base_name
 from endemica.model.unit_text import read_words, respelt
+from endemica.model.uses import people_power
 
 # Flows whose rate for each one does grow with their own compartment.
 _CROWDING = re.compile(r"pair|coupl|partn|mating|crowd|dens|logist|comp[eé]t|cannib", re.IGNORECASE)
@@ -84,28 +85,6 @@ def _check_term(model: Model, value: Expr) -> None:
                 each.place,
             )
             return
-
-
-def people_power(value: Expr, counts: Iterable[str]) -> float:
-    """1 if the value doubles when the states and the parameters `counts` do, 0 if it stays."""
-    leaves = {*map(parameter, counts)}
-    powers: dict[Expr, float] = {}
-    for node in walk([value]):
-        args = [powers[arg] for arg in node.args]
-        match node.op:
-            case "mul":
-                powers[node] = args[0] + args[1]
-            case "div":
-                powers[node] = args[0] - args[1]
-            case "pow":
-                powers[node] = args[0] * node.args[1].number
-            case "add" | "sub" | "neg" | "abs" | "max" | "if":
-                powers[node] = max(args[node.op == "if" :])
-            case "min":
-                powers[node] = min(args)
-            case _:
-                powers[node] = float(node.op == "state" or node in leaves)
-    return powers[value]
 
 
 class _Reader:

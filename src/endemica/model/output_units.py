@@ -11,13 +11,12 @@ from endemica.model.declarations import time_name
 from endemica.model.definition import Model
 from endemica.model.document import Document
 from endemica.model.expr import FLOWS, STATES, Expr
-from endemica.model.flow_slips import people_power
 from endemica.model.schema import OutputEntry
 from endemica.model.scope import base_name
 from endemica.model.syntax import Call, Name, Number, Syntax, Terms
 from endemica.model.unit_text import respelt
 from endemica.model.units import Clock, kind, read_unit
-from endemica.model.uses import POPULATIONS, Declared, Role
+from endemica.model.uses import Declared, Role, counts_people
 
 
 class Dimension(NamedTuple):
@@ -43,9 +42,8 @@ def output_role(
     unit = read_unit(entry.unit, Clock(clock.unit, clock.step or 1.0), loose=True)
     if not entry.unit and not entry.cumulative and (own := declared.get(str(entry.value))):
         return Role(shown=(own.scale, own.time))
-    counts = value.uses & FLOWS or people_power(value, POPULATIONS) > 0
     rate = entry.cumulative and value.uses & (STATES | FLOWS) == STATES and not clock.step
-    plain = unit.scale == 1 and bool(counts or unit.share)
+    plain = unit.scale == 1 and (unit.share or counts_people(value, declared))
     return Role(plain, -1 if rate and not unit.power else None, (unit.scale, unit.size))
 
 

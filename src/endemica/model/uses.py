@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from endemica.common.message import Place
-from endemica.model.expr import NOW, ONE, ZERO, Expr, constant, walk
+from endemica.model.expr import FLOWS, NOW, ONE, ZERO, Expr, constant, names_in, parameter, walk
 
 POPULATIONS = ("population", "pop", "people", "habitants", "inhabitants")
 # Formulas that use one another twice over have more paths than could ever be followed.
@@ -178,7 +178,8 @@ class Uses:
         return use._replace(plain=use.plain and other is ONE and op == "min", power=None)
 
     def _factors(self, node: Expr, sign: int) -> Iterable[tuple[Expr, int]]:
-        found, stack = [], [(node, sign)]
+        found: list[tuple[Expr, int]] = []
+        stack = [(node, sign)]
         while stack and len(found) + len(stack) < 50:
             node, sign = stack.pop()
             if node.op in ("mul", "div") and not self.parameter(node):
@@ -186,6 +187,37 @@ class Uses:
             else:
                 found.append((node, sign))
         return found + stack
+
+
+def people_power(value: Expr, counts: Iterable[str]) -> float:
+    """1 if the value doubles when the states and the parameters `counts` do, 0 if it stays."""
+    leaves = {*map(parameter, counts)}
+    powers: dict[Expr, float] = {}
+    for node in walk([value]):
+        args = [powers[arg] for arg in node.args]
+        match node.op:
+            case "mul":
+                powers[node] = args[0] + args[1]
+            case "div":
+                powers[node] = args[0] - args[1]
+            case "pow":
+                powers[node] = args[0] * node.args[1].number
+            case "add" | "sub" | "neg" | "abs" | "max" | "if":
+                powers[node] = max(args[node.op == "if" :])
+            case "min":
+                powers[node] = min(args)
+            case _:
+                powers[node] = float(node.op == "state" or node in leaves)
+    return powers[value]
+
+
+def counts_people(value: Expr, declared: Mapping[str, Declared]) -> bool:
+    """A number per 1000 that is not multiplied by people may be a count, out of 1000 of them."""
+    if not any(each.factor != 1 for each in declared.values()):
+        return False
+    known = {name for name, each in declared.items() if each.people}
+    people = [x for x in names_in([value], "parameter") if x.partition("[")[0] in known]
+    return bool(value.uses & FLOWS) or people_power(value, people) > 0
 
 
 def _starts_with_one(node: Expr) -> bool:

@@ -8,11 +8,11 @@ from endemica.engine.evaluate import evaluate
 from endemica.model.algebra import substitute
 from endemica.model.conversions import near
 from endemica.model.expr import Expr, names_in, parameter, walk
-from endemica.model.flow_slips import MANY, people_power
+from endemica.model.flow_slips import MANY
 from endemica.model.scope import base_name
 from endemica.model.unit_text import read_words
 from endemica.model.units import read_unit
-from endemica.model.uses import POPULATIONS
+from endemica.model.uses import POPULATIONS, people_power
 from endemica.study.core.amount_units import kind_of
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import faulty

@@ -29,7 +29,7 @@ from endemica.model.units import (
     read_quantity,
     read_unit,
 )
-from endemica.model.uses import Declared, Role, Uses
+from endemica.model.uses import Declared, Role, Uses, counts_people
 from endemica.model.values import Values, count_runs
 from endemica.study.core.priors import Prior
 
@@ -128,7 +128,8 @@ def read_amount(model: Model, typed: float | str, unit: str | None = None) -> Ex
     wanted, timed = declare("", unit, 0.0, model.clock), _in_model_time(model, value)
     if wanted.power and not read_unit(unit, model.clock).per_step:
         check_has_time(model, value)
-    plain = wanted.factor == 1 and bool(pure or wanted.power or wanted.share or wanted.people)
+    count = wanted.people and counts_people(value, model.scope.units)
+    plain = wanted.factor == 1 and bool(pure or wanted.power or wanted.share or count)
     shown = (wanted.scale, wanted.time * (1 if timed else wanted.size))
     factors = conversions(
         value, model.scope.units, Role(plain, wanted.power if plain else None, shown)

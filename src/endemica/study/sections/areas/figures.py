@@ -120,7 +120,7 @@ def _declared(text: str, target: Target, clock: Clock) -> tuple[float, float]:
     if not text:
         return 1.0, 1.0
     check_unit(text, clock)
-    given, wanted = read_unit(text, clock), target.in_time(clock)
+    given, wanted = read_unit(text, clock, loose=True), target.in_time(clock)
     if given.power and given.power != wanted.power:
         raise EndemicaError(
             _(
@@ -232,7 +232,7 @@ def _heading(source: Source) -> str:
 def _time(source: Source, target: Target, clock: Clock) -> float:
     """The factor for the unit of time that the heading names, where it fits the target's."""
     text, wanted = _heading(source), target.in_time(clock)
-    given = read_unit(text, Clock(clock.unit, clock.step or 1.0))
+    given = read_unit(text, Clock(clock.unit, clock.step or 1.0), loose=True)
     if not given.power or (
         math.isclose(given.size, wanted.size) and wanted.power in (0, given.power)
     ):
@@ -253,7 +253,9 @@ def _unit_of(source: Source, target: Target) -> str:
     scale = header_scale(source.heading)
     words = [_scale_text(scale)] if scale != 1 else []
     times = (
-        read_words(_heading(source)).times if target.yearly or read_words(target.unit).times else ()
+        read_words(_heading(source), loose=True).times
+        if target.yearly or read_words(target.unit).times
+        else ()
     )
     for (unit, count), power in times:
         words += ["per"] * (power < 0) + [f"{count:g}"] * (count != 1) + [unit]

@@ -98,5 +98,7 @@ def _yearly_costs(study: Study) -> list[str]:
     owners = [*study.file.measures.values(), study.file.compare]
     costs = [x.cost for x in owners if x and x.cost]
     amounts = (x for cost in costs for x in (cost.per_year, *cost.per_person_year.values()))
-    typed = (x for x in amounts if x and not read_unit(x.unit or "", Clock("year", 1)).power)
+    typed = (
+        x for x in amounts if x and not read_unit(x.unit or "", Clock("year", 1), loose=True).power
+    )
     return [x.value.strip() for x in typed if isinstance(x.value, str)]
