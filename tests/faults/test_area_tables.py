@@ -18,7 +18,7 @@ from endemica.study.pipeline import check_sections, run_study
 STUDY = """format = 1
 model = "{model}"
 [parameters]
-price = {{ value = 2, label = "price" }}
+{price}
 [period]
 length = "1 year"
 [areas]
@@ -56,6 +56,7 @@ def read(write):
             write("areas.csv", table)
         usual = {"file": "areas.csv", "name": '"district"', "people": "people", "more": ""}
         usual |= {"level": "prevalence", "model": "sis", "by": "transmissibility"}
+        usual["price"] = "price = 2" if "price" in keys + given.get("more", "") else ""
         return checked(write("study.toml", STUDY.format(keys=keys, **usual | given)))
 
     return read
@@ -229,9 +230,9 @@ def covered(write):
 @pytest.mark.parametrize(
     ("declared", "factor", "heading", "half"),
     [
-        ('{ value = 20, unit = "%" }', "cover", "cover", 50),
-        ('{ value = 20, unit = "percent" }', "cover", "cover (%)", 50),
-        ('{ value = 20, unit = "per 1000" }', "cover", "cover", 500),
+        ('{ value = 20, unit = "%" }', "(1 - cover)", "cover", 50),
+        ('{ value = 20, unit = "percent" }', "(1 - cover)", "cover (%)", 50),
+        ('{ value = 20, unit = "per 1000" }', "(1 - cover)", "cover", 500),
         ("20", "cover / 100", "cover", 50),
     ],
 )
