@@ -132,6 +132,7 @@ def test_elimination_with_areas_says_how_to_go_on(faults):
             UNDATED + "parameters.hl = { low = 1, high = 2 }\n" + NETS + 'half_life = "2 * hl"',
             "nets.half_life = 3",
         ),
+        (UNDATED + NETS + 'half_life = "2 * 6"', "nets.half_life = 12"),
         ("period.length = 5", "length of 5"),
         (UNDATED + NETS + 'duration = "6"', "nets.duration = 6"),
         (UNDATED + NETS + "half_life = 18\nevery = 3", "every = 3 and measures.nets.half_life"),

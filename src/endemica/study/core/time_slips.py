@@ -12,7 +12,7 @@ from endemica.model.document import Document
 from endemica.model.expr import names_in
 from endemica.model.measures import Measure
 from endemica.model.units import read_unit
-from endemica.study.core.inputs import Inputs
+from endemica.study.core.inputs import Inputs, is_quantity
 from endemica.study.core.period import Period, bare_number
 
 # Keys that take a moment, which can be a calendar year, and keys that take a length of time.
@@ -36,7 +36,7 @@ def note_times(
     varies_spacing = any(x in ("every", "frequency") for _key, x in _typed(document, "goal.vary"))
     moments = _numbers(document, *_MOMENTS)
     lengths = _numbers(document, *_LENGTHS, *_SPACINGS * varies_spacing)
-    lengths |= _half_lives(measures, inputs)
+    lengths |= _half_lives(document, measures, inputs)
     ends = lengths | _numbers(document, "period.length")
     years = {key: x for key, x in ends.items() if _like_a_year(x, period)}
     dates = {key: x for key, x in moments.items() if period.is_date(x)}
@@ -80,15 +80,18 @@ def note_interval(typed: float | str | None, gap: float, period: Period) -> None
         _warn_of_scale({("interval",): length}, period, None)
 
 
-def _half_lives(measures: Mapping[str, Measure], inputs: Inputs) -> dict[Key, float]:
-    """The best guesses of those that come from parameters with no unit of time."""
+def _half_lives(
+    document: Document, measures: Mapping[str, Measure], inputs: Inputs
+) -> dict[Key, float]:
+    """The best guesses of those that are expressions, with no unit of time in them."""
     model, found = inputs.model, dict[Key, float]()
     timed = {x.name for x in model.parameters if read_unit(x.unit, model.clock).power}
-    for name, measure in measures.items():
-        half_life = [] if measure.half_life is None else [measure.half_life]
-        if (used := names_in(half_life, "parameter")) and timed.isdisjoint(used):
-            best = evaluate(model, half_life, inputs.values())[0, 0]
-            found["measures", name, "half_life"] = float(f"{best:.4g}")
+    for key, typed in _typed(document, "measures.*.half_life"):
+        value = measures[str(key[1])].half_life if key[1] in measures else None
+        if value is None or is_quantity(typed, model.clock.unit, model):
+            continue
+        if timed.isdisjoint(names_in([value], "parameter")):
+            found[key] = float(f"{evaluate(model, [value], inputs.values())[0, 0]:.4g}")
     return found
 
 
