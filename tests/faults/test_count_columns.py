@@ -209,3 +209,12 @@ def test_thousands_of_columns_are_read_as_areas():
     counts = np.random.default_rng(1).poisson(6, (4, 5000))
     columns = {f"Clinic {i}": each for i, each in enumerate(counts.T)} | {"remark": list("abcd")}
     assert read(wide(columns), by="all") == (counts.sum(axis=1).tolist(), "")
+
+
+@pytest.mark.parametrize("first", [1, 10])
+def test_counts_that_rise_by_one_are_no_row_numbers(first):
+    weeks, rising = [f"2023-W{n:02}" for n in range(1, 13)], list(range(first, first + 12))
+    frame = pd.DataFrame({"week": weeks, "Kati": rising, "Gao": [n + 20 for n in rising]})
+    assert endemica.tidy(frame)["observed"].tolist() == [*rising, *frame["Gao"]]
+    numbered = pd.DataFrame({"Ordre": rising, "week": weeks, "Kati": [7, 3] * 6, "Gao": [2, 9] * 6})
+    assert set(endemica.tidy(numbered)["area"]) == {"Kati", "Gao"}

@@ -71,7 +71,7 @@ def find_deaths(table: Table, cases: str) -> str | None:
             _("No deaths were read, though these may hold them: {names}.", names=quoted(others)),
             S_("Name their column with {deaths}."),
         )
-    return None if found == cases else found
+    return found
 
 
 def usual_column(table: Table, what: str) -> str | None:
@@ -99,7 +99,7 @@ def find_places(table: Table) -> list[str]:
     every = [name for name in table.columns if label_words.is_place_heading(name)]
     every = [name for name in every if table.codes(name).any()]
     names = [name for name in every if not label_words.is_code(name)] or every
-    return sorted(names, key=lambda name: (_level(name), label_words.level_number(name) or 0))
+    return sorted(names, key=lambda name: (_level(name), _depth(name)))
 
 
 def find_parts(table: Table, unread: Sequence[str], by: Sequence[str]) -> list[str]:
@@ -125,6 +125,11 @@ def divides_people(name: str) -> bool:
     """Whether rows that differ in this column are about different people."""
     stratum = has(name, label_words.STRATA) and not has(name, count_words.COUNT_WORDS)
     return stratum or label_words.is_place_heading(name)
+
+
+def _depth(name: str) -> int:
+    """The number of a level such as `level2_name`, whose size its name does not tell."""
+    return 0 if "adm" in fold(name) else label_words.level_number(name) or 0
 
 
 def _level(name: str) -> int:

@@ -142,7 +142,9 @@ def holds_labels(table: Table, column: str, alone: bool) -> bool:
     texts = list(filter(None, table.words[table.codes(column)[:_SAMPLE]].tolist()))
     if len(texts) < 2 or not _DIGITS.fullmatch("".join(texts)):
         return False
-    looks = _look_like_labels(texts, alone)
+    # Counts may rise by one a row too, but stand after the column of time.
+    serial = not alone and column == table.columns[0] and _are_serial(texts)
+    looks = serial or _look_like_labels(texts, alone)
     return looks and not count_words.names_a_count(column) and not names_disease(column)
 
 
@@ -159,8 +161,11 @@ def _look_like_labels(texts: list[str], alone: bool) -> bool:
         # The days of a spreadsheet, from the year 2000.
         return _runs(different, 1, 0.9) or _runs(different, 7, 0.9)
     years = len(texts[0]) == 4 and "1950" < min(texts) <= max(texts) < "2050"
-    if years and len(texts) >= max(4, 2 * len(different)):
-        return _runs(sorted(different), 1, 1)
+    return years and len(texts) >= max(4, 2 * len(different)) and _runs(sorted(different), 1, 1)
+
+
+def _are_serial(texts: list[str]) -> bool:
+    different = list(dict.fromkeys(texts))
     return len(different) >= 8 and _runs(different, 1, 0.9)
 
 

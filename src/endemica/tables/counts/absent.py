@@ -154,7 +154,11 @@ def doubt_final_zeros(reports: Reports, kind: int, calendar: Calendar, name: str
                 "reported yet.",
                 period=period,
             ),
-            _("If so, add {as_of}.", as_of=Setting("as_of", period)),
+            _(
+                "If so, add {as_of}; if they are true zeros, {last}.",
+                as_of=Setting("as_of", period),
+                last=Setting("as_of", calendar.labels(reports.index[rows].max())[0]),
+            ),
             source=Place(name),
         )
 
@@ -205,4 +209,6 @@ def dropped_zeros(reports: Reports, dhis2: bool) -> float:
     known = reports.value[~np.isnan(reports.value)]
     lacking = (np.ptp(reports.index) + 1) * len(pd.unique(reports.part)) - len(known)
     ratio, lowest = float(lacking / max((known == 0).sum(), 0.01)), known[known > 0].min(initial=99)
-    return ratio if dhis2 or lowest <= 2 else min(ratio, _LIKELY) if lowest <= 9 else 0
+    if dhis2 or (lowest <= 2 and lacking > 1):
+        return ratio
+    return min(ratio, _LIKELY) if lowest <= 9 else 0

@@ -156,7 +156,7 @@ def doubt_dates(within: Window, index: Ints, counted: Bools, lines: Ints, name: 
         warn(
             _("Counts are dated in the future, such as {period} on line {line}.", **found(ahead)),
             other_calendar(int(calendar.years(periods[0])))
-            if future.all()
+            if periods[0] > calendar.index(today()) + 20 * calendar.per_year
             else S_("Check the year and the order of day and month, or add {as_of}."),
             source=place(ahead),
         )
