@@ -274,7 +274,7 @@ def weekly(counts):
 @pytest.mark.parametrize(
     ("rows", "keys", "said"),
     [
-        (weekly(np.cumsum([5, 9, 4, 7] * 5)), COUNT, "running totals, add cumulative"),
+        (weekly(np.cumsum([5, 9, 4, 7] * 5)), COUNT, 'running totals, add "cumulative"'),
         (weekly([5, 9, 4, 7] * 5) + "|2002-W22,4", COUNT, "far from the rest"),
         (weekly([5, 9, 4, 7] * 5) + "|2002-W22,4", LEVEL, "far from the rest"),
         (weekly([5, -99, 4, 7]), COUNT, "negative"),
@@ -288,8 +288,8 @@ def test_the_doubts_of_tidy_are_raised(read, rows, keys, said):
     ("rows", "keys", "message"),
     [
         (LONG.replace("district", "disease"), COUNT, r'where = \{ disease = "Kati" \}.*by = "all"'),
-        (LONG, f'{COUNT}, per = "weeks"', 'per cannot be "weeks"'),
-        (LONG, f"{LEVEL}, per = 0", "per cannot be 0"),
+        (LONG, f'{COUNT}, per = "weeks'', '"per" cannot be 'weeks"'),
+        (LONG, f"{LEVEL}, per = 0", '"per" cannot be 0'),
         (WIDE, 'output = "L", estimate = "value"', "several series"),
         (LONG, f'{LEVEL}, per = "year"', "can be added up"),
         (DHIS2, 'output = "share", positive = "sick", tested = "sen"', '"sen" for tested'),

@@ -142,8 +142,10 @@ def holds_labels(table: Table, column: str, alone: bool) -> bool:
     texts = list(filter(None, table.words[table.codes(column)[:_SAMPLE]].tolist()))
     if len(texts) < 2 or not _DIGITS.fullmatch("".join(texts)):
         return False
-    # Counts may rise by one a row too, but stand after the column of time.
-    serial = not alone and column == table.columns[0] and _are_serial(texts)
+    # An area's counts may rise by one a row too, but stand after the column of time.
+    serial = not alone and _are_serial(texts)
+    if serial and column != table.columns[0]:
+        serial = texts[0] == "1" and any(map(label_words.is_place_heading, table.columns))
     looks = serial or _look_like_labels(texts, alone)
     return looks and not count_words.names_a_count(column) and not names_disease(column)
 

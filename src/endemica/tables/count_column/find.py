@@ -187,7 +187,10 @@ def _guess(
             areas = [column for column, name in pairs if not candidates.is_plainly_no_count(name)]
             if len(areas) > 1:
                 if others := sorted(set(every) - set(areas)):
-                    note(_("These columns are not areas: {names}.", names=quoted(others)))
+                    # "Hospitals" may be a number of sites, or the cases that they saw.
+                    sure = not any(has(name, count_words.REPORTERS) for name in others)
+                    said = _("These columns are not areas: {names}.", names=quoted(others))
+                    (note if sure else warn)(said)
                 return _as_areas(table, roles, areas)
     raise _unclear_column(table, counts if len(counts) > 1 else [], figures)
 
