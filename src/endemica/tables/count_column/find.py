@@ -188,7 +188,7 @@ def _guess(
             if len(areas) > 1:
                 if others := sorted(set(every) - set(areas)):
                     # "Hospitals" may be a number of sites, or the cases that they saw.
-                    sure = not any(has(name, count_words.REPORTERS) for name in others)
+                    sure = count_words.REPORTERS.isdisjoint(map(fold, others))
                     said = _("These columns are not areas: {names}.", names=quoted(others))
                     (note if sure else warn)(said)
                 return _as_areas(table, roles, areas)
