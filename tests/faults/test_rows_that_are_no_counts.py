@@ -114,6 +114,13 @@ def test_a_total_is_not_blamed_for_the_rows_that_were_dropped(districts, by):
     assert not warned(frame)
 
 
+def test_a_total_that_stands_in_for_dropped_rows_is_doubted(tidy):
+    rows = [("Kati", 1, 5), ("Gao", 1, 7), ("Total", 1, 12), ("Kati", 2, 4), ("Total", 2, 10)]
+    rows = [(name, f"2023-W0{week}", n) for name, week, n in rows]
+    frame = tidy("district,week,cases", rows, where={"district!": "Kati"}, by="all")
+    assert 'On line 6, "Total" was counted' in warned(frame)
+
+
 def test_a_mainland_beside_its_territories_is_no_total(tidy):
     rows = [("France", "", *SUMS), ("France", "Reunion", 1, 0, 2, 0, 1, 0)]
     heading = "country,province," + ",".join(f"2023-W0{i}" for i in range(1, 7))

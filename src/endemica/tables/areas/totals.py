@@ -7,7 +7,7 @@ import numpy as np
 from endemica.common.arrays import Bools, Floats, Ints
 from endemica.common.formats import number, plural
 from endemica.common.language import N_, _
-from endemica.common.message import Quoted, Setting, note, warn
+from endemica.common.message import S_, Quoted, Setting, note, warn
 from endemica.tables.areas.equal_sums import LABELLED, agree, evidence
 from endemica.tables.areas.levels import blank_totals, dropping, upper_levels, without
 from endemica.tables.areas.strata import groups_of_people, is_stratum
@@ -215,6 +215,17 @@ def _labelled_totals(
     dropped |= grand & beside(totals & ~grand & counted & ~dropped, slot)
     # Rows with no name are among the cases of a total that stands alone.
     alone = (totals if same else grand) & counted & ~dropped & ~np.isnan(twice.counts)
+    if twice.thinned and (uncut := alone & beside(parts, parent)).any():
+        warn(
+            S_(
+                'On line {line}, "{total}" was counted, since its parts have no row. It may '
+                "include places that {where} dropped.",
+                line=table.lines[uncut][0],
+                total=table.texts(column)[uncut][0],
+            ),
+            dropping(column, table.texts(column)[uncut][0]),
+            source=table.place(uncut),
+        )
     dropped |= blank & beside(alone, slot)
     dropped |= blank & np.isnan(twice.counts) & beside(~blank, wide)
     total, added, both = twice.sums(slot, grand, ~totals & counted & ~dropped)
