@@ -104,6 +104,7 @@ def test_a_label_or_a_conversion_by_hand_keeps_its_number_silently(unit, rate):
         ("per 100 houses", "slope / (1 + p)"),
         ("per 1000 per day", "slope * p"),
         ("per 1000 per day", "if(p > 10, 0.8, 1)"),
+        ("per 1000", "1 - p / N"),
         ("hrs", "p / 6"),
         ("minutes", "p * I / N"),
         ("sec", "p"),

@@ -12,7 +12,7 @@ from endemica.common.language import _, file_text
 from endemica.common.message import note, warn
 from endemica.model.algebra import substitute
 from endemica.model.expr import NOW, Expr, names_in, parameter
-from endemica.model.uses import Declared, Role, Use, Uses
+from endemica.model.uses import Declared, Role, Use, Uses, counts_people
 
 Factors = dict[str, tuple[float, float]]
 
@@ -65,8 +65,10 @@ def _verdicts(each: Declared, use: Use, uses: Uses) -> tuple[str, str]:
     applied = [x for x in (scale, time) if x != 1]
     left = [x for x, n in numbers.items() if not (uses.is_pure(x) or _among(n, applied))]
     pure = not left and all(x in numbers or uses.is_pure(x) for x, _sign in use.around)
+    # In `p / N`, the people may be the 1000 of "per 1000".
+    whole = use.sign > 0 and sum(s for x, s in use.around if counts_people(x, uses.declared)) >= 0
     plain = (
-        pure and use.sign > 0 and (use.plain or (use.gain and each.percent)),
+        pure and whole and (use.plain or (use.gain and each.percent)),
         pure and use.power == each.power * use.sign,
     )
     rest = "number" if left else "unclear"
