@@ -7,10 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from endemica.common.arrays import Floats, Texts
-from endemica.common.formats import number, plural
-from endemica.common.language import N_, _
-from endemica.common.message import S_, EndemicaError, Not, Place, muted, note, warn
+from endemica.common.formats import plural
+from endemica.common.language import _
+from endemica.common.message import S_, EndemicaError, Not, muted, note
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
 from endemica.tables.areas.find import ALL, Areas, find_areas
@@ -18,10 +17,9 @@ from endemica.tables.count_column.find import CountColumn, count_in_long, count_
 from endemica.tables.counts.absent import ABSENT, blanks_as_zeros
 from endemica.tables.counts.assemble import Source, Use, assemble
 from endemica.tables.counts.cumulative import names_running
-from endemica.tables.counts.lengths import join_pieces
-from endemica.tables.counts.repeats import REPEATS, Repeats, occurrences, settle_repeats
+from endemica.tables.counts.repeats import REPEATS
 from endemica.tables.counts.series import Counts
-from endemica.tables.counts.sums import Reports
+from endemica.tables.counts.values import read_values, to_reports, warn_of_undated
 from endemica.tables.counts.window import usual_span
 from endemica.tables.names import as_list, fold, name_key, quoted
 from endemica.tables.read import open_table
@@ -33,17 +31,15 @@ from endemica.tables.rows import (
     without_last_total,
     without_subtotals,
 )
-from endemica.tables.table import Table, combine
+from endemica.tables.table import Table
 from endemica.tables.time.periods import FREQUENCIES, WEEKS
 from endemica.tables.time.time_columns import Role, time_roles, unit_column
 from endemica.tables.time.times import DAY, TOTAL, UNDATED, Times, read_times, spaced_dates
-from endemica.tables.vocabulary import count_words
 from endemica.tables.vocabulary.label_words import is_place_heading, is_total
 from endemica.tables.wide import fill_down, periods_across
 
 # What `where` may call the labels of a wide table, which often have no heading.
 _ANY_LABEL = ("row", "label", "area", "series", "name", "ligne", "libelle")
-_NINES = (999, 9_999, 99_999, 999_999)
 
 
 def read_counts(options: CountOptions) -> Counts:
@@ -90,7 +86,7 @@ def counts_of(
             _("Each row was read as one case, so there are no running totals."),
             S_("Name their column with {count}, or leave out {cumulative}."),
         )
-    values = _values(measure)
+    values = read_values(measure)
     roles = time_roles(table)
     roles.pop(measure.column or "", None)
     time, adds = as_list(options.time), measure.adds_up and not options.cumulative
@@ -134,8 +130,8 @@ def counts_of(
     measure = replace(measure, table=table)
     if choice("absent", options.absent, ABSENT) == "zero" and not (line_list or options.cumulative):
         values = blanks_as_zeros(table, str(measure.column), values, period, areas.part, free)
-    reports = _reports(measure, times, values, areas, rule, use)
-    _warn_of_undated(reports, table.name)
+    reports = to_reports(measure, times, values, areas, rule, use)
+    warn_of_undated(reports, table.name)
     spans: Mapping[int, tuple[int, int]] = {}
     timed = any(name in roles for key in wanted for name in table.named(key))
     if wanted and not timed and (line_list or options.absent):
@@ -208,100 +204,3 @@ def _on_labels(table: Table, wanted: Wanted) -> Wanted:
         ANYWHERE if fold(name) in _ANY_LABEL and not table.named(name) else name: values
         for name, values in wanted.items()
     }
-
-
-def _reports(
-    measure: CountColumn, times: Times, values: Floats, areas: Areas, rule: Repeats | None, use: Use
-) -> Reports:
-    """One row for each part and period, without what would be counted twice."""
-    table, part = measure.table, areas.part
-    period = times.key()
-    if areas.unnamed.any():
-        # Two rows without a name are two places, not one row repeated.
-        part = combine([part, occurrences(part, period) * areas.unnamed], len(table))
-    reports = Reports(
-        areas.area,
-        part,
-        times.kind,
-        times.index,
-        values,
-        _complete(measure) * times.share,
-        np.where(np.isnan(values) & bool(use.awaited), use.awaited, _flags(measure, use.flags)),
-        areas.unnamed,
-        table.lines,
-        areas.whole,
-    )
-    if measure.line_list:
-        return reports
-    if (twice := areas.left_out).any():
-        table, reports, period = table.select(~twice), reports.select(~twice), period[~twice]
-    own_row = np.where(reports.kind == UNDATED, np.arange(len(table)), -1)
-    key = combine([reports.part, period, own_row], len(table))
-    kept, settled = settle_repeats(table, key, reports.value, rule, use.revision)
-    reports = replace(reports, value=settled).select(kept)
-    return join_pieces(reports) if (times.share < 1).any() else reports
-
-
-def _values(measure: CountColumn) -> Floats:
-    """The count of each row, with a word on any that may not be one."""
-    table, column = measure.table, measure.column
-    if column is None:
-        return np.ones(len(table))
-    values = measure.numbers(column)
-    if np.isnan(values).all():
-        raise table.error(_('"{name}" has no numbers.', name=measure.name), S_("Check {count}."))
-    negative = values < 0
-    cure = plural(
-        "If that is a code for missing, blank it.",
-        "If that is a code for missing, blank them.",
-        int(negative.sum()),
-    )
-    table.warn(
-        negative,
-        N_("The count on line {line} is negative."),
-        N_("{n} counts are negative, from line {line} on."),
-        cure=cure,
-    )
-    top, row = np.nanmax(values), np.nanargmax(values)
-    if top in _NINES and top > 5 * values[values < top].max(initial=0):
-        warn(
-            _("The count on line {line} is {n}.", line=table.lines[row], n=int(top)),
-            _("If that is a code for missing, blank it."),
-            source=table.place(row),
-        )
-    if table.has_percent(column):
-        note(_("Percentages were read as shares: 12% is 0.12."))
-    return values
-
-
-def _flags(measure: CountColumn, named: str | None) -> Texts:
-    table = measure.table
-    if measure.column is None:
-        return np.full(len(table), "", dtype=object)
-    flags = table.flags(measure.column)
-    for name in table.columns:
-        if name == named or fold(name) in count_words.FLAG_NAMES:
-            flags = np.where(flags == "", table.texts(name), flags)
-    return flags
-
-
-def _complete(measure: CountColumn) -> Floats:
-    """What Endemica's own output says of each value, and 1 for any other file."""
-    table = measure.table
-    ours = measure.column == "observed" and "complete" in table.columns
-    if ours and table.is_numeric("complete"):
-        return np.nan_to_num(table.numbers("complete"), nan=1.0).clip(0, 1)
-    return np.ones(len(table))
-
-
-def _warn_of_undated(reports: Reports, name: str) -> None:
-    rows = (reports.kind == UNDATED) & (np.nan_to_num(reports.value) != 0)
-    if rows.any():
-        warn(
-            _(
-                "Counts whose period is unknown are in no series: {n} in all, from line {line} on.",
-                n=number(reports.value[rows].sum()),
-                line=reports.line[rows][0],
-            ),
-            source=Place(name, int(reports.line[rows][0])),
-        )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from endemica.common.language import N_, _
 from endemica.common.message import note, warn
-from endemica.tables.names import name_key, near_twins, quoted
+from endemica.tables.names import near_twins, quoted
 
 _MOST_SHOWN = 5
 
@@ -24,15 +24,8 @@ def twin_regions(regions: Sequence[str]) -> None:
     """`regions` has that of each area. A misspelt one would be owed a minimum of its own."""
     counts = Counter(regions)
     pairs = near_twins(counts)
-    # Even a short name is in doubt if only one area has it, or if two letters are swapped.
+    # Even a short name is in doubt if only one area has it.
     pairs += [(a, b) for a, b in near_twins(counts, 4) if (counts[a] == 1) != (counts[b] == 1)]
-    spelt: dict[str, str] = {}
-    for name in counts:
-        key = name_key(name)
-        if key.isalpha() and len(key) > 3:
-            swaps = (key[:i] + key[i + 1] + key[i] + key[i + 2 :] for i in range(1, len(key) - 1))
-            pairs += [(spelt[each], name) for each in swaps if each in spelt]
-            spelt[key] = name
     problem = N_("These regions have nearly the same name, but were kept apart: {names}.")
     _tell(warn, problem, list(dict.fromkeys(pairs)))
 
