@@ -104,6 +104,11 @@ def fit_surveys(
     for name, entry in file.estimate.items():
         with isolated(document, "estimate", name):
             surveys.append(_right_way_round(_fit(name, entry, document, folder), model))
+    # Where an alternative reads the same data, the report shows what the method's doubts change.
+    weighed = {each.entry.file for each in surveys if each.entry.alternative}
+    for survey in (each for each in surveys if each.feeds):
+        for text in survey.warnings:
+            (note if survey.entry.file in weighed else warn)(text, place=Place(survey.entry.file))
     return surveys
 
 
@@ -143,8 +148,6 @@ def _fit(name: str, entry: EstimateEntry, document: Document, folder: Path) -> S
     for remark in remarks:
         if not (text := str(remark)).endswith(warnings) and text not in obvious:
             tell(Message(remark.level, text, "", Place(entry.file), remark.source))
-    for text in survey.warnings if survey.feeds else ():
-        warn(text, place=Place(entry.file))
     return survey
 
 
