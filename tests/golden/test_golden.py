@@ -1,5 +1,7 @@
 """Every example and command gives the output that was recorded. tools/golden.py renews them."""
 
+from pathlib import Path
+
 import golden
 import pytest
 
@@ -26,3 +28,10 @@ def test_each_recorded_output_has_its_case():
 )
 def test_only_the_rounding_may_differ(line, same):
     assert golden.agree(line, "R0,1") == same
+
+
+def test_no_example_opens_with_a_warning():
+    outputs = Path(__file__).parent / "outputs" / "examples"
+    examples = [path for path in outputs.glob("*.en.txt") if not path.name.startswith("released")]
+    assert len(examples) == 7
+    assert [x.name for x in examples if "Read this first" in x.read_text(encoding="utf-8")] == []

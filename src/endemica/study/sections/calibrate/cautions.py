@@ -72,6 +72,8 @@ def _poor_fit(series: Observed, met: PredictiveCheck) -> Iterator[str]:
         yield _("The observations scatter so widely that the model explains little of them.")
     if np.isfinite(error := met.error(met.used)):
         yield _("Its mean error is {error}.", error=percent(error))
+    if series.averaged:
+        yield _('If each row is of the first day of its period, add time_marks = "start".')
     rising = len(met.observed) > 3 and bool((np.diff(met.observed) >= 0).all())
     if rising and series.observable.summed and not series.entry.cumulative:
         yield _("The numbers never fall: if they are running totals, add cumulative = true.")
