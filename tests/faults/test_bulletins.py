@@ -175,3 +175,25 @@ def test_zeros_that_may_be_no_reports_clear_no_area(write):
     rows = ["A,Hospital,2024-W01,30", *(f"A,Post,2024-W{week:02},0" for week in range(1, 9))]
     path = write("f.csv", "\n".join(["district,facility,week,cases", *rows]))
     assert figures(path, "area", ["status"], by="district") == {"A": ["silent"]}
+
+
+def test_a_column_of_totals_alone_does_not_hide_the_countrys_row(write):
+    rows = [f"{x},TOTAL,2024-W01,{n}" for x, n in (("North", 4), ("South", 2), ("TOTAL", 6))]
+    path = write("t.csv", "\n".join(["state,city,week,cases", *rows]))
+    assert figures(path) == {"North": [4, 4], "South": [2, 2]}
+
+
+def test_a_list_of_people_has_no_column_of_cases(write):
+    rows = [f"{n},{n + 40},F,{n + 20},A,2024-01-0{n},recovered" for n in range(1, 6)]
+    path = write("l.csv", "\n".join(["id,national_case,sex,age,district,onset,outcome", *rows]))
+    with pytest.raises(EndemicaError, match="--count rows"):
+        endemica.bulletin(path)
+
+
+@pytest.mark.parametrize(
+    ("labels", "diseases"), [(["Albay", "Bicol"], [""] * 2), (["Cholera", "Mpox"],) * 2]
+)
+def test_an_unknown_column_holds_diseases_only_if_its_labels_are(write, labels, diseases):
+    rows = [f"North,{x},2024-W0{week},{week}" for x in labels for week in (1, 2)]
+    path = write("u.csv", "\n".join(["region,loc,week,cases", *rows]))
+    assert endemica.bulletin(path)["disease"].tolist() == diseases

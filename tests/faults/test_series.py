@@ -254,3 +254,29 @@ def test_the_printed_answer_carries_its_warnings(faults, cli):
     faults("studies")
     assert "converted twice" in cli("run", "unit-twice.toml").out
     assert "could change" not in cli("run", "unit-wks-study.toml").out
+
+
+def test_one_total_that_drops_beside_the_others_is_a_correction():
+    frame = weekly([10, 30, 90, 120], [5, 9, 30, 41], [20, 77, 11, 12])
+    assert sum(observed(frame, cumulative=True, by="all")["all"]) == 120 + 41 + 12
+
+
+def test_a_dash_is_zero_only_on_request():
+    frame = weekly([3, "-", 5])
+    assert observed(frame) == {"Area A": [3, None, 5]}
+    assert (observed(frame, absent="zero"), doubts(frame, absent="zero")) == (
+        {"Area A": [3, 0, 5]},
+        "",
+    )
+
+
+def test_types_of_place_that_count_as_much_as_their_parts_are_pointed_out():
+    places = [("A-1", "municipality", 7), ("A-2", "municipality", 9), ("A", "district", 16)]
+    places += [("B-1", "municipality", 4), ("B-2", "municipality", 2), ("B", "district", 9)]
+    frame = pd.DataFrame(places, columns=["location", "location_type", "cases"])
+    assert "location_type!=district" in doubts(frame.assign(week="2023-W01"), by="all")
+
+
+def test_a_place_written_na_does_not_name_a_file():
+    frame = weekly([3, 1]).rename(columns={"district": "adm_0_name"}).assign(adm_1_name="NA")
+    assert list(observed(frame)) == ["Area A"]

@@ -66,7 +66,7 @@ def find_deaths(table: Table, cases: str) -> str | None:
     usual = [] if alike and _qualifiers(cases) else _NAMES["deaths"].split()
     found = table.find("deaths", None, usual, required=False)
     found = found or table.find("deaths", None, alike * (len(alike) == 1), required=bool(alike))
-    if not found and (others := list(filter(table.is_numeric, every))):
+    if not (found or names_deaths(cases)) and (others := list(filter(table.is_numeric, every))):
         warn(
             _("No deaths were read, though these may hold them: {names}.", names=quoted(others)),
             S_("Name their column with {deaths}."),
@@ -97,9 +97,14 @@ def _qualifiers(name: str) -> set[str]:
 def find_places(table: Table) -> list[str]:
     """The columns of places, from the largest to the smallest."""
     every = [name for name in table.columns if label_words.is_place_heading(name)]
-    every = [name for name in every if table.codes(name).any()]
+    # A column of blanks and totals alone tells no places apart.
+    every = [x for x in every if not table.matching(x, _names_no_place).all()]
     names = [name for name in every if not label_words.is_code(name)] or every
     return sorted(names, key=lambda name: (_level(name), _depth(name)))
+
+
+def _names_no_place(text: str) -> bool:
+    return not text or label_words.is_bare_total(text)
 
 
 def find_parts(table: Table, unread: Sequence[str], by: Sequence[str]) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from endemica.common.arrays import Ints
 from endemica.common.language import _
-from endemica.common.message import S_, EndemicaError, Place, collecting, muted, note, tell
+from endemica.common.message import S_, EndemicaError, Place, Setting, collecting, muted, note, tell
 from endemica.options.surveillance import BulletinOptions
 from endemica.surveillance.bulletin.columns import (
     find_column,
@@ -27,6 +27,7 @@ from endemica.surveillance.bulletin.figures import (
     read_figures,
 )
 from endemica.tables.areas.find import ALL
+from endemica.tables.count_column.candidates import names_disease
 from endemica.tables.count_column.find import CountColumn
 from endemica.tables.counts.absent import last_before_shared_zeros
 from endemica.tables.counts.assemble import Use
@@ -82,9 +83,12 @@ def read_counted(
         use = Use(places, kinds, added=True, awaited=AWAITED, revision=revision, flags=mark)
         with collecting() as said:
             counts = counts_of(cases, wanted, options, use)
-        # Beside the places, whatever else the reader keeps apart tells diseases apart.
-        keys = next(iter(counts.keys.values()))
-        naming = kinds + [name for name in keys if places and not options.by and name not in places]
+        # What else the reader keeps apart is a smaller area, unless its labels are diseases.
+        keys = list(counts.keys.values())
+        others = [name for name in keys[0] if not options.by and name not in (*places, *kinds)]
+        naming = kinds + [
+            x for x in others if any(names_disease(each.get(x, "")) for each in keys[:200])
+        ]
         ill, dead = _named(counts, disease, naming)
         if not ill and not (options.cases or options.count):
             cure = S_("Name their column with {cases}.")
@@ -125,7 +129,10 @@ def _deaths(
         counts = counts_of(deaths, wanted, replace(options, cumulative=running), use)
     for message in messages:
         if message.level == "warning" and str(message) not in said:
-            tell(replace(message, problem=_("Deaths: {problem}", problem=message.problem)))
+            problem, cure = _("Deaths: {problem}", problem=message.problem), message.cure
+            if str(Setting("cumulative")) in cure and not options.cumulative:
+                cure += " " + _('If only the deaths are, write "cumulative" in their heading.')
+            tell(replace(message, problem=problem, cure=cure))
     return counts
 
 

@@ -21,8 +21,9 @@ from endemica.surveillance.bulletin.columns import (
 from endemica.surveillance.bulletin.counts import read_counted
 from endemica.surveillance.bulletin.log import log_columns, read_log
 from endemica.surveillance.bulletin.summary import Bulletin, make_bulletin
+from endemica.tables.count_column.candidates import names_cases as names_plain_cases
 from endemica.tables.count_column.find import CountColumn
-from endemica.tables.count_column.line_list import outcome_column
+from endemica.tables.count_column.line_list import outcome_column, signs_of_people
 from endemica.tables.counts.absent import ABSENT
 from endemica.tables.counts.read import find_counts, with_their_totals
 from endemica.tables.counts.window import days_of, today
@@ -92,7 +93,10 @@ def _find_cases(table: Table, wanted: Wanted, options: BulletinOptions) -> Count
     if options.cumulative and (named := running_cases(table)):
         note(taken_for(named, "cases"))
         return find_counts(table, wanted, replace(options, count=named))
-    if named := usual_column(table, "cases"):
+    named = usual_column(table, "cases")
+    if named and not names_plain_cases(named) and signs_of_people(table, time_roles(table)) > 2:
+        named = None
+    if named:
         with muted(), suppress(EndemicaError):
             guess = find_counts(table, wanted, options)
             # In a list of people it numbers them, and beside a run of periods it is their total.

@@ -108,6 +108,7 @@ def find_areas(
     if not named and not places and not everything:
         # A file about one place takes its name.
         lone = [name for name in labels if _level(name) is not None and table.codes(name)[0]]
+        lone = [x for x in lone if not label_words.is_nameless(table.texts(x)[0])] or lone
         lone.sort(key=lambda name: (has(name, label_words.CODE_WORDS), -(_level(name) or 0)))
         named = lone[:1]
     own = [name for name in named if _level(name) is not None]

@@ -176,6 +176,8 @@ def _equal_groups(
             doubted.append(i)
         elif level and fewer and label_words.is_level_heading(level) and table.is_numeric(level):
             doubted += [i] * bool((sums[i] >= 0.95 * sums[finest]).all())
+        elif level and _stated(table, column, level, or_type=True):
+            doubted += [i] * bool((sums[i] >= 0.8 * sums[finest]).all())
     rows = np.isin(group, doubted) & (counts != 0)
     if doubted and (place.max() + 1) * sums.shape[1] <= 4 * SERIES_VALUES:
         # What arithmetic settles by itself needs no doubt.
@@ -195,12 +197,12 @@ def _equal_groups(
     return np.isin(group, upper) if upper or doubted else None
 
 
-def _stated(table: Table, column: str, level: str) -> bool:
+def _stated(table: Table, column: str, level: str, or_type: bool = False) -> bool:
     """Whether a column surely holds levels of place. A district hospital includes no clinic."""
     names = table.distinct(level)[1]
     of_facilities = label_words.place_level(column) == len(label_words.PLACE_LEVELS) - 1
     named = all(map(label_words.is_level_name, names)) and not of_facilities
-    return named and label_words.is_level_heading(level)
+    return named and label_words.is_level_heading(level, or_type)
 
 
 def _cross(rows: Ints, columns: Ints, counts: Floats) -> Floats:

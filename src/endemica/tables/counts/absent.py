@@ -38,6 +38,14 @@ def with_rows(reports: Reports, like: Reports, index: Ints | int, value: float) 
     return more
 
 
+def dashes_as_zeros(table: Table, column: str) -> Table:
+    """The table with 0 for the dash that many bulletins print for no case."""
+    if not (rows := table.matching(column, lambda text: text in ("-", "–", "—"))).any():
+        return table
+    note(_("Dashes were read as 0."))
+    return table.with_texts(column, rows, ["0"] * int(rows.sum()))
+
+
 def blanks_as_zeros(
     table: Table, column: str, values: Floats, period: Ints, part: Ints, labels: Sequence[str]
 ) -> Floats:

@@ -14,7 +14,7 @@ from endemica.common.message import S_, EndemicaError, Place, note, warn
 from endemica.tables.counts.series import Series
 from endemica.tables.counts.sums import Reports
 from endemica.tables.names import words_of
-from endemica.tables.table import Table
+from endemica.tables.table import Table, combine
 from endemica.tables.time.periods import FREQUENCIES, Calendar, Weeks
 from endemica.tables.vocabulary.label_words import is_total
 from endemica.tables.vocabulary.matching import has, word_set
@@ -66,6 +66,9 @@ def new_counts(reports: Reports, weeks: Weeks, title: str, name: str, told: Bool
     goes_on = np.append(follows[1:], False)
     stays = goes_on & (np.roll(total, -1) < before / 2)
     restarts = follows & (total < _RESTART * before) & (before >= 10) & stays & ~(new_year & yearly)
+    # Beside totals that go on, one that drops was corrected, as when cases are given their place.
+    period = combine([own.kind, own.index], len(rows))
+    restarts &= (np.bincount(period, restarts) >= np.bincount(period, follows) / 2)[period]
     follows &= ~restarts & ~(new_year & yearly)
     # Rounding keeps 0.3 - 0.1 from showing as 0.19999999999999998.
     new = np.where(follows, total - before, total).round(9)

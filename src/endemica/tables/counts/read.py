@@ -14,7 +14,7 @@ from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
 from endemica.tables.areas.find import ALL, Areas, find_areas
 from endemica.tables.count_column.find import CountColumn, count_in_long, count_in_wide
-from endemica.tables.counts.absent import ABSENT, blanks_as_zeros
+from endemica.tables.counts.absent import ABSENT, blanks_as_zeros, dashes_as_zeros
 from endemica.tables.counts.assemble import Source, Use, assemble
 from endemica.tables.counts.cumulative import names_running
 from endemica.tables.counts.repeats import REPEATS
@@ -86,6 +86,12 @@ def counts_of(
             _("Each row was read as one case, so there are no running totals."),
             S_("Name their column with {count}, or leave out {cumulative}."),
         )
+    zeros = choice("absent", options.absent, ABSENT) == "zero" and not (
+        line_list or options.cumulative
+    )
+    if zeros:
+        table = dashes_as_zeros(table, str(measure.column))
+        measure = replace(measure, table=table)
     values = read_values(measure)
     roles = time_roles(table)
     roles.pop(measure.column or "", None)
@@ -128,7 +134,7 @@ def counts_of(
     if not line_list and (areas.summed or over_time):
         measure.check_adds_up(areas.summed)
     measure = replace(measure, table=table)
-    if choice("absent", options.absent, ABSENT) == "zero" and not (line_list or options.cumulative):
+    if zeros:
         values = blanks_as_zeros(table, str(measure.column), values, period, areas.part, free)
     reports = to_reports(measure, times, values, areas, rule, use)
     warn_of_undated(reports, table.name)

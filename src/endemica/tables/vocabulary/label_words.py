@@ -112,7 +112,7 @@ _LEVEL_WORDS = (
 )
 _LEVEL_NAME = re.compile(
     r"(adm|admin|level|niveau|nuts)\d|na[tc]ion(al)?|country|pays|(region|provinci|department)(al)?"
-    r"|district|state|county|zone|lga|division|facility"
+    r"|district|state|county|zone|lga|division|facility|municipality|territory|commune|city|ward"
 )
 _LEVEL_HEADING = re.compile(
     r"(s|geo|geography|geographic(al)?|spatial|adm|admin|administrative|area|location|place|data"
