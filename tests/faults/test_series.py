@@ -280,3 +280,20 @@ def test_types_of_place_that_count_as_much_as_their_parts_are_pointed_out():
 def test_a_place_written_na_does_not_name_a_file():
     frame = weekly([3, 1]).rename(columns={"district": "adm_0_name"}).assign(adm_1_name="NA")
     assert list(observed(frame)) == ["Area A"]
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("surveillance/cdc_pneumonia_influenza.csv", {"count": "All Deaths"}),
+        ("surveillance/world_mortality.csv", {}),
+        ("planning/who_sleeping_sickness_cases.csv", {}),
+        ("planning/who_tb_burden.csv", {"count": "e_inc_num"}),
+        ("reference/peoria_pi_input.csv", {}),
+        ("intensity/castilla_leon_ili.csv", {}),
+        ("intensity/uk_covid_deaths_daily.csv", {}),
+        ("intensity/uk_covid_deaths_weekly.csv", {}),
+    ],
+)
+def test_clean_public_files_raise_no_doubt(public_data, name, options):
+    assert doubts(public_data / name, **options) == ""
