@@ -297,8 +297,8 @@ gain = {{ value = 20, unit = "%", label = "b" }}
 part = {{ value = 0.3, unit = "proportion", label = "c" }}
 plain = {{ value = 40, label = "d" }}
 new = {{ value = {typed}, unit = "%" }}
-recovery = "0.01 * (1 + new)"
-""".replace('"0.01 * (1 + new)"', '"(1 + new) / 50"')
+recovery = "(1 + new) / 50"
+"""
     )
     assert loaded.values()["new"] == pytest.approx(right)
     assert warned == ""

@@ -171,7 +171,7 @@ def test_seven_days_are_their_week_in_either_order(index, weeks, form):
     calendar = Calendar("week", weeks)
     first = calendar.starts(index).item()
     stamp = parse_stamp(f"{first:{form}} - {first + datetime.timedelta(6):{form}}")
-    assert (calendar.index_of(stamp.year, stamp.number), stamp.sunday) == (index, weeks == "mmwr")
+    assert (calendar.index_of(stamp.year, stamp.number), stamp.weeks) == (index, weeks)
 
 
 def test_districts_are_the_areas_beside_regions_and_facilities(file, counts):

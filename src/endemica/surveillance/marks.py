@@ -8,7 +8,7 @@ from enum import IntFlag
 import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.surveillance.methods.baseline import History, unknown
+from endemica.surveillance.methods.baseline import MEAN_DIFFERENCE, History, unknown
 
 # How far a figure must fall, in standard deviations of the series' own noise.
 HOLIDAY_FALL, OTHER_FALL, INCOMPLETE_FALL = 1.0, 3.0, 3.0
@@ -41,9 +41,8 @@ def late_certificates(history: History, expected: Floats) -> Ints:
     marks = np.zeros(len(history), dtype=np.int64)
     if (settled := history.first_known + 8) >= len(history):
         return marks
-    # The mean absolute difference of two normal values is 1.128 standard deviations.
     changes = np.abs(np.diff(observed, prepend=np.nan))
-    noise = mean_before(changes, history.per_year) / 1.128
+    noise = mean_before(changes, history.per_year) / MEAN_DIFFERENCE
     noise[:settled] = np.nan
     before = mean_before(observed, 3)
     if history.frequency == "week":

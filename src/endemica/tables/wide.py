@@ -125,9 +125,8 @@ def areas_across(table: Table, columns: Sequence[str], measure: str = "") -> tup
     note(plural("{n} column was read as an area.", "{n} columns were read as areas.", len(columns)))
     if common:
         note(_('Their names were shortened by leaving out "{text}".', text=common))
-    every = set(table.columns)
     if repeated := [
-        short for name, short in zip(columns, names, strict=True) if f"{name} (2)" in every
+        short for name, short in zip(columns, names, strict=True) if table.is_repeated(name)
     ]:
         warn(
             _(

@@ -34,7 +34,7 @@ def names_deaths(name: str) -> bool:
     return has(name, person_words.DEAD) or bool(joined and not joined[0].startswith("cas"))
 
 
-def names_cases(name: str) -> bool:
+def mentions_cases(name: str) -> bool:
     return has(name, _CASES) and not names_deaths(name)
 
 
@@ -86,7 +86,7 @@ def _may_hold(name: str, what: str) -> bool:
         return False
     if what == "disease":
         return has(name, _DISEASE) and not has(name, count_words.COUNT_WORDS)
-    return names_deaths(name) if what == "deaths" else what == "cases" and names_cases(name)
+    return names_deaths(name) if what == "deaths" else what == "cases" and mentions_cases(name)
 
 
 def _qualifiers(name: str) -> set[str]:

@@ -15,7 +15,7 @@ from endemica.options.surveillance import BulletinOptions
 from endemica.surveillance.bulletin.columns import (
     find_column,
     find_places,
-    names_cases,
+    mentions_cases,
     names_deaths,
     without_measure,
 )
@@ -24,7 +24,7 @@ from endemica.surveillance.bulletin.figures import (
     PRELIMINARY,
     Notification,
     known_marks,
-    read_figures,
+    read_people,
 )
 from endemica.tables.areas.find import ALL
 from endemica.tables.count_column.candidates import names_disease
@@ -75,7 +75,7 @@ def read_counted(
     cases = _without_other_measures(cases, [name for name in indicators if name != disease])
     for each in (cases, deaths):
         if each and not each.line_list:
-            read_figures(each.table, each.column)
+            read_people(each.table, str(each.column))
     places = [] if cases.line_list else find_places(cases.table)
     kinds = list(dict.fromkeys([*filter(None, [disease]), *indicators]))
 
@@ -144,7 +144,7 @@ def _indicators(measure: CountColumn) -> list[str]:
         if name in aside or table.is_numeric(name) or not table.codes(name).any():
             continue
         labels = table.distinct(name)[1][:50]
-        telling = any(map(names_cases, labels)) and not has(name, count_words.REMARKS)
+        telling = any(map(mentions_cases, labels)) and not has(name, count_words.REMARKS)
         if fold(name) in _INDICATORS or (len(labels) > 1 and (telling or has(name, _INDICATORS))):
             found.append(name)
     return [name for name in found if not label_words.is_code(name)] or found

@@ -70,16 +70,30 @@ class Notification:
         return np.array_equal(*figures, equal_nan=True)
 
 
+def _split(text: str) -> tuple[str, set[str]]:
+    """A cell's figure, and the marks written beside it, as in `2s`, or in its place."""
+    if marked := _MARKED_FIGURE.fullmatch(text):
+        return marked[1], set(marked[2].lower()) - set(" ,")
+    return ("", {AWAITED}) if _AWAITED.fullmatch(plain(text)) else (text, set())
+
+
 def read_figures(table: Table, column: str | None) -> tuple[Floats, list[set[str]]]:
-    """A column's counts, and the marks written beside them, as in `2s`."""
+    """A column's counts, and each row's marks."""
     if column is None:
         return np.full(len(table), np.nan), [set() for _row in range(len(table))]
-    words, marks = table.words.copy(), {}
+    values, (positions, texts) = read_people(table, column), table.distinct(column)
+    marks = [_split(text)[1] for text in texts]
+    return values, [
+        marks[position] | ({AWAITED} if np.isnan(value) else set())
+        for position, value in zip(positions.tolist(), values.tolist(), strict=True)
+    ]
+
+
+def read_people(table: Table, column: str) -> Floats:
+    """A column's counts without their marks. Any that is negative or not whole is refused."""
+    words = table.words.copy()
     for code in np.unique(table.codes(column)).tolist():
-        if marked := _MARKED_FIGURE.fullmatch(words[code]):
-            words[code], marks[code] = marked[1], set(marked[2].lower()) - set(" ,")
-        elif _AWAITED.fullmatch(plain(words[code])):
-            words[code] = ""
+        words[code] = _split(words[code])[0]
     values = replace(table, words=words, whole=None).numbers(column)
     raise_all(
         table.error(
@@ -93,10 +107,7 @@ def read_figures(table: Table, column: str | None) -> tuple[Floats, list[set[str
         )
         for row in np.flatnonzero((values < 0) | (values % 1 > 0)).tolist()
     )
-    return values, [
-        marks.get(code, set()) | ({AWAITED} if np.isnan(value) else set())
-        for code, value in zip(table.codes(column).tolist(), values.tolist(), strict=True)
-    ]
+    return values
 
 
 def read_marks(table: Table, column: str | None) -> list[set[str]]:
@@ -135,10 +146,4 @@ def holds_marks(table: Table, column: str) -> bool:
 
 def marks_beside(table: Table, column: str) -> set[str]:
     """The marks that are written beside a column's figures, or in their place."""
-    marks: set[str] = set()
-    for text in table.distinct(column)[1]:
-        if marked := _MARKED_FIGURE.fullmatch(text):
-            marks |= set(marked[2].lower()) - set(" ,")
-        elif not text.isdigit() and _AWAITED.fullmatch(plain(text)):
-            marks.add(AWAITED)
-    return marks
+    return {mark for text in table.distinct(column)[1] for mark in _split(text)[1]}

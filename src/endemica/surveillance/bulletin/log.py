@@ -30,11 +30,11 @@ from endemica.surveillance.bulletin.figures import (
     read_figures,
     read_marks,
 )
-from endemica.tables.areas.find import ALL
+from endemica.tables.areas.find import ALL, columns_in_by, state_areas
 from endemica.tables.count_column.find import CountColumn
 from endemica.tables.counts.cumulative import doubt_running
 from endemica.tables.counts.series import Series
-from endemica.tables.counts.window import doubt_dates, window
+from endemica.tables.counts.window import doubt_dates, leaves_no_row, window
 from endemica.tables.names import as_list, fold, name_key, quoted
 from endemica.tables.rows import without_totals
 from endemica.tables.table import Table, taken_for
@@ -90,9 +90,8 @@ def log_columns(
     undated = not (roles or options.time or usual_column(table, "start"))
     if not (marked or received or span or undated):
         return None
-    regular = not (received or span or undated) and marks.union(*read_marks(table, mark)) <= {
-        PRELIMINARY
-    }
+    regular = not (received or span or undated)
+    regular = regular and marks.union(*read_marks(table, mark)) <= {PRELIMINARY}
     return LogColumns(mark, received, span, regular)
 
 
@@ -112,10 +111,9 @@ def read_log(
             note(taken_for(name, option))
     disease = find_column(table, "disease", options.disease)
     deaths = deaths and table.column(deaths, "deaths")
-    by = [name for name in as_list(options.by) if table.named(name) or fold(name) != ALL]
-    by = [table.column(name, "by") for name in by] if options.by else find_places(table)
+    by = columns_in_by(table, as_list(options.by)) if options.by else find_places(table)
     if by and not options.by:
-        note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(by)))
+        state_areas(by)
     figures = read_each(partial(read_figures, table), (measure.column, deaths))
     (case_figures, case_marks), (death_figures, death_marks) = figures
     marks = read_marks(table, mark)
@@ -222,11 +220,7 @@ def _believable(
         if limit is not None:
             rows = [row for row in rows if (row.happened - limit) * side >= 0]
         if not rows:
-            raise EndemicaError(
-                _("{option} leaves no row.", option=Setting(option)),
-                _("Give a period that the file has, or leave it out."),
-                Place(name),
-            )
+            raise leaves_no_row(Setting(option), name)
     days = np.array([row.day if row.first is None else row.first for row in rows])
     counted, lines = np.array([row.cases > 0 for row in rows]), np.array([x.line for x in rows])
     dropped = doubt_dates(within, days, counted, lines, name)

@@ -18,10 +18,10 @@ from endemica.surveillance.bulletin.columns import (
     usual_column,
     without_measure,
 )
-from endemica.surveillance.bulletin.counts import read_counted
-from endemica.surveillance.bulletin.log import log_columns, read_log
+from endemica.surveillance.bulletin.counts import Counted, read_counted
+from endemica.surveillance.bulletin.log import LogColumns, log_columns, read_log
 from endemica.surveillance.bulletin.summary import Bulletin, make_bulletin
-from endemica.tables.count_column.candidates import names_cases as names_plain_cases
+from endemica.tables.count_column.candidates import names_cases
 from endemica.tables.count_column.find import CountColumn
 from endemica.tables.count_column.line_list import outcome_column, signs_of_people
 from endemica.tables.counts.absent import ABSENT
@@ -47,32 +47,43 @@ def read_bulletin(options: BulletinOptions) -> Bulletin:
     )
     cases = _find_cases(table, wanted, options)
     deaths = options.deaths or _deaths_column(table, cases)
-    weeks, read = choice("calendar", options.calendar, WEEKS), None
-    columns = log_columns(cases, deaths, options)
-    dead = None
-    if deaths and (not columns or columns.only_preliminary):
-        dead = _find_deaths(table, wanted, options, deaths)
-    if not columns:
-        read = read_counted(cases, dead, wanted, options)
-    elif columns.only_preliminary:
-        # Such marks matter only to tell which of two figures for one period holds.
-        with muted() as said, suppress(EndemicaError):
-            read = read_counted(cases, dead, wanted, options, columns.mark)
-        if read and not read.repeats:
-            columns = None
-            for message in said:
-                tell(message)
-    if columns:
-        rows = read_log(cases, deaths, columns, options)
-    elif read:
-        rows, weeks = read.rows, weeks or read.weeks
+    weeks = choice("calendar", options.calendar, WEEKS)
+    source = _counts_or_log(table, wanted, options, cases, deaths)
+    if isinstance(source, LogColumns):
+        rows = read_log(cases, deaths, source, options)
+    else:
+        rows, weeks = source.rows, weeks or source.weeks
     waits = _waits(options, list(dict.fromkeys(row.disease for row in rows)))
     latest, zero_after = max(row.day for row in rows), math.inf
-    if (choice("absent", options.absent, ABSENT) or "zero" * cases.line_list) == "zero":
+    absent = choice("absent", options.absent, ABSENT)
+    if absent == "zero" or (absent is None and cases.line_list):
         # A series has its zeros already, as far as the file goes.
-        zero_after = -math.inf if columns else latest
+        zero_after = -math.inf if isinstance(source, LogColumns) else latest
     days = _days(options, weeks or "iso", latest)
     return make_bulletin(table.name, rows, days, waits, zero_after)
+
+
+def _counts_or_log(
+    table: Table, wanted: Wanted, options: BulletinOptions, cases: CountColumn, deaths: str | None
+) -> Counted | LogColumns:
+    """The file read as counts, or else the columns of the log that it is."""
+    log = log_columns(cases, deaths, options)
+    if log and not log.only_preliminary:
+        return log
+    dead = _find_deaths(table, wanted, options, deaths) if deaths else None
+    if log is None:
+        return read_counted(cases, dead, wanted, options)
+    # Such marks matter only to tell which of two figures for one period holds.
+    try:
+        with muted() as said:
+            counted = read_counted(cases, dead, wanted, options, log.mark)
+    except EndemicaError:
+        return log
+    if counted.repeats:
+        return log
+    for message in said:
+        tell(message)
+    return counted
 
 
 def _days(options: BulletinOptions, weeks: Weeks, latest: int) -> tuple[int, int] | None:
@@ -94,7 +105,7 @@ def _find_cases(table: Table, wanted: Wanted, options: BulletinOptions) -> Count
         note(taken_for(named, "cases"))
         return find_counts(table, wanted, replace(options, count=named))
     named = usual_column(table, "cases")
-    if named and not names_plain_cases(named) and signs_of_people(table, time_roles(table)) > 2:
+    if named and not names_cases(named) and signs_of_people(table, time_roles(table)) > 2:
         named = None
     if named:
         with muted(), suppress(EndemicaError):

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from endemica.common.arrays import Bools, Floats, Ints
 
 DAYS_A_YEAR = 365.25
+# The mean absolute difference of two normal values, in standard deviations.
+MEAN_DIFFERENCE = 1.128
 
 
 @dataclass(frozen=True)

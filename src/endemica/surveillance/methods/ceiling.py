@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from endemica.common.arrays import Bools, Floats, Ints
-from endemica.surveillance.methods.baseline import Baseline, History
+from endemica.surveillance.methods.baseline import MEAN_DIFFERENCE, Baseline, History
 from endemica.surveillance.methods.runs import exceeds
 
 DEVIATIONS, LEAST_CASES = 4.0, 5
@@ -130,10 +130,9 @@ def _lines(
     number = np.where(ends >= 2, ends - firsts, np.nan)
     sums = np.concatenate([[0], np.cumsum(values)])
     level = (sums[ends] - sums[firsts]) / number
-    # Changes from one period to the next, which a slow rise hardly widens. Their mean is 1.128
-    # standard deviations.
+    # Changes from one period to the next, which a slow rise hardly widens.
     changes = np.concatenate([[0, 0], np.cumsum(np.abs(values[1:] - values[:-1]))])
-    spread = (changes[ends] - changes[firsts + 1]) / (number - 1) / 1.128
+    spread = (changes[ends] - changes[firsts + 1]) / (number - 1) / MEAN_DIFFERENCE
     # A spread from few periods may be far too small.
     share = (level / np.maximum(level[2], 1e-100)).clip(0, 1)
     spread = np.maximum(spread, spread[2] * np.sqrt(share))

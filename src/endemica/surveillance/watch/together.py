@@ -1,4 +1,4 @@
-"""What only the areas together tell: their sum, the present period, and zeros that fill a form."""
+"""What only the areas together tell: their sum, and the present period."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

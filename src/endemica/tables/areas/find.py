@@ -11,6 +11,7 @@ from endemica.common.message import S_, EndemicaError, Quoted, Setting, note
 from endemica.tables.areas.levels import dropping, level_column, name_wholes
 from endemica.tables.areas.spellings import respell
 from endemica.tables.areas.totals import counted_twice
+from endemica.tables.areas.twice import beside
 from endemica.tables.areas.twins import doubt_spellings
 from endemica.tables.names import fold, quoted, words_of
 from endemica.tables.table import BLANK, Table, combine, first_rows
@@ -104,7 +105,7 @@ def find_areas(
         raise _mixed_kinds(table, apart[0])
     named += apart
     if named and not by:
-        note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(named)))
+        state_areas(named)
     if not named and not places and not everything:
         # A file about one place takes its name.
         lone = [name for name in labels if _level(name) is not None and table.codes(name)[0]]
@@ -151,7 +152,7 @@ def find_areas(
         if spelt.joined:
             # A sheet leaves the row of one spelling blank in the weeks of the other.
             slot = combine([part, period], len(table))
-            left_out |= ~reported & (np.bincount(slot, reported)[slot] > 0)
+            left_out |= beside(reported, slot)
     repeats, own_names = (
         frozenset(np.unique(area[rows]).tolist()) for rows in (repeating, namesakes)
     )
@@ -169,6 +170,15 @@ def find_areas(
         thinned,
         table,
     )
+
+
+def state_areas(columns: Sequence[str]) -> None:
+    note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(columns)))
+
+
+def columns_in_by(table: Table, by: Sequence[str]) -> list[str]:
+    """The columns that `by` names, which "all" does not."""
+    return [table.column(name, "by") for name in by if table.named(name) or fold(name) != ALL]
 
 
 def _level(name: str) -> int | None:

@@ -1,7 +1,6 @@
 """Lists with a row for each person: how they are known, their yes and no, and their deaths."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -103,12 +102,8 @@ def as_yes_no(table: Table, roles: Mapping[str, Role], column: str) -> Table | N
             _("Write yes or no for any that should count."),
             source=table.first_place(column, strange[0]),
         )
-    words = table.words.tolist()
-    words += [digit for digit in "01" if digit not in words]
-    codes = {None: 0, "": 0, "0": words.index("0"), "1": words.index("1")}
-    cells = table.cells.copy()
-    cells[:, table.columns.index(column)] = np.array([codes[each] for each in read])[positions]
-    return replace(table, cells=cells, words=np.array(words, dtype=object))
+    answers = np.array([each or "" for each in read], dtype=object)[positions]
+    return table.with_texts(column, np.ones(len(table), dtype=bool), answers)
 
 
 def is_binary(table: Table, roles: Mapping[str, Role], column: str) -> bool:
@@ -184,7 +179,8 @@ def _reading(
     if len(texts) > _MOST_ANSWERS:
         return None
     reading = {text: "" if is_missing(text) else read(text) for text in texts}
-    if read is person_words.died and has(column, person_words.OUTCOMES):
+    named = read is person_words.died and has(column, person_words.OUTCOMES)
+    if named:
         # The WHO's forms have A and D for alive and dead, and V or G and D in French.
         letters = {text: text.lower() for text in texts if reading[text] is None}
         if "d" in letters.values() and set(letters.values()) <= set("advg"):
@@ -194,5 +190,4 @@ def _reading(
     strange = rows[[each is None for each in said]].sum()
     # "F" is false, but not beside "M".
     plain = "1" in said or not strange or any(len(t) > 1 and reading[t] == "0" for t in texts)
-    named = read is person_words.died and has(column, person_words.OUTCOMES)
     return reading if plain and understood > (0 if named else strange) else None

@@ -31,6 +31,8 @@ _ZERO = Setting("absent", "zero")
 
 def with_rows(reports: Reports, like: Reports, index: Ints | int, value: float) -> Reports:
     """The reports, then rows for the parts of `like` with these periods and this value."""
+    if not len(like.index):
+        return reports
     n = len(reports.index)
     both = zip(vars(reports).values(), vars(like).values(), strict=True)
     more = Reports(*map(np.concatenate, both))

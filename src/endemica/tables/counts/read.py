@@ -12,7 +12,7 @@ from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Not, muted, note
 from endemica.options.declaration import choice
 from endemica.options.tables import CountOptions
-from endemica.tables.areas.find import ALL, Areas, find_areas
+from endemica.tables.areas.find import Areas, columns_in_by, find_areas, state_areas
 from endemica.tables.count_column.find import CountColumn, count_in_long, count_in_wide
 from endemica.tables.counts.absent import ABSENT, blanks_as_zeros, dashes_as_zeros
 from endemica.tables.counts.assemble import Source, Use, assemble
@@ -173,9 +173,8 @@ def _areas_columns(
             found = sort_rows([name for name in free if name not in use.apart], by).keys[0]
         by = [*use.places, *(x for x in found if not (use.places and is_place_heading(x)))]
         if by:
-            note(S_("The areas were read from {columns}; {by} changes that.", columns=quoted(by)))
-    named = [table.column(name, "by") for name in by if table.named(name) or fold(name) != ALL]
-    return list(dict.fromkeys([*named, *use.apart])) or by
+            state_areas(by)
+    return list(dict.fromkeys([*columns_in_by(table, by), *use.apart])) or by
 
 
 def _title(measure: CountColumn, free: list[str]) -> str:

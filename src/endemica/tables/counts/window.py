@@ -80,16 +80,20 @@ def outside(reports: Reports, every: dict[int, Window]) -> tuple[Bools, Bools]:
     return before, after
 
 
+def leaves_no_row(option: Setting, name: str) -> EndemicaError:
+    return EndemicaError(
+        _("{option} leaves no row.", option=option),
+        _("Give a period that the file has, or leave it out."),
+        Place(name),
+    )
+
+
 def without(reports: Reports, rows: Bools, option: Setting, name: str, summed: bool) -> Reports:
     """The reports less the `rows` that `option` leaves out, whose counts may be `summed`."""
     if not rows.any():
         return reports
     if rows.all():
-        raise EndemicaError(
-            _("{option} leaves no row.", option=option),
-            _("Give a period that the file has, or leave it out."),
-            Place(name),
-        )
+        raise leaves_no_row(option, name)
     said = plural(
         "{n} row was left out by {option}.",
         "{n} rows were left out by {option}.",

@@ -46,10 +46,6 @@ class Stamp(NamedTuple):
     short_year: bool = False
     edge: Edge | None = None
 
-    @property
-    def sunday(self) -> bool:
-        return self.weeks == "mmwr"
-
 
 _Y = r"(?P<year>\d{4})"
 _YY = r"(?P<year>\d{4}|\d\d)"
