@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from endemica.common.message import Message
-from endemica.runtime.job import Progress, current, running
+from endemica.runtime.job import Progress, ctrl_c_deferred, current, running
 
 if TYPE_CHECKING:
     import rich.progress
@@ -85,7 +85,8 @@ class _Terminal:
         if isinstance(event, Message):
             self._say(str(event))
         elif self._bar is None:
-            self._bar = _Bar(event) if sys.stderr.isatty() and not event.ended else None
+            with ctrl_c_deferred():
+                self._bar = _Bar(event) if sys.stderr.isatty() and not event.ended else None
         elif event.stage == self._bar.reached.stage:
             self._bar.move(event)
             if event.ended:

@@ -1,12 +1,14 @@
 """The job in hand: who hears of its progress and messages, how to stop it, and where it runs."""
 
 import itertools
+import signal
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from threading import Event
+from types import FrameType
 
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Message, Setting, listening
@@ -86,6 +88,29 @@ def stop_if_cancelled() -> None:
     """Long work calls this often, unless `progress`, `map_blocks` or the engine does so for it."""
     if (job := _job.get()) and job.cancel.is_set():
         raise Cancelled
+
+
+@contextmanager
+def ctrl_c_deferred() -> Iterator[None]:
+    """Put off a Ctrl-C until this short block ends.
+
+    One that lands inside Python's own code for threads can lose a thread or leave a lock held.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler):
+        yield
+        return
+    pressed: list[FrameType | None] = []
+    # Only the main thread may set a handler, and only it is ever interrupted.
+    with suppress(ValueError):
+        signal.signal(signal.SIGINT, lambda number, frame: pressed.append(frame))
+    try:
+        yield
+    finally:
+        with suppress(ValueError):
+            signal.signal(signal.SIGINT, handler)
+        if pressed:
+            handler(signal.SIGINT, pressed[0])
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from contextvars import copy_context
 from threading import Event
 from typing import Any, TypeVar
 
-from endemica.runtime.job import Job, current, running, stop_if_cancelled
+from endemica.runtime.job import Job, ctrl_c_deferred, current, running, stop_if_cancelled
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -49,12 +49,13 @@ def map_blocks(
         pool = ThreadPoolExecutor(threads, thread_name_prefix="endemica")
         # The blocks stop once nobody waits for them: after a cancel, a Ctrl-C or an error alike.
         over = Event()
+
+        def submit(item: Item) -> Future[Result]:
+            with ctrl_c_deferred():
+                return pool.submit(copy_context().run, alone, item, over)
+
         try:
-            yield from _in_order(
-                lambda item: pool.submit(copy_context().run, alone, item, over),
-                items,
-                lambda: threads,
-            )
+            yield from _in_order(submit, items, lambda: threads)
         finally:
             over.set()
             pool.shutdown(cancel_futures=True)
@@ -77,7 +78,11 @@ def _in_order(
 
 def _awaited(future: Any) -> Any:
     stop_if_cancelled()
-    # A wait with no time limit would miss a cancel and, on Windows, a Ctrl-C.
-    while isinstance(future, Future) and not wait([future], timeout=0.1).done:
+    if not isinstance(future, Future):
+        return future.result()
+    # A wait with no time limit would miss a cancel and a Ctrl-C.
+    while True:
+        with ctrl_c_deferred():
+            if wait([future], timeout=0.1).done:
+                return future.result()
         stop_if_cancelled()
-    return future.result()

@@ -102,7 +102,7 @@ def watch_areas(counts: Counts, options: WatchOptions) -> Watch:
     areas, work = list(watch.areas), list(cases.values())
     size = max(1, PERIODS_A_BLOCK // max(len(case.history) for case in work))
     blocks = [work[start : start + size] for start in range(0, len(work), size)]
-    done = map_blocks(detect_all, blocks, scheduler=current().scheduler)
+    done = list(map_blocks(detect_all, blocks, scheduler=current().scheduler))
     for i, verdict in zip(cases, (each for block in done for each in block), strict=True):
         marks = verdict.marks | areas[i].verdict.marks
         if (filled := areas[i].filled) is not None:
