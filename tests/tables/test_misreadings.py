@@ -193,3 +193,59 @@ def test_deaths_are_not_preferred_to_a_column_named_for_a_disease(file, refusal)
 def test_cases_and_deaths_are_not_added_up_whatever_their_column(file, refusal):
     path = file("district,month,type,value\nA,2020-01,cases,10\nA,2020-01,deaths,4\n")
     assert '--where "type=cases"' in refusal(path, by="district")
+
+
+WEEKS = "2023,1,A,3,100\n2023,2,A,5,90\n2023,3,A,2,120\n2023,1,B,4,70\n2023,2,B,1,66\n"
+CHOLERA = {"A": {"2023-W01": 3, "2023-W02": 5, "2023-W03": 2}, "B": {"2023-W01": 4, "2023-W02": 1}}
+
+
+@pytest.mark.parametrize("name", ["Cholera this week", "Current week", "Rougeole semaine"])
+def test_the_figures_of_a_week_are_not_its_number(file, counts, refusal, name):
+    assert counts(file(f"year,week,district,{name},population\n{WEEKS}")) == CHOLERA
+    assert f'"{name}"' in refusal(file(f"year,week,district,{name},deaths\n{WEEKS}"))
+    first = file(f"district,{name},year,week\nA,3,2023,1\nA,5,2023,2\nA,2,2023,3\n")
+    assert counts(first) == {"A": CHOLERA["A"]}
+    dated = file(f"date,{name}\n2023-01-02,3\n2023-01-09,5\n2023-01-16,2\n")
+    assert counts(dated) == {"all": CHOLERA["A"]}
+
+
+@pytest.mark.parametrize("name", ["Flu week", "Semaine en cours"])
+def test_a_weeks_number_stays_one_under_any_name(file, counts, name):
+    assert counts(file(f"year,{name},district,cases,population\n{WEEKS}")) == CHOLERA
+    dated = file(f"date,{name},xyz\n2023-01-02,1,3\n2023-01-09,2,5\n2023-01-16,3,2\n")
+    assert counts(dated) == {"all": CHOLERA["A"]}
+
+
+def test_last_weeks_figures_are_a_rival_and_no_obstacle(file, counts, notes):
+    path = file("year,Last week,week,deaths\n2023,9,1,3\n2023,3,2,5\n2023,5,3,2\n")
+    assert counts(path) == {"all": CHOLERA["A"]}
+    assert 'could also be in "Last week"' in notes(path)
+
+
+def test_columns_that_repeat_some_of_the_places_are_no_levels(file, counts):
+    path = file(
+        "Reporting Area,year,cases,Location 1,Location 2\nBo,2023,4,Bo,\nKono,2023,7,,Kono\n"
+    )
+    assert counts(path) == {"Bo": {"2023": 4}, "Kono": {"2023": 7}}
+
+
+@pytest.mark.parametrize(
+    ("name", "time", "doubted"),
+    [
+        ("totale_casi", "2020-04-01", True),
+        ("Total cases", "2020-04-01", True),
+        ("Total new cases", "2020-04-01", False),
+        ("cases", "2020-04-01", False),
+        ("Total cases", "2020-W14", False),
+    ],
+)
+def test_one_days_totals_are_doubted(file, name, time, doubted):
+    frame = endemica.tidy(file(f"date,district,{name}\n{time},Bo,114\n{time},Kono,23\n"))
+    assert frame["observed"].tolist() == [114, 23]
+    assert ["running total" in each for each in frame.attrs["warnings"]] == [True] * doubted
+
+
+def test_one_week_among_uneven_spans_is_not_the_whole_file(file, refusal):
+    spans = "5 Aug 2018 - 12 Aug 2018,12 Aug 2018 - 20 Aug 2018,20 Aug 2018 - 26 Aug 2018"
+    message = refusal(file(f"district,{spans}\nBeni,3,9,4\nOicha,0,2,1\n"))
+    assert '"5 Aug 2018 - 12 Aug 2018" looks like a span other than a week' in message

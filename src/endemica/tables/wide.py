@@ -73,7 +73,7 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
         split = None if roles else _split_names(table.columns)
         if split is None:
             if not roles and not time:
-                check_headings(table)
+                check_headings(table, table.columns)
             return None
         rows, main = split, 0
         found = [[bool(text) for text in rows[0]], [False] * len(table.columns)]
@@ -109,6 +109,7 @@ def periods_across(table: Table, roles: Mapping[str, Role], time: Sequence[str])
     kept = set(labels)
     unused = [j for j in rest if j not in kept or _is_measure(table, table.columns[j], roles)]
     if others := [table.columns[j] for j in unused]:
+        check_headings(table, others, len(across))
         warn(_("These columns are not periods and were left out: {names}.", names=quoted(others)))
     # A heading such as "Week ending" may stand in the corner or over the dates, as a title does.
     around = [text for row in rows for text in row[: first + 1] if time_words.week_edge(text)]

@@ -23,6 +23,8 @@ ALL = "all"
 # The level of place at which surveillance is done, in `label_words.PLACE_LEVELS`.
 _DISTRICT = 2
 _SMALLEST = len(label_words.PLACE_LEVELS) - 1
+# No more columns of places than this are compared with each other one.
+_MOST_LEVELS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,9 @@ def find_areas(
         if keys[name].any() and not _idle(name, distinct[name][1], keys, period)
     ]
     places = sorted(filter(_is_place, varied), key=label_words.is_code)
+    full = [name for name in (*named, *places) if table.codes(name).all()][:_MOST_LEVELS]
+    copies = {name for name in places if any(_copies(table, name, x) for x in full)}
+    varied, places = ([name for name in each if name not in copies] for each in (varied, places))
     if not by:
         named = _main_place(places, keys)
     others = [name for name in varied if name not in places and name not in named]
@@ -202,6 +207,14 @@ def _idle(name: str, texts: list[str], keys: dict[str, Ints], period: Ints) -> b
         return False
     rest = combine([period, *(key for other, key in keys.items() if other != name)], len(period))
     return bool(combine([rest, keys[name]], len(period)).max() == rest.max())
+
+
+def _copies(table: Table, name: str, other: str) -> bool:
+    """Whether a column only repeats some of the places of another, as one made for a map does."""
+    own, theirs = table.codes(name), table.codes(other)
+    if own.all() or ((own != theirs) & (own > 0)).any():
+        return False
+    return not np.isin(theirs[own == 0], own).any()
 
 
 def _is_label(table: Table, name: str) -> bool:

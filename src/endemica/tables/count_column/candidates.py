@@ -14,7 +14,7 @@ from endemica.tables.names import fold, words_of
 from endemica.tables.numbers import numeric_vote, parse_number
 from endemica.tables.table import Table, combine
 from endemica.tables.time.time_columns import Role
-from endemica.tables.vocabulary import count_words, label_words, person_words
+from endemica.tables.vocabulary import count_words, label_words, person_words, time_words
 from endemica.tables.vocabulary.matching import has, word_set
 
 # Cells are judged on this many first rows.
@@ -87,7 +87,8 @@ def likeliest(
     steady = [name for name in rest if _hardly_varies(table, name, labels)]
     if not (counts or told or labels) and len(likely) > 1:
         return None
-    kept = told + [name for name in rest if name not in steady] or rest
+    earlier = [name for name in rest if has(name, time_words.EARLIER)]
+    kept = told + [name for name in rest if name not in steady + earlier] or rest
     counts = [name for name in counts if name in kept]
     cases = [name for name in kept if has(name, count_words.CASE_WORDS)]
     if len(kept) == 1:
@@ -100,7 +101,7 @@ def likeliest(
         best = (cases or diseases) if labels else []
     if len(best) != 1:
         return None
-    rivals = [name for name in kept if name != best[0]]
+    rivals = [name for name in dict.fromkeys(kept + earlier) if name != best[0]]
     if names_cases(best[0]):
         return best[0], [name for name in rivals if has(name, _RIVALS)]
     # A column that is taken only for varying more than the others is no sure choice.

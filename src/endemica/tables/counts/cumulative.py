@@ -149,6 +149,16 @@ def doubt_running(every: Sequence[Series], title: str, table: Table, added: bool
             raise EndemicaError(problem, cure, table.place())
         warn(_('"{name}" may be a running total: it was read as it stands.', name=label), cure)
         return
+    one_day = all(each.frequency == "day" and len(each) == 1 for each in every)
+    if one_day and has(title, _TOTAL) and not names_new(title):
+        warn(
+            _('"{name}" may be a running total: it was read as it stands.', name=title),
+            S_(
+                "One date alone cannot tell. For the new counts, add the earlier dates to the "
+                "file, and {cumulative}."
+            ),
+            source=table.place(),
+        )
     # New counts fall about as often as they rise, but for the few weeks in which an epidemic grows.
     hinted = has(title, _TOTAL) or names_running(f"{table.name} {table.title}")
     yearly = np.array([each.frequency == "year" for each in every])

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from endemica.common.arrays import Bools, Dates
+from endemica.common.arrays import Bools, Dates, Ints
 from endemica.common.language import _
 from endemica.common.message import S_, EndemicaError, Quoted, Setting, muted, warn
 from endemica.tables.names import fold, plain, quoted, words_of
@@ -36,6 +36,7 @@ _EDGES = word_set("start starting begin beginning debut du from end ending ended
 _CODES = word_set("se kw ew")
 _PARTS = word_set("week semaine semana settimana woche month mois mes mese monat")
 _MEASURES = count_words.COUNT_WORDS - {"n", "number"} | count_words.RATE_WORDS | {"age", "old"}
+_OF_COUNTS = time_words.RELATIVE | count_words.DISEASES
 _TIMELY = time_words.PERIOD_NAMES | time_words.ONSET
 _WIDE = 30
 
@@ -71,6 +72,8 @@ def time_roles(table: Table) -> dict[str, Role]:
     for column in [name for name in roles if roles[name] == "part" and fold(name) in _CODES]:
         if _is_place_code(table, roles, column):
             del roles[column]
+    for column in _counts_among(table, roles):
+        del roles[column]
     if set(roles.values()) <= {"year"}:
         roles |= dict.fromkeys(unread, "part")
     if set(roles.values()) == {"part"}:
@@ -99,6 +102,27 @@ def _is_place_code(table: Table, roles: dict[str, Role], column: str) -> bool:
         and table.is_numeric(name)
         for name in codes
     )
+
+
+def _counts_among(table: Table, roles: dict[str, Role]) -> list[str]:
+    """The columns such as "Cholera this week" that count, while others tell the time."""
+    units = {name: time_words.time_unit(name) for name in roles}
+    doubted = {x for x in roles if units[x] and has(x, _OF_COUNTS) and table.is_numeric(x)}
+    others = [name for name in roles if name not in doubted]
+    if not (doubted and others):
+        return []
+    whole = any(roles[name] in ("date", "period") for name in others)
+    told, time = {units[name] for name in others}, combine(map(table.codes, others), len(table))
+    return [x for x in doubted if (whole or units[x] in told) and not _numbers_time(table, x, time)]
+
+
+def _numbers_time(table: Table, column: str, time: Ints) -> bool:
+    """Whether figures are alike in all the rows of each time, and those are many or they run on."""
+    numbers = [int(text[:9]) for text in table.distinct(column)[1] if text.isdecimal()]
+    if 0 in numbers or combine([time, table.codes(column)], len(table)).max() > time.max():
+        return False
+    runs = (np.abs(np.diff(numbers)) == 1).sum() >= max(2, 0.8 * (len(numbers) - 1))
+    return bool(runs or len(table) >= 3 * (time.max() + 1))
 
 
 def _are_joined_dates(name: str, texts: list[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 
 from endemica.common.language import N_, _
@@ -14,7 +15,7 @@ from endemica.tables.vocabulary import time_words
 from endemica.tables.vocabulary.matching import has
 
 _MONTH = rf"(?:{'|'.join(time_words.MONTHS)})\.?"
-_DAY = r"[0-9][-/.0-9]{7,9}"
+_DAY = rf"(?:[0-9][-/.0-9]{{7,9}}|[0-9]{{1,2}} {_MONTH} [0-9]{{4}})"
 # DHIS2's ids and names come first. Each is tried only on a text that is no period.
 _KINDS = {
     N_("a period of two weeks"): r"\d{4}biw\d+|bi-?week.*|quinzaine.*",
@@ -82,14 +83,14 @@ def likely_cause(table: Table, found_none: bool) -> EndemicaError | None:
     return None
 
 
-def check_headings(table: Table) -> None:
-    """Refuse periods across the columns that are of a kind or a calendar that is not read."""
+def check_headings(table: Table, columns: Sequence[str], read: int = 0) -> None:
+    """Refuse periods of a kind or a calendar that is not read, if they outnumber those `read`."""
     found = []
-    for text in table.columns[:_SEARCHED]:
+    for text in columns[:_SEARCHED]:
         name = _other_calendar(text, timely=False)
         if cause := _in_other_calendar(text, name) if name else unread_kind(text):
             found.append(cause)
-    if len(found) > 1:
+    if len(found) > max(1, read):
         raise table.error(*found[0])
 
 

@@ -77,6 +77,9 @@ _JOINED = {
 _PHRASES = {
     edge: re.compile(rf"(?<![a-z])(?:{each})(?![a-z])") for edge, each in WEEK_EDGES.items()
 }
+# As in "Last week" and "Cette semaine", which head the figures of a period and not its number.
+EARLIER = word_set("last previous past prior derniere dernier precedente precedent passee anterior")
+RELATIVE = EARLIER | word_set("this current per ce cette cours courante courant par esta actual")
 # Dates that are about a person or a record, not about when cases happened.
 OTHER_DATES = word_set(
     "birth naissance dob updated lastupdated update modified created extracted export exported maj"
