@@ -1,6 +1,5 @@
 import os
 import threading
-import time
 
 import numpy as np
 import pytest
@@ -92,8 +91,12 @@ def test_fingerprints_tell_inputs_apart():
 
 
 def test_threads_keep_the_order_and_the_notes_and_do_not_multiply():
+    overtaken = threading.Event()
+
     def work(item):
-        time.sleep(0.02 * (item == 0))
+        if item == 2:
+            overtaken.set()
+        assert item or overtaken.wait(120)
         note("once")
         return item, thread_count(), threading.get_ident()
 
