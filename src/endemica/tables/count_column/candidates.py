@@ -87,7 +87,7 @@ def likeliest(
     steady = [name for name in rest if _hardly_varies(table, name, labels)]
     if not (counts or told or labels) and len(likely) > 1:
         return None
-    earlier = [name for name in rest if has(name, time_words.EARLIER)]
+    earlier = [x for x in rest if has(x, time_words.EARLIER) and time_words.time_unit(x)]
     kept = told + [name for name in rest if name not in steady + earlier] or rest
     counts = [name for name in counts if name in kept]
     cases = [name for name in kept if has(name, count_words.CASE_WORDS)]
