@@ -205,6 +205,7 @@ def test_the_figures_of_a_week_are_not_its_number(file, counts, refusal, name):
     assert f'"{name}"' in refusal(file(f"year,week,district,{name},deaths\n{WEEKS}"))
     first = file(f"district,{name},year,week\nA,3,2023,1\nA,5,2023,2\nA,2,2023,3\n")
     assert counts(first) == {"A": CHOLERA["A"]}
+    assert '"1E+00"' in refusal(file(f"year,week,{name}\n2023,1E+00,3\n2023,2E+00,5\n"))
     dated = file(f"date,{name}\n2023-01-02,3\n2023-01-09,5\n2023-01-16,2\n")
     assert counts(dated) == {"all": CHOLERA["A"]}
 

@@ -72,10 +72,12 @@ def time_roles(table: Table) -> dict[str, Role]:
     for column in [name for name in roles if roles[name] == "part" and fold(name) in _CODES]:
         if _is_place_code(table, roles, column):
             del roles[column]
+    if all(
+        role == "year" or (role == "part" and has(name, _OF_COUNTS)) for name, role in roles.items()
+    ):
+        roles |= dict.fromkeys(unread, "part")
     for column in _counts_among(table, roles):
         del roles[column]
-    if set(roles.values()) <= {"year"}:
-        roles |= dict.fromkeys(unread, "part")
     if set(roles.values()) == {"part"}:
         roles |= dict.fromkeys(short_years, "year")
     return roles
