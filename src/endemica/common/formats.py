@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import cache
+from itertools import islice
 
 from endemica.common.language import _, language
 
@@ -53,6 +54,12 @@ def listing(items: Iterable[str]) -> str:
     """`a, b and c`."""
     *first, last = list(items) or [""]
     return _("{items} and {last}", items=", ".join(first), last=last) if first else last
+
+
+def abridged(items: Iterable[str], most: int, separator: str = ", ") -> str:
+    """`a, b, …`: the first items, and a mark if there are more."""
+    shown = list(islice(items, most + 1))
+    return separator.join(shown[:most] + ["…"] * (len(shown) > most))
 
 
 def plural(one: str, many: str, n: float, /, **fields: object) -> str:

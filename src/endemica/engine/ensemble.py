@@ -10,7 +10,7 @@ from endemica.common.arrays import Bools, Floats
 from endemica.common.formats import number
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, suggest, warn
-from endemica.model.scope import base_name
+from endemica.model.expr import base_name
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from endemica.common.formats import abridged
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Setting, suggest, warn
 from endemica.field.age_prevalence import read as read_ages
@@ -90,5 +91,5 @@ def _warn_once(fits: Sequence[Fit]) -> None:
         if len(labels) == len(fits):
             warn(warning)
         else:
-            shown = ", ".join(labels[:5] + ["…"] * (len(labels) > 5))
+            shown = abridged(labels, 5)
             warn(_("{groups}: {warning}", groups=shown, warning=warning))

@@ -20,7 +20,7 @@ from endemica.model.declarations import (
 from endemica.model.definition import Compartment, Flow, Model, Output, Parameter
 from endemica.model.dimensions import Power, Undeclared, check_flow, declared_power, power_of_time
 from endemica.model.document import Document
-from endemica.model.expr import FLOWS, NOW, ZERO, Expr, constant, flow, names_in, state
+from endemica.model.expr import FLOWS, NOW, ZERO, Expr, base_name, constant, flow, names_in, state
 from endemica.model.extend import make_counter
 from endemica.model.flow_slips import check_flows
 from endemica.model.flows import as_text, compartment_cells, expand_flow, flow_kind
@@ -30,7 +30,6 @@ from endemica.model.scope import (
     FaultyName,
     Grouped,
     Scope,
-    base_name,
     cell_name,
     combinations,
     single,

@@ -11,7 +11,7 @@ from itertools import combinations
 from endemica.common.language import _, file_text
 from endemica.common.message import note, warn
 from endemica.model.algebra import substitute
-from endemica.model.expr import NOW, Expr, names_in, parameter
+from endemica.model.expr import NOW, Expr, base_name, names_in, parameter
 from endemica.model.uses import Declared, Role, Use, Uses, counts_people
 
 Factors = dict[str, tuple[float, float]]
@@ -29,7 +29,7 @@ def scaled(values: Collection[Expr], factors: Factors) -> Sequence[Expr]:
     if not factors:
         return list(values)
     changes = {
-        parameter(name): parameter(name) * math.prod(factors.get(name.partition("[")[0], ()))
+        parameter(name): parameter(name) * math.prod(factors.get(base_name(name), ()))
         for name in names_in(values, "parameter")
     }
     return substitute(values, changes)

@@ -17,11 +17,10 @@ from endemica.common.language import _
 from endemica.common.message import EndemicaError
 from endemica.model.definition import Model
 from endemica.model.effects import Effects, Round, rank_switch, reading_switch
-from endemica.model.expr import ZERO, Expr, parameter
+from endemica.model.expr import ZERO, Expr, base_name, parameter
 from endemica.model.layers import Layer
 from endemica.model.measures import MeasuredModel
 from endemica.model.rounds import Jump, Measure
-from endemica.model.scope import base_name
 
 Without = frozenset[Measure]
 _Timing = tuple[tuple[float, tuple[tuple[str, float], ...]], ...]

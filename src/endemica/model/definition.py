@@ -13,8 +13,8 @@ from endemica.common.language import _, file_text
 from endemica.common.message import EndemicaError, Place, suggest
 from endemica.model.algebra import substitute
 from endemica.model.conversions import converted
-from endemica.model.expr import ZERO, Expr, flow, parameter, state, total
-from endemica.model.scope import Scope, base_name
+from endemica.model.expr import ZERO, Expr, base_name, flow, parameter, state, total
+from endemica.model.scope import Scope
 from endemica.model.units import Clock
 from endemica.model.uses import Role, counts_people
 

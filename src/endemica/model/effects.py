@@ -11,10 +11,20 @@ from typing import NamedTuple
 
 from endemica.model.algebra import substitute
 from endemica.model.definition import Model
-from endemica.model.expr import NOW, ONE, ZERO, Expr, apply, combine, constant, names_in, parameter
+from endemica.model.expr import (
+    NOW,
+    ONE,
+    ZERO,
+    Expr,
+    apply,
+    base_name,
+    combine,
+    constant,
+    names_in,
+    parameter,
+)
 from endemica.model.layers import Layer, at_rank
 from endemica.model.rounds import Measure
-from endemica.model.scope import base_name
 
 # A parameter's name to its value, under the other measures, when the round began.
 Read = Callable[[str], Expr]

@@ -183,6 +183,11 @@ def walk(roots: Iterable[Expr], uses: int | None = None) -> list[Expr]:
     return order
 
 
+def base_name(name: str) -> str:
+    """`I` for `I[child]`."""
+    return name.partition("[")[0]
+
+
 def names_in(roots: Iterable[Expr], op: str) -> list[str]:
     """The names of the parameters, states or flows (`op`) that these expressions use."""
     return [node.name for node in walk(roots, _LEAVES[op]) if node.op == op]

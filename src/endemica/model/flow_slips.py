@@ -9,8 +9,18 @@ from endemica.common.message import warn
 from endemica.model.algebra import substitute
 from endemica.model.declarations import time_name
 from endemica.model.definition import Flow, Model
-from endemica.model.expr import NOW, STATES, ZERO, Expr, constant, names_in, parameter, state, walk
-from endemica.model.scope import base_name
+from endemica.model.expr import (
+    NOW,
+    STATES,
+    ZERO,
+    Expr,
+    base_name,
+    constant,
+    names_in,
+    parameter,
+    state,
+    walk,
+)
 from endemica.model.unit_text import read_words, respelt
 from endemica.model.uses import people_power
 

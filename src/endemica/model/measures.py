@@ -13,10 +13,10 @@ from endemica.common.message import EndemicaError
 from endemica.model.algebra import substitute
 from endemica.model.definition import Model, Move
 from endemica.model.effects import Effects
-from endemica.model.expr import NOW, Expr, parameter
+from endemica.model.expr import NOW, Expr, base_name, parameter
 from endemica.model.flows import compartment_cells
 from endemica.model.rounds import Jump, Measure, Schedule, at_full_strength, jumps_of, round_starts
-from endemica.model.scope import Grouped, base_name
+from endemica.model.scope import Grouped
 from endemica.model.scope import combinations as level_combinations
 
 __all__ = ["Jump", "Measure", "Schedule", "at_full_strength", "jumps_of", "round_starts"]

@@ -10,9 +10,8 @@ from endemica.model.conversions import near
 from endemica.model.declarations import time_name
 from endemica.model.definition import Model
 from endemica.model.document import Document
-from endemica.model.expr import FLOWS, STATES, Expr
+from endemica.model.expr import FLOWS, STATES, Expr, base_name
 from endemica.model.schema import OutputEntry
-from endemica.model.scope import base_name
 from endemica.model.syntax import Call, Name, Number, Syntax, Terms
 from endemica.model.unit_text import respelt
 from endemica.model.units import Clock, kind, read_unit

@@ -46,11 +46,6 @@ def cell_name(name: str, levels: Sequence[str]) -> str:
     return f"{name}[{','.join(levels)}]" if levels else name
 
 
-def base_name(name: str) -> str:
-    """`I` for `I[child]`."""
-    return name.partition("[")[0]
-
-
 def combinations(groups: Groups, axes: Sequence[str]) -> Iterator[dict[str, str]]:
     levels = [groups[axis.removesuffix(OTHER)] for axis in axes]
     if math.prod(map(len, levels)) > limits.MODEL_TERMS:

@@ -7,7 +7,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from endemica.common.message import Place
-from endemica.model.expr import FLOWS, NOW, ONE, ZERO, Expr, constant, names_in, parameter, walk
+from endemica.model.expr import (
+    FLOWS,
+    NOW,
+    ONE,
+    ZERO,
+    Expr,
+    base_name,
+    constant,
+    names_in,
+    parameter,
+    walk,
+)
 
 POPULATIONS = ("population", "pop", "people", "habitants", "inhabitants")
 # Formulas that use one another twice over have more paths than could ever be followed.
@@ -98,7 +109,7 @@ class Uses:
     def parameter(self, node: Expr) -> Declared | None:
         """The parameter that this is, as its name gives it."""
         own = node.args[0] if node.op == "mul" else node
-        each = self.declared.get(own.name.partition("[")[0]) if own.op == "parameter" else None
+        each = self.declared.get(base_name(own.name)) if own.op == "parameter" else None
         return each if each and (own is node or node.args[1] is constant(each.size)) else None
 
     def is_pure(self, node: Expr) -> bool:
@@ -216,7 +227,7 @@ def counts_people(value: Expr, declared: Mapping[str, Declared]) -> bool:
     if not any(each.factor != 1 for each in declared.values()):
         return False
     known = {name for name, each in declared.items() if each.people}
-    people = [x for x in names_in([value], "parameter") if x.partition("[")[0] in known]
+    people = [x for x in names_in([value], "parameter") if base_name(x) in known]
     return bool(value.uses & FLOWS) or people_power(value, people) > 0
 
 

@@ -11,7 +11,7 @@ from endemica.common.arrays import Floats
 from endemica.common.language import N_, _, file_text
 from endemica.common.message import EndemicaError, warn
 from endemica.model.definition import Model, Parameter
-from endemica.model.scope import base_name
+from endemica.model.expr import base_name
 from endemica.model.units import convert
 from endemica.options.values import time_text
 

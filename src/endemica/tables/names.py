@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations
 
+from endemica.common.formats import abridged
 from endemica.common.language import _
 
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
@@ -222,13 +223,11 @@ def as_list(given: str | Iterable[str] | None) -> list[str]:
 
 def quoted(names: Iterable[str], most: int = 12) -> str:
     """Names for a message, each in quotes since it may hold a comma."""
-    every = list(names)
-    cut = (name if len(name) <= 90 else name[:89] + "…" for name in every[:most])
-    shown = [f'"{name}"' for name in cut]
-    return ", ".join(shown + ["…"] * (len(every) > most))
+    cut = (name if len(name) <= 90 else name[:89] + "…" for name in names)
+    return abridged((f'"{name}"' for name in cut), most)
 
 
 def paired(pairs: Sequence[tuple[str, str]], most: int = 6) -> str:
     """Pairs of names for a message."""
-    shown = [_('"{first}" and "{second}"', first=a[:90], second=b[:90]) for a, b in pairs[:most]]
-    return ", ".join(shown + ["…"] * (len(pairs) > most))
+    shown = (_('"{first}" and "{second}"', first=a[:90], second=b[:90]) for a, b in pairs)
+    return abridged(shown, most)

@@ -9,8 +9,7 @@ from endemica.common.formats import listing
 from endemica.common.language import _
 from endemica.model.algebra import substitute
 from endemica.model.definition import Flow, Model
-from endemica.model.expr import STATES, ZERO, Expr, state, walk
-from endemica.model.scope import base_name
+from endemica.model.expr import STATES, ZERO, Expr, base_name, state, walk
 
 
 @dataclass(frozen=True, eq=False)

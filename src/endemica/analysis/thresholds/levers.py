@@ -9,8 +9,7 @@ import numpy as np
 from endemica.common.arrays import Floats, Ints
 from endemica.common.language import file_text
 from endemica.model.definition import Model, Parameter
-from endemica.model.expr import ONE, PARAMETERS, walk
-from endemica.model.scope import base_name
+from endemica.model.expr import ONE, PARAMETERS, base_name, walk
 from endemica.model.values import Values
 
 _MOST_LEVELS = 25

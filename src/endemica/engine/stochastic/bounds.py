@@ -9,8 +9,18 @@ from collections.abc import Sequence
 
 from endemica.model.algebra import gradients, substitute
 from endemica.model.definition import Flow, Model, Move
-from endemica.model.expr import NOW, STATES, TIME, ZERO, Expr, apply, combine, state, walk
-from endemica.model.scope import base_name
+from endemica.model.expr import (
+    NOW,
+    STATES,
+    TIME,
+    ZERO,
+    Expr,
+    apply,
+    base_name,
+    combine,
+    state,
+    walk,
+)
 
 Range = tuple[Expr, Expr]
 _SHIFT = state(":shift")

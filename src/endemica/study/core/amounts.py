@@ -9,9 +9,9 @@ from endemica.common.message import EndemicaError, Key
 from endemica.model.conversions import converted
 from endemica.model.definition import Model
 from endemica.model.document import Document
-from endemica.model.expr import Expr, names_in, parameter
+from endemica.model.expr import Expr, base_name, names_in, parameter
 from endemica.model.extend import expression
-from endemica.model.scope import base_name, single
+from endemica.model.scope import single
 from endemica.model.units import convert
 from endemica.model.uses import Role
 from endemica.study.core.amount_units import without_unit

@@ -14,9 +14,9 @@ from endemica.common.message import EndemicaError, Place
 from endemica.engine.evaluate import Evaluator, evaluate, switches_of
 from endemica.engine.times import timetable
 from endemica.model.definition import Parameter
+from endemica.model.expr import base_name
 from endemica.model.measures import MeasuredModel
 from endemica.model.rounds import Jump, Measure, merged
-from endemica.model.scope import base_name
 from endemica.model.values import Values
 from endemica.planning.programmes import Programme
 from endemica.study.core.definition import Study

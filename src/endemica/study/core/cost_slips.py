@@ -7,9 +7,8 @@ from endemica.common.message import Key, warn
 from endemica.engine.evaluate import evaluate
 from endemica.model.algebra import substitute
 from endemica.model.conversions import near
-from endemica.model.expr import Expr, names_in, parameter, walk
+from endemica.model.expr import Expr, base_name, names_in, parameter, walk
 from endemica.model.flow_slips import MANY
-from endemica.model.scope import base_name
 from endemica.model.unit_text import read_words
 from endemica.model.units import read_unit
 from endemica.model.uses import POPULATIONS, people_power

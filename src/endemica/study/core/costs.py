@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Key, note, suggest, warn
 from endemica.model.definition import Model
-from endemica.model.expr import ONE, ZERO, Expr, state, total
+from endemica.model.expr import ONE, ZERO, Expr, base_name, state, total
 from endemica.model.measures import Measure
-from endemica.model.scope import base_name
 from endemica.planning.cost_model import (
     Accrual,
     Cost,

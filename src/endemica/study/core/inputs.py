@@ -15,10 +15,9 @@ from endemica.model.conversions import conversions, near, scaled
 from endemica.model.declarations import declare
 from endemica.model.definition import Model, Parameter
 from endemica.model.dimensions import Power, Undeclared, declared_power, power_of_time
-from endemica.model.expr import PARAMETERS, Expr, names_in, walk
+from endemica.model.expr import PARAMETERS, Expr, base_name, names_in, walk
 from endemica.model.extend import expression
 from endemica.model.flow_slips import check_has_time
-from endemica.model.scope import base_name
 from endemica.model.syntax import NAME, parse
 from endemica.model.unit_text import respelt
 from endemica.model.units import (

@@ -6,9 +6,8 @@ from endemica.common.formats import listing, number
 from endemica.common.language import _
 from endemica.common.message import note, warn
 from endemica.model.definition import Model
-from endemica.model.expr import names_in, parameter
+from endemica.model.expr import base_name, names_in, parameter
 from endemica.model.rounds import Measure, round_starts
-from endemica.model.scope import base_name
 from endemica.model.units import duration
 from endemica.study.core.period import Period
 from endemica.study.core.schema.file import BaseStudyFile

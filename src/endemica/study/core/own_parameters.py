@@ -11,9 +11,9 @@ from endemica.common.message import EndemicaError, Place, nearest, suggest, warn
 from endemica.model.declarations import check_name, declare, note_time
 from endemica.model.definition import Model, Parameter
 from endemica.model.document import Document
-from endemica.model.expr import parameter
+from endemica.model.expr import base_name, parameter
 from endemica.model.extend import with_parameters
-from endemica.model.scope import base_name, single
+from endemica.model.scope import single
 from endemica.model.syntax import NAME
 from endemica.model.units import check_unit, convert, implied_unit, read_unit, typed_unit
 from endemica.study.core.faults import isolated

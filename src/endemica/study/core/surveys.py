@@ -17,7 +17,7 @@ from endemica.field.result import Fit
 from endemica.model.declarations import time_name
 from endemica.model.definition import Model, Parameter
 from endemica.model.document import Document
-from endemica.model.scope import base_name
+from endemica.model.expr import base_name
 from endemica.model.units import kind, read_unit
 from endemica.model.validation import UnknownKey
 from endemica.model.values import check_bounds

@@ -10,7 +10,7 @@ from endemica.common.faults import raise_all
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, suggest
 from endemica.model.definition import Model
-from endemica.model.scope import base_name
+from endemica.model.expr import base_name
 from endemica.planning.programmes import Programme
 from endemica.study.core.definition import Study
 from endemica.study.core.period import Period

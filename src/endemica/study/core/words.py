@@ -9,7 +9,7 @@ from endemica.analysis.thresholds.targets import R0
 from endemica.common.formats import UNKNOWN, between, number, percent, plural, ungrouped
 from endemica.common.language import _, file_text
 from endemica.model.definition import Model, Output, Parameter
-from endemica.model.scope import base_name
+from endemica.model.expr import base_name
 from endemica.model.units import Clock, read_unit, time_word
 from endemica.report.words import capital, with_unit
 from endemica.study.core.period import Period

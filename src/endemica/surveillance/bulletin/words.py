@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from endemica.common.formats import number, percent, plural
+from endemica.common.formats import abridged, number, percent, plural
 from endemica.common.language import _
 from endemica.surveillance.bulletin.figures import AWAITED
 from endemica.surveillance.bulletin.summary import (
@@ -41,7 +41,7 @@ def _silence(areas: pd.DataFrame) -> list[str]:
     silent = silent.sort_values(["off", "last_report"], ascending=[True, False])
     several = areas["disease"].nunique() > 1
     names = []
-    for disease, area, period in silent[["disease", "area", "last_report"]][:_MOST_NAMES].values:
+    for disease, area, period in silent[["disease", "area", "last_report"]].values:
         since = _("silent since {period}", period=period) if period else _("no figure yet")
         names.append(f"{area} ({f'{disease}, ' if several else ''}{since})")
     return [
@@ -49,7 +49,7 @@ def _silence(areas: pd.DataFrame) -> list[str]:
             "{n} area sent no figure, or too few, so it is not known to be clear: {names}.",
             "{n} areas sent no figure, or too few, so they are not known to be clear: {names}.",
             silent["area"].nunique(),
-            names=", ".join(names + ["…"] * (len(silent) > _MOST_NAMES)),
+            names=abridged(names, _MOST_NAMES),
         )
     ]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from endemica.common.arrays import Bools
 from endemica.common.faults import raise_all
+from endemica.common.formats import abridged
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, Quoted, Setting, note
 from endemica.tables.names import quoted
@@ -85,5 +86,4 @@ def _fault(text: str, column: str) -> tuple[str, str]:
 
 
 def _lines(table: Table, rows: Bools) -> str:
-    lines = np.unique(table.lines[rows]).tolist()
-    return ", ".join([*map(str, lines[:_LISTED]), *["…"] * (len(lines) > _LISTED)])
+    return abridged(map(str, np.unique(table.lines[rows])), _LISTED)

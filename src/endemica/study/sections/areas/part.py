@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from endemica.common.formats import listing, number, plural
+from endemica.common.formats import abridged, listing, number, plural
 from endemica.common.language import _
 from endemica.report.page import Block, Chapter, Grid, Numbers, Part, Text
 from endemica.report.words import capital, quoted
@@ -83,7 +83,7 @@ def _replaced(country: Country) -> Iterator[str]:
 
 
 def _names(areas: list[Area], most: int = 40) -> str:
-    return ", ".join([*(area.name for area in areas[:most]), *["…"] * (len(areas) > most)])
+    return abridged((area.name for area in areas), most)
 
 
 def _matching(country: Country, match: MatchEntry) -> Iterator[Block]:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
+from endemica.common.formats import abridged
 from endemica.common.language import N_, _
 from endemica.common.message import note, warn
 from endemica.tables.names import near_twins, quoted
@@ -32,5 +33,5 @@ def twin_regions(regions: Sequence[str]) -> None:
 
 def _tell(say: Callable[[str, str], None], problem: str, pairs: Sequence[tuple[str, str]]) -> None:
     if pairs:
-        shown = [*map(quoted, pairs[:_MOST_SHOWN]), *["…"] * (len(pairs) > _MOST_SHOWN)]
-        say(_(problem, names="; ".join(shown)), _("If one is misspelt, correct it."))
+        shown = abridged(map(quoted, pairs), _MOST_SHOWN, "; ")
+        say(_(problem, names=shown), _("If one is misspelt, correct it."))

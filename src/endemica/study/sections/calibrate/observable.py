@@ -9,9 +9,8 @@ from endemica.common.language import _, file_text
 from endemica.common.message import S_, EndemicaError, muted, warn
 from endemica.engine.evaluate import Evaluator
 from endemica.model.definition import Model, Output
-from endemica.model.expr import FLOWS, Expr, names_in
+from endemica.model.expr import FLOWS, Expr, base_name, names_in
 from endemica.model.extend import expression
-from endemica.model.scope import base_name
 from endemica.model.syntax import NAME
 from endemica.model.units import read_unit
 from endemica.options.declaration import choice

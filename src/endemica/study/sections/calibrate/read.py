@@ -11,7 +11,7 @@ from endemica.analysis.calibration.problem import Observations, Problem
 from endemica.common.formats import listing, number, ungrouped
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, note, warn
-from endemica.model.scope import base_name
+from endemica.model.expr import base_name
 from endemica.planning.programmes import BASELINE
 from endemica.study.core.context import Context
 from endemica.study.core.definition import Study

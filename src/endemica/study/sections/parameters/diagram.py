@@ -11,8 +11,7 @@ from endemica.common.arrays import Floats
 from endemica.common.formats import listing
 from endemica.common.language import _, file_text
 from endemica.model.definition import Compartment, Flow, Model
-from endemica.model.expr import names_in
-from endemica.model.scope import base_name
+from endemica.model.expr import base_name, names_in
 from endemica.report import charts
 from endemica.report.page import Chart
 from endemica.report.words import sentences

@@ -11,7 +11,7 @@ from endemica.common.language import _, file_text
 from endemica.field.charts import fit_charts
 from endemica.field.result import Fit
 from endemica.model.definition import Model, Parameter
-from endemica.model.scope import base_name
+from endemica.model.expr import base_name
 from endemica.report.page import (
     Block,
     Bullets,

@@ -22,8 +22,7 @@ from endemica.common.formats import percent
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, note
 from endemica.model.definition import Model
-from endemica.model.expr import names_in
-from endemica.model.scope import base_name
+from endemica.model.expr import base_name, names_in
 from endemica.runtime.job import progress
 from endemica.study.core.definition import Study
 from endemica.study.core.faults import isolated

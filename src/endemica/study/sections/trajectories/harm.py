@@ -10,9 +10,8 @@ from endemica.analysis.steady.infection import infection_of, without
 from endemica.common.arrays import Floats
 from endemica.common.language import _
 from endemica.common.message import EndemicaError, muted, warn
-from endemica.model.expr import ZERO
+from endemica.model.expr import ZERO, base_name
 from endemica.model.rounds import Measure
-from endemica.model.scope import base_name
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.context import Context
 from endemica.study.core.costs import means_cost

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from endemica.common.formats import listing, number
+from endemica.common.formats import abridged, listing, number
 from endemica.common.language import _
 from endemica.common.message import warn
 from endemica.engine.evaluate import evaluate
@@ -58,7 +58,7 @@ def note_idle_rounds(context: Context) -> frozenset[str]:
                 'Some rounds of "{name}" have no effect: its parameters are the same without them.'
                 " Their numbers: {rounds}.",
                 name=measure.name,
-                rounds=", ".join(rounds[:_MOST_LISTED] + ["…"] * (len(rounds) > _MOST_LISTED)),
+                rounds=abridged(rounds, _MOST_LISTED),
             )
             warn(placed(problem, study, measure, partly), cure, source=measure.place)
     return frozenset(wholly)

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from endemica.analysis.steady.infection import infection_of
 from endemica.common.formats import number
 from endemica.common.language import _
-from endemica.model.expr import ZERO
+from endemica.model.expr import ZERO, base_name
 from endemica.model.rounds import Measure
-from endemica.model.scope import base_name
 from endemica.planning.programmes import BASELINE, Programme
 from endemica.study.core.context import ByArea, Context
 from endemica.study.core.definition import Study

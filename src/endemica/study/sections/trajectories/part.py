@@ -9,8 +9,8 @@ import numpy as np
 from endemica.common.formats import number, percent, plural
 from endemica.common.language import _
 from endemica.model.definition import Model
+from endemica.model.expr import base_name
 from endemica.model.measures import Measure
-from endemica.model.scope import base_name
 from endemica.model.units import Clock
 from endemica.report.page import Block, Chapter, Grid, Numbers, Part, Text
 from endemica.report.words import capital, quoted
