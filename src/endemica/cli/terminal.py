@@ -85,8 +85,9 @@ class _Terminal:
         if isinstance(event, Message):
             self._say(str(event))
         elif self._bar is None:
-            with ctrl_c_deferred():
-                self._bar = _Bar(event) if sys.stderr.isatty() and not event.ended else None
+            if sys.stderr.isatty() and not event.ended:
+                with ctrl_c_deferred():
+                    self._bar = _Bar(event)
         elif event.stage == self._bar.reached.stage:
             self._bar.move(event)
             if event.ended:

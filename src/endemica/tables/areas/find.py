@@ -89,13 +89,11 @@ def find_areas(
     level = None if counts is None else level_column(table, free)
     tiers = _tiers([name for name in (*named, *labels) if name != level and _is_place(name)])
     table, wholes = name_wholes(spelt.table, tiers, level)
-    changed = {*spelt.joined, *wholes}
-    distinct = spelt.distinct | {name: table.distinct(name) for name in changed}
-    keys = {name: key for name, (key, _texts) in distinct.items()}
+    keys = {name: table.distinct(name)[0] for name in (*named, *labels)}
     varied = [
         name
         for name in labels
-        if keys[name].any() and not _idle(name, distinct[name][1], keys, period)
+        if keys[name].any() and not _idle(name, table.distinct(name)[1], keys, period)
     ]
     places = sorted(filter(_is_place, varied), key=label_words.is_code)
     full = [name for name in (*named, *places) if table.codes(name).all()][:_MOST_LEVELS]

@@ -27,9 +27,6 @@ class Spellings:
     # Names that were joined for their code alone, with its column.
     renamed: dict[str, tuple[str, list[Pair]]] = field(default_factory=dict)
 
-    # Each column's `Table.distinct`, from before any name was joined.
-    distinct: dict[str, tuple[Ints, list[str]]] = field(default_factory=dict)
-
     def explain(self, named: Sequence[str], summed: Sequence[str]) -> None:
         """Say what was done in the columns that name the areas, or that are added up."""
         for column in (*named, *summed):
@@ -88,7 +85,7 @@ class _Column:
         self.spelt, self.table, self.name = spelt, spelt.table, name
         self.others = [each for each in columns if each != name]
         self.period, self.reported = period, reported
-        self.position, self.texts = spelt.distinct[name] = self.table.distinct(name)
+        self.position, self.texts = self.table.distinct(name)
         self.read_as = np.arange(len(self.texts))
 
     def join(self, by: Sequence[str]) -> None:

@@ -44,7 +44,7 @@ def periods_of_dates(
     dates = np.unique(index[days]).astype("datetime64[D]")
     calendar, shift = _monthly_calendar(dates), 0
     if calendar is None:
-        calendar, shift = _weekly_calendar(table, roles, column, index, days, weeks)
+        calendar, shift = _weekly_calendar(table, roles, column, index, days, dates, weeks)
     else:
         period = calendar.labels(calendar.index(dates[0]))[0]
         note(
@@ -80,10 +80,15 @@ def _monthly_calendar(dates: Dates) -> Calendar | None:
 
 
 def _weekly_calendar(
-    table: Table, roles: dict[str, Role], column: str, index: Ints, days: Bools, given: Weeks | None
+    table: Table,
+    roles: dict[str, Role],
+    column: str,
+    index: Ints,
+    days: Bools,
+    dates: Dates,
+    given: Weeks | None,
 ) -> tuple[Calendar, int]:
     """The weeks of dates on one day of the week, and the days from a date to its week's fourth."""
-    dates = np.unique(index[days]).astype("datetime64[D]")
     counts = np.bincount(weekdays(dates))
     weekday = int(counts.argmax())
     if counts.max() < 0.8 * len(dates):

@@ -104,7 +104,8 @@ def repeated(table: Table, naming: Sequence[str], name: str, first: int, row: in
         for each in table.columns
         if len({name_key(text) for text in table.texts(each)[[first, row]]}) > 1
     ]
-    timely = [each for each in differing if each in time_roles(table)]
+    roles = time_roles(table)
+    timely = [each for each in differing if each in roles]
     labels = [each for each in differing if each not in timely and not table.is_numeric(each)]
     apart = [x for x in labels if len(table.groups([*naming, x])) == len(table)] or labels
     cures = [
